@@ -1,0 +1,22 @@
+"""What a user is told when their input is at fault."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, table or setting cannot be used. The message names the cause and the repair."""
+
+
+class DataWarning(UserWarning):
+    """The work went on, but something about the data deserves a look."""
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Names for a message: 'a, b and 3 more'."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,112 @@
+"""Plain readings: a table for each sensor, with `time` and optionally `user` and `activity`."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from annotator.draft import Draft
+from annotator.readers.files import File
+from annotator.readers.source import Reader, Source
+from annotator.readers.streams import Rows, add_acceleration, add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.times import read_times
+from annotator.readers.times.dates import date_in_name
+from annotator.settings import ReadSettings
+from annotator.spans import spans_of_rows
+
+_UNIT = r"( ?[(\[].*[)\]])?"
+# What each column may be called, as a regular expression.
+_SPELLINGS = {
+    "time": r"time|timestamp|datetime|date time",
+    "user": r"user|user_id|participant|subject",
+    "activity": r"activity|label",
+    **{axis: rf"((acc|accel|mag)[ _]?)?{axis}" for axis in "xyz"},
+    "latitude": r"latitude|lat",
+    "longitude": r"longitude|lon|lng|long",
+    "accuracy": r"accuracy(_m)?",
+    "speed": r"speed(_m_s)?",
+    "network": r"bssid|network([ _]id)?|mac",
+    "signal": r"dbm|rssi|level|signal",
+}
+_NEEDED = {
+    "motion": ("x", "y", "z"),
+    "gps": ("latitude", "longitude"),
+    "wifi": ("network", "signal"),
+}
+_OTHER_SENSORS = r"gyr|gravity|orient|rotat"
+
+
+def _patterns(settings: ReadSettings) -> dict[str, str]:
+    return {role: f"({spelling}){_UNIT}" for role, spelling in _SPELLINGS.items()}
+
+
+def _roles(keys: Sequence[str], settings: ReadSettings) -> dict[str, str]:
+    """The column that plays each role; one named exactly like the role comes first."""
+    return {
+        role: min(matching, key=lambda key: key != role)
+        for role, pattern in _patterns(settings).items()
+        if (matching := [key for key in keys if re.fullmatch(pattern, key)])
+    }
+
+
+def _sensors(file: File, roles: dict[str, str]) -> list[str]:
+    """A sensor with only some of its columns counts, so that the error can name the others."""
+    found = [
+        sensor
+        for sensor, needed in _NEEDED.items()
+        if sum(role in roles for role in needed) >= (1 if sensor == "gps" else 2)
+    ]
+    if re.search(_OTHER_SENSORS, file.stem) and "acc" not in file.stem:
+        return [sensor for sensor in found if sensor != "motion"]
+    return found
+
+
+def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
+    known = "|".join(_patterns(settings).values())
+    for file in files:
+        if _sensors(file, _roles(header_of(file, known, settings.encoding), settings)):
+            yield Source(file.path, [file])
+
+
+def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+    [file] = source.files
+    patterns = _patterns(settings)
+    text = "|".join(patterns[role] for role in ("user", "activity", "network"))
+    table = read_table(file, "|".join(patterns.values()), text=text, encoding=settings.encoding)
+    roles = _roles(list(table.names), settings)
+    for sensor in _sensors(file, roles):
+        table.require(roles.get(role, role) for role in ("time", *_NEEDED[sensor]))
+    for user, rows in table.split(roles["user"]) if "user" in roles else [(None, table)]:
+        if user == "":
+            rows.fail(roles["user"], rows.text(roles["user"]).to_numpy() == "", "names no user")
+        yield _read_person(Draft(user), file, rows, roles, settings)
+
+
+def _read_person(
+    draft: Draft, file: File, table: Table, roles: dict[str, str], settings: ReadSettings
+) -> Draft:
+    sensors = _sensors(file, roles)
+    near_ns = date_in_name(file.name) or date_in_name("/".join(file.folder))
+    times = read_times(
+        table, roles["time"], settings, near_ns=near_ns, elapsed_ok="motion" in sensors
+    )
+    for sensor in sensors:
+        if sensor == "gps":
+            rows = Rows(draft, "gps", table, times)
+            add_fixes(rows, roles)
+        elif sensor == "wifi":
+            rows = Rows(draft, "wifi", table, times)
+            add_scans(rows, roles["network"], roles["signal"])
+        elif roles["x"].startswith("mag") or re.search(r"(?<![a-z])mag(n|\b|_)|compass", file.stem):
+            rows = Rows(draft, "mag", table, times)
+            add_magnetism(rows, [roles[axis] for axis in "xyz"])
+        else:
+            rows = Rows(draft, "acc", table, times)
+            add_acceleration(rows, [roles[axis] for axis in "xyz"])
+    if "activity" in roles and rows.keep.any():
+        draft.add_spans(
+            spans_of_rows(times.ns[rows.keep], table.text(roles["activity"])[rows.keep])
+        )
+    return draft
+
+
+READER = Reader("plain", find, read)

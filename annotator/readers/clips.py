@@ -1,0 +1,32 @@
+"""Sound files become the audio stream. A missing or damaged one costs only itself."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from annotator.arrays import Ints
+from annotator.draft import Draft
+from annotator.errors import InputError
+from annotator.readers.audio import duration_s
+from annotator.readers.files import File
+
+
+def add_clips(
+    draft: Draft, time_ns: Ints, files: Sequence[File], *, continuous: bool = False
+) -> None:
+    """`time_ns` is when each file starts. The caller has counted them as read."""
+    durations = np.zeros(len(files))
+    for index, file in enumerate(files):
+        try:
+            durations[index] = duration_s(file)
+        except InputError as error:
+            draft.audit.warn("audio", f"{error} It is left out.")
+    whole = durations > 0
+    draft.audit.drop("audio", "the clip is damaged", time_ns[~whole])
+    draft.add(
+        "audio",
+        time_ns[whole],
+        duration_s=durations[whole],
+        file=np.array(files, dtype=object)[whole],
+        continuous=continuous,
+    )

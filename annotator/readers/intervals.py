@@ -1,0 +1,69 @@
+"""Labels from a table of intervals: start, end, activity, and optionally user."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from annotator.clock import EARLIEST, SECOND, Clock
+from annotator.draft import Draft
+from annotator.errors import InputError, listed
+from annotator.readers.files import File
+from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.times import Times, read_times, require_times
+from annotator.readers.times.stamps import scaled_ns
+from annotator.settings import ReadSettings
+
+_NEEDED = ("start", "end", "activity")
+_OPTIONAL = ("location", "companions")
+_TEXT = "|".join(["user", "activity", *_OPTIONAL])
+_KNOWN = f"start|end|{_TEXT}"
+
+
+def is_intervals(file: File, settings: ReadSettings) -> bool:
+    return set(_NEEDED) <= set(header_of(file, _KNOWN, settings.encoding))
+
+
+def add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettings) -> None:
+    """Give each person their rows of the file."""
+    table = read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+    table.require(_NEEDED)
+    if "user" not in table:
+        if len(people) > 1:
+            raise InputError(
+                f"{file} does not say whose labels it holds: {listed(people)}. "
+                "Add a `user` column, or put a file in each person's folder."
+            )
+        _add(table, *people.values(), settings=settings)
+        return
+    owners = dict(table.split("user"))
+    if len(owners) == len(people) == 1 and not any(draft.user for draft in people.values()):
+        owners = dict(zip(people, owners.values(), strict=True))  # a folder's name is only a guess
+    if strangers := [user for user in owners if user not in people]:
+        problem = (
+            f"{file} has labels for {listed(strangers)}, but the logs are of {listed(people)}."
+        )
+        if len(strangers) == len(owners):
+            raise InputError(problem)
+        next(iter(people.values())).audit.warn("labels", problem)
+    for user in owners.keys() & people.keys():
+        _add(owners[user], people[user], settings=settings)
+
+
+def _add(table: Table, draft: Draft, *, settings: ReadSettings) -> None:
+    first_ns = (draft.extent() or (EARLIEST,))[0]
+    start, end = (
+        require_times(table, _times(table, key, first_ns, settings)) for key in _NEEDED[:2]
+    )
+    if (end <= start).any():
+        table.fail("end", end <= start, "is not after its start. Correct one of the two")
+    labels = {key: table.text(key) for key in ("activity", *_OPTIONAL) if key in table}
+    draft.add_spans(pd.DataFrame({"start_ns": start, "end_ns": end, **labels}))
+    for warning in [*table.warnings, *(f"{table.source}: {why}." for why in table.skipped)]:
+        draft.audit.warn("labels", warning)
+
+
+def _times(table: Table, key: str, first_ns: int, settings: ReadSettings) -> Times:
+    if first_ns >= EARLIEST:
+        return read_times(table, key, settings, near_ns=first_ns)
+    # A recording with no clock is labelled in seconds from its start.
+    return Times(key, scaled_ns(table.numbers(key), SECOND), Clock(), made_up=True)

@@ -1,0 +1,15 @@
+"""Sizes past which input is refused. Each is far above a year of real logs."""
+
+MAX_UNPACKED_BYTES = 2 * 10**12
+MAX_FILES = 20_000_000
+MAX_ZIP_DEPTH = 3
+MAX_FOLDER_DEPTH = 32
+MAX_LINE_BYTES = 2**20
+
+# Logs shrink about tenfold when packed. What unpacks to much more was made to fill the memory.
+MAX_PACKING_RATIO = 200
+ALWAYS_UNPACKED_BYTES = 2**26
+
+
+def unpacking_allowance(packed_bytes: int) -> int:
+    return min(max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_bytes), MAX_UNPACKED_BYTES)

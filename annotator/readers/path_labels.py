@@ -1,0 +1,26 @@
+"""Labels from the name of a recording, or of the folder that holds it."""
+
+import re
+
+import pandas as pd
+
+from annotator.draft import Draft
+from annotator.readers.source import Source
+
+LABELS_FROM_PATH = ("folder", "name")
+
+
+def label_from_path(draft: Draft, source: Source, labels: str | None) -> None:
+    if labels not in LABELS_FROM_PATH or (extent := draft.extent()) is None:
+        return
+    name = source.path[-2] if labels == "folder" and len(source.path) > 1 else source.path[-1]
+    if labels == "name":
+        name = _activity_in_name(name)
+    draft.forget_labels(f"replaced by the {labels} of the recording")
+    draft.add_spans(pd.DataFrame({"start_ns": [extent[0]], "end_ns": extent[1], "activity": name}))
+
+
+def _activity_in_name(name: str) -> str:
+    """`walking` from `walking2-2023-06-10_19-26-06.zip`."""
+    stem = re.sub(r"(\.[a-z]\w{0,6}|\.3gp)+$", "", name, flags=re.IGNORECASE)
+    return re.sub(r"^[\d\W_]+|[\d\W_]+$", "", stem).replace("_", " ")

@@ -1,0 +1,27 @@
+"""What a reader is: a way to find its app's recordings among files, and a way to read one."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from annotator.draft import Draft
+from annotator.readers.files import File
+from annotator.settings import ReadSettings
+
+
+@dataclass(frozen=True)
+class Source:
+    """The files of one recording. `path` ends in the recording's own name: that of its file or,
+    if `is_folder`, of the folder or zip that the app exported."""
+
+    path: tuple[str, ...]
+    files: Sequence[File]
+    is_folder: bool = False
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`read` gives one draft, or one for each person if the files name them."""
+
+    name: str
+    find: Callable[[Sequence[File], ReadSettings], Iterable[Source]]
+    read: Callable[[Source, ReadSettings], Iterable[Draft]]

@@ -1,0 +1,128 @@
+"""From a path to each person's Recording: find, read, attribute and label."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from annotator.draft import Draft
+from annotator.errors import DataWarning, InputError, counted, listed
+from annotator.progress import track
+from annotator.readers.apps import READERS
+from annotator.readers.files import File, list_files, single_file
+from annotator.readers.intervals import add_intervals, is_intervals
+from annotator.readers.path_labels import LABELS_FROM_PATH, label_from_path
+from annotator.readers.people import Folder, name_of, person_folders
+from annotator.readers.source import Reader, Source
+from annotator.recording import Recording
+from annotator.settings import ReadSettings
+
+
+def read_logs(
+    logs: str | os.PathLike[str], settings: ReadSettings | None = None
+) -> list[Recording]:
+    """Read a file, a folder or a zip. The recordings are sorted by user."""
+    settings = settings or ReadSettings()
+    files = list_files(logs)
+    if not files:
+        raise InputError(f"{logs} is empty. Give the folder or zip that holds the logs.")
+    found, unclaimed = _find(files, settings)
+    if not found:
+        raise InputError(
+            f"{logs} holds no logs in {_formats(settings)}. It has {listed(f.name for f in files)}. "
+            "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
+        )
+    sources = [source for _, source in found]
+    folders = person_folders(sources, folders_are_labels=settings.labels == "folder")
+    people: dict[str, Draft] = {}
+    homes: dict[str, Folder] = {}
+    for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
+        for draft in reader.read(source, settings):
+            label_from_path(draft, source, settings.labels)
+            user = draft.user or name_of(folder, Path(Path(logs).stem).stem)
+            people.setdefault(user, Draft(draft.user)).absorb(draft)
+            homes[user] = folder
+    unused = _label_from_intervals(people, homes, unclaimed, settings)
+    recordings = [
+        draft.finish(user, settings)
+        for user, draft in sorted(_chosen(people, settings.user).items())
+    ]
+    return _with_readings(logs, recordings, unused)
+
+
+def _formats(settings: ReadSettings) -> str:
+    return (
+        f"the {settings.format} format"
+        if settings.format
+        else f"a known format ({', '.join(READERS)})"
+    )
+
+
+def _find(
+    files: Sequence[File], settings: ReadSettings
+) -> tuple[list[tuple[Reader, Source]], Sequence[File]]:
+    if settings.format and settings.format not in READERS:
+        raise InputError(f"Unknown format {settings.format!r}. Choose from {', '.join(READERS)}.")
+    found = []
+    for reader in [READERS[settings.format]] if settings.format else READERS.values():
+        sources = list(reader.find(files, settings))
+        claimed = {file for source in sources for file in source.files}
+        files = [file for file in files if file not in claimed]
+        found += [(reader, source) for source in sources]
+    return found, files
+
+
+def _label_from_intervals(
+    people: dict[str, Draft],
+    homes: dict[str, Folder],
+    files: Sequence[File],
+    settings: ReadSettings,
+) -> list[File]:
+    """Use the file that the user names, or else any among the logs. Returns the files left over."""
+    if settings.labels is None:
+        tables = [file for file in files if is_intervals(file, settings)]
+        for file in tables:
+            owners = {u: people[u] for u, home in homes.items() if file.folder[: len(home)] == home}
+            add_intervals(file, owners or people, settings)
+        return [file for file in files if file not in tables]
+    if settings.labels in LABELS_FROM_PATH:
+        return list(files)
+    named = single_file(settings.labels)
+    for draft in people.values():
+        draft.forget_labels(f"replaced by {named.name}")
+    add_intervals(named, people, settings)
+    return [file for file in files if file.disk.resolve() != named.disk.resolve()]
+
+
+def _chosen(people: dict[str, Draft], user: str | None) -> dict[str, Draft]:
+    """`user` picks one of several people, or says whose the logs are."""
+    if user is None or not people:
+        return people
+    if user in people:
+        return {user: people[user]}
+    if len(people) > 1 and any(draft.user for draft in people.values()):
+        raise InputError(f"The logs have no user {user!r}. They have {listed(people)}.")
+    merged = Draft()
+    for draft in people.values():
+        merged.absorb(draft)
+    if len(people) > 1:
+        merged.audit.warn("files", f"The folders {listed(people)} are all taken as {user}'s.")
+    return {user: merged}
+
+
+def _with_readings(
+    logs: object, recordings: list[Recording], unused: Sequence[File]
+) -> list[Recording]:
+    if unused and recordings:
+        names = listed("/".join(file.path[1:]) for file in unused)
+        recordings[0].audit.warn(
+            "files", f"{counted(len(unused), 'file')} not recognised: {names}."
+        )
+    entries = [entry for recording in recordings for entry in recording.audit.entries]
+    remarks = list(dict.fromkeys(entry.reason for entry in entries if entry.outcome == "warning"))
+    if not any(recording.streams for recording in recordings):
+        causes = remarks or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
+        raise InputError(" ".join([f"{logs} holds no usable sensor readings.", *causes[:3]]))
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    return recordings

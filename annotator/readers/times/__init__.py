@@ -1,0 +1,67 @@
+"""A column of times, however it is written, becomes UTC and a clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from annotator.arrays import Floats, Ints
+from annotator.clock import NO_TIME, Clock
+from annotator.readers.tables import Table
+from annotator.readers.times.local import both_readings, settle
+from annotator.readers.times.stamps import parse_stamps
+from annotator.settings import ReadSettings
+
+
+@dataclass(frozen=True)
+class Times:
+    """`ns` is NO_TIME where the cell is empty or no time."""
+
+    column: str
+    ns: Ints
+    clock: Clock
+    note: str = ""
+    stated_offset_s: Floats | None = None
+    made_up: bool = False
+
+    def offsets_s(self) -> Floats:
+        """Row by row, since the people in one table can be in different zones at once."""
+        stated = self.stated_offset_s
+        return self.clock.offsets_s(self.ns) if stated is None else stated
+
+
+def read_times(
+    table: Table,
+    column: str,
+    settings: ReadSettings,
+    *,
+    near_ns: int | None = None,
+    elapsed_ok: bool = False,
+) -> Times:
+    """The file's own offsets hold. The user's zone serves local times, and times given as UTC.
+
+    `near_ns` is a date close to these times, which settles 6/2 against 2/6.
+    With `elapsed_ok`, numbers that count up from zero get a made-up clock.
+    """
+    stamps = parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok)
+    time_ns, offset_s = stamps.ns, stamps.offset_s
+    if stamps.elapsed:
+        return Times(column, time_ns, Clock(), stamps.note, made_up=True)
+    if stamps.local.any():
+        early, late = both_readings(table, column, stamps, settings.zone)
+        time_ns = settle(early, late)
+    if offset_s is None or (settings.zone and not np.nan_to_num(offset_s).any()):
+        return Times(column, time_ns, Clock.in_zone(settings.zone, time_ns), stamps.note)
+    if np.ndim(offset_s) == 0:
+        clock = Clock.from_offsets(time_ns.min(keepdims=True), np.atleast_1d(offset_s))
+        return Times(column, time_ns, clock, stamps.note)
+    if settings.zone:
+        in_zone = Clock.in_zone(settings.zone, time_ns).offsets_s(time_ns)
+        offset_s = np.where(np.isnan(offset_s), in_zone, offset_s)
+    return Times(column, time_ns, Clock.from_offsets(time_ns, offset_s), stamps.note, offset_s)
+
+
+def require_times(table: Table, times: Times) -> Ints:
+    """For tables in which no row may be lost."""
+    if (missing := times.ns == NO_TIME).any():
+        table.fail(times.column, missing, "is not a time. Write it like 2024-03-31T14:05:00+02:00")
+    return times.ns

@@ -1,0 +1,131 @@
+"""Timestamps as they are written: Unix numbers, ISO 8601, or a spreadsheet's dates."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from annotator.arrays import Array, Floats, Ints, Mask
+from annotator.clock import DAY, EARLIEST, LATEST, NO_TIME, SECOND, to_ns, zone_offsets_s
+from annotator.errors import InputError
+from annotator.readers.tables.table import Table, is_text
+from annotator.readers.times.dates import offset_of, parse_dates
+
+_UNITS = {"seconds": SECOND, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
+_SAMPLED_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """`ns` is UTC, but wall-clock time where `local`. `offset_s` is what the file says, if it
+    does. `local` and `offset_s` have one value for each row, or a single one for all."""
+
+    ns: Ints
+    local: Mask = field(default_factory=lambda: np.array(False))
+    offset_s: Floats | None = None
+    note: str = ""
+    elapsed: bool = False
+
+
+def parse_stamps(
+    table: Table, key: str, date_order: str | None, near_ns: int | None, elapsed_ok: bool = False
+) -> Stamps:
+    column = table.column(key)
+    if pa.types.is_timestamp(column.type):
+        return _typed(column)
+    if not is_text(column) and not pa.types.is_temporal(column.type):
+        return _numeric(table, key, elapsed_ok)
+    if stamps := _iso(column):
+        return stamps
+    text = table.trimmed(key)
+    sample = text[:: max(1, len(text) // _SAMPLED_ROWS)]
+    if (
+        pc.mean(pc.match_substring_regex(sample, r"^[+-]?\d+[.,]?\d*([eE][+-]?\d+)?$")).as_py()
+        > 0.5
+    ):
+        return _numeric(table, key, elapsed_ok)
+    spellings = text.combine_chunks().dictionary_encode()
+    codes = spellings.indices.to_numpy()
+    dates = parse_dates(spellings.dictionary, date_order, near_ns, f"{table.source}, column {key}")
+    offset_s = None if np.isnan(dates.offset_s).all() else dates.offset_s[codes]
+    return Stamps(dates.ns[codes], dates.local[codes], offset_s, dates.note)
+
+
+def _typed(column: pa.ChunkedArray) -> Stamps:
+    times = pd.DatetimeIndex(column.to_pandas())
+    wall = times.tz_localize(None)
+    times = times.where(
+        (wall > pd.Timestamp(0) - pd.Timedelta(days=1)) & (wall < pd.Timestamp(LATEST))
+    )
+    time_ns = to_ns(times)
+    if times.tz is None:
+        return Stamps(time_ns, local=time_ns != NO_TIME)
+    return Stamps(time_ns, offset_s=zone_offsets_s(time_ns, times.tz))
+
+
+def _iso(column: pa.ChunkedArray) -> Stamps | None:
+    """The fast way, for a column in which every cell is ISO 8601 of the same kind."""
+    if not len(column):
+        return Stamps(np.empty(0, np.int64))
+    if not is_text(column) or column.null_count:
+        return None
+    first = column[0].as_py()
+    suffix = "Z" if first.endswith("Z") else first[-6:]
+    has_offset = suffix == "Z" or (len(first) > 16 and suffix[0] in "+-")
+    kind = pa.timestamp("ns", "UTC" if has_offset else None)
+    try:
+        column[:1].cast(kind)  # fails at once, where the whole column would be tried to its end
+        time_ns = column.cast(kind).cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if not has_offset:
+        return Stamps(time_ns, local=np.array(True))
+    if pc.all(pc.ends_with(column, suffix)).as_py():
+        return Stamps(time_ns, offset_s=None if suffix == "Z" else np.array(offset_of(suffix)))
+    endings = pc.utf8_slice_codeunits(column, -6).combine_chunks().dictionary_encode()
+    offsets = np.array([offset_of(ending) for ending in endings.dictionary.to_pylist()])
+    return Stamps(time_ns, offset_s=offsets[endings.indices.to_numpy()])
+
+
+def _numeric(table: Table, key: str, elapsed_ok: bool) -> Stamps:
+    column = table.column(key)
+    exact = pa.types.is_integer(column.type) and not column.null_count
+    values = column.to_numpy() if exact else table.loose_numbers(key)[0]
+    known = values if exact else values[np.isfinite(values)]
+    if not len(known):
+        return Stamps(np.full(len(values), NO_TIME))
+    typical = float(np.median(known[:: max(1, len(known) // _SAMPLED_ROWS)]))
+    for name, unit in _UNITS.items():
+        if EARLIEST <= typical * unit < LATEST:
+            return Stamps(scaled_ns(values, unit), note=f"times are Unix {name}")
+    if elapsed_ok and (elapsed := _elapsed_unit(known)):
+        note = f"times count {elapsed} from the start"
+        return Stamps(scaled_ns(values, _UNITS[elapsed]), note=note, elapsed=True)
+    raise InputError(
+        f"{table.where(key, ~np.isnan(values))} gives an absurd date, whether as Unix seconds, ms, "
+        "µs or ns. Write times like 2024-03-31T14:05:00+02:00."
+    )
+
+
+def _elapsed_unit(values: Array) -> str | None:
+    """The one unit in which these are a motion sensor's stamps, 2 to 2,000 a second, from zero."""
+    step = float(np.median(np.diff(np.sort(values[:_SAMPLED_ROWS])))) if len(values) > 1 else 0
+    for name, unit in _UNITS.items():
+        if SECOND / 2000 <= step * unit < SECOND / 2 and 0 <= float(values.min()) * unit < DAY:
+            return name
+    return None
+
+
+def scaled_ns(values: Array, unit_ns: int) -> Ints:
+    """Counts of a unit as nanoseconds; NO_TIME where there is none, or it would overflow."""
+    limit = 2 * LATEST // unit_ns
+    if values.dtype.kind in "iu" and len(values) and values.min() >= 0 and values.max() < limit:
+        return values.astype(np.int64, copy=False) * unit_ns
+    fits = np.abs(values.astype(float)) < limit
+    values = np.where(fits, values, 0)
+    whole = np.floor(values) if values.dtype.kind == "f" else values
+    # A float holds today's Unix seconds to about a microsecond; further digits are noise.
+    fraction = np.round((values - whole) * unit_ns, -3).astype(np.int64)
+    return np.where(fits, whole.astype(np.int64) * unit_ns + fraction, NO_TIME)

@@ -1,0 +1,62 @@
+"""Everything that one person's phone logged, in one form whatever app wrote it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints
+from annotator.audit import Audit
+from annotator.clock import Clock
+
+_XYZ = {"x": "float64", "y": "float64", "z": "float64"}
+
+# Each stream also has `time_ns`, and is sorted by it.
+STREAM_COLUMNS: dict[str, dict[str, str]] = {
+    "acc": {**_XYZ, "has_gravity": "bool"},
+    "mag": _XYZ,
+    # A row is a clip, or the piece of a continuous recording that begins `start_s` into `file`.
+    "audio": {
+        "duration_s": "float64",
+        "file": "object",
+        "start_s": "float64",
+        "continuous": "bool",
+    },
+    "loudness": {"dbfs": "float64"},
+    "gps": dict.fromkeys(["latitude", "longitude", "accuracy_m", "speed_m_s"], "float64"),
+    # A scan is the rows that share a time. An empty `network` is a scan that found nothing.
+    "wifi": {"network": "str", "dbm": "float64"},
+}
+LABEL_COLUMNS = ("activity", "location", "companions", "duration")
+
+
+def empty_frame(dtypes: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+
+
+def no_spans() -> pd.DataFrame:
+    return empty_frame(
+        {"start_ns": "int64", "end_ns": "int64"} | dict.fromkeys(LABEL_COLUMNS, "str")
+    )
+
+
+@dataclass
+class Recording:
+    """One person's readings and labels: UTC, m/s² with gravity, Android's signs.
+
+    `spans` are the labelled stretches [start_ns, end_ns), sorted and never overlapping.
+    `interactions` has shape (n, 2): the first and last instant of handling the phone to answer.
+    """
+
+    user: str
+    streams: dict[str, pd.DataFrame] = field(default_factory=dict)
+    spans: pd.DataFrame = field(default_factory=no_spans)
+    interactions: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    clock: Clock = field(default_factory=Clock)
+    audit: Audit = field(default_factory=Audit)
+
+    def stream(self, name: str) -> pd.DataFrame:
+        """A stream's readings; an empty table with its columns if the sensor is missing."""
+        if name in self.streams:
+            return self.streams[name]
+        return empty_frame({"time_ns": "int64", **STREAM_COLUMNS[name]})

@@ -1,0 +1,45 @@
+"""What a user can say about their logs that the files do not."""
+
+import codecs
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from annotator.clock import zone_named
+
+
+class Settings(BaseModel):
+    """A section of a config: fixed once made, and a misspelt key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class ReadSettings(Settings):
+    """The `[logs]` section of a config; see docs/configuration.md."""
+
+    format: str | None = None
+    timezone: str | None = None
+    user: str | None = None
+    labels: str | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    encoding: str | None = None
+    policy: Literal["full", "certain"] = "full"
+    aliases: dict[str, str] = {}
+
+    @field_validator("timezone")
+    @classmethod
+    def _zone_exists(cls, name: str | None) -> str | None:
+        return name and zone_named(name).key
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_exists(cls, name: str | None) -> str | None:
+        try:
+            return name and codecs.lookup(name).name
+        except LookupError:
+            raise ValueError(f"unknown encoding {name!r}; try a name such as cp1251") from None
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        return zone_named(self.timezone) if self.timezone else None

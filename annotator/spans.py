@@ -1,0 +1,78 @@
+"""Labelled spans of time, and the rule for those that overlap."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, after_gaps, changes, run_edges
+from annotator.audit import Audit
+from annotator.clock import MINUTE, SECOND
+from annotator.recording import LABEL_COLUMNS, no_spans
+
+
+def as_spans(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with exactly a span's columns; labels that it lacks are missing."""
+    template = no_spans()
+    return frame.reindex(columns=template.columns).astype(template.dtypes)
+
+
+def spans_of_rows(time_ns: Ints, activity: pd.Series) -> pd.DataFrame:
+    """Spans from readings that each carry a label. A label lasts until the next reading, or for
+    one usual step where the readings break off."""
+    order = np.argsort(time_ns, kind="stable")
+    time_ns = time_ns[order]
+    codes, names = pd.factorize(activity.where(activity != ""))
+    codes = codes[order]
+    steps = np.diff(time_ns)
+    step = int(np.median(steps[steps > 0])) if steps.any() else SECOND
+    resumes = after_gaps(time_ns, max(MINUTE, 3 * step))
+    edges = run_edges(changes(codes) | resumes)
+    first, after = edges[:-1], edges[1:]
+    breaks_off = np.append(resumes, True)[after]
+    end = np.where(breaks_off, time_ns[after - 1] + step, np.append(time_ns, 0)[after])
+    spans = pd.DataFrame({"start_ns": time_ns[first], "end_ns": end})
+    spans = spans.assign(activity=names.array.take(codes[first], allow_fill=True))
+    return spans[(codes[first] >= 0) & (end > time_ns[first])]
+
+
+def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
+    """Sorted spans that never overlap.
+
+    Where activities disagree, a span that lies inside the others wins, being the more exact.
+    Otherwise nobody can say which is right, and the disputed time has no label.
+    """
+    spans = spans.sort_values(["start_ns", "end_ns", *LABEL_COLUMNS], ignore_index=True)
+    start, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
+    clear = np.ones(len(spans), bool)
+    clear[1:] = start[1:] >= np.maximum.accumulate(end)[:-1]
+    if clear.all():
+        return spans
+    activity = spans["activity"].to_numpy()
+    pieces = []
+    for first, last in pairwise(run_edges(clear)):
+        rows = np.arange(first, last)
+        for since, until in pairwise(np.unique([start[rows], end[rows]]).tolist()):
+            active = rows[(start[rows] <= since) & (end[rows] >= until)]
+            inner = active[
+                (start[active] == start[active].max()) & (end[active] == end[active].min())
+            ]
+            disputed = sorted(set(activity[active]))
+            winners = active if len(disputed) == 1 else inner
+            settled = len(set(activity[winners])) == 1
+            if settled:
+                pieces.append((winners[-1], since, until))
+            if len(disputed) > 1:
+                verdict = (
+                    f"the inner one, {activity[winners[0]]}, wins" if settled else "left unlabelled"
+                )
+                audit.note("labels", f"{' and '.join(disputed)} overlap: {verdict}", since, until)
+    rows, starts, ends = np.array(pieces, np.int64).reshape(-1, 3).T
+    return spans.iloc[rows].assign(start_ns=starts, end_ns=ends).reset_index(drop=True)
+
+
+def span_at(spans: pd.DataFrame, time_ns: Ints) -> Ints:
+    """The row of the span that holds each time, or -1."""
+    row = np.searchsorted(spans["start_ns"].to_numpy(), time_ns, side="right") - 1
+    end = np.append(spans["end_ns"].to_numpy(), 0)
+    return np.where(time_ns < end[row], row, -1)

@@ -1,0 +1,3 @@
+from semctx.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Each command as one call. `semctx` exports them."""

@@ -1,0 +1,46 @@
+"""The call behind semctx evaluate."""
+
+import json
+from typing import Unpack
+
+from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
+from semctx.config import Config
+from semctx.config_files import ConfigLike
+from semctx.evaluation.results import Evaluation, evaluate_table
+from semctx.output import PathLike, check_target, whole_folder
+from semctx.table import with_labels
+from semctx.table_files import write_table
+
+
+def evaluate(
+    source: Source,
+    out: PathLike | None = None,
+    *,
+    split: str = "days",
+    window: str | float | None = None,
+    config: ConfigLike = "default",
+    **options: Unpack[LogOptions],
+) -> Evaluation:
+    """Cross-validate by `days`, `forward`, `people` or `shuffled`.
+
+    `out` gets metrics.json, predictions.csv and report.html.
+    """
+    settings = configured(config, options, window)
+    if out is not None:
+        check_target(out, folder=True)
+    table = load_table(source, settings)
+    warn_of_misspellings(with_labels(table, settings)["activity"], settings)
+    evaluation = evaluate_table(table, settings, split)
+    if out is not None:
+        write_evaluation(evaluation, settings, out)
+    return evaluation
+
+
+def write_evaluation(evaluation: Evaluation, config: Config, out: PathLike) -> None:
+    from semctx.report.evaluation import write_evaluation_report  # matplotlib is slow to import
+
+    with whole_folder(out) as folder:
+        text = json.dumps(evaluation.metrics, indent=2, allow_nan=False)
+        (folder / "metrics.json").write_text(text + "\n", encoding="utf-8")
+        write_table(evaluation.predictions, folder / "predictions.csv")
+        write_evaluation_report(folder / "report.html", evaluation, config.classifier.taxonomy)

@@ -1,0 +1,28 @@
+"""The call behind semctx features."""
+
+from typing import Unpack
+
+import pandas as pd
+
+from semctx.api.sources import LogOptions, Source, configured, load_table
+from semctx.config_files import ConfigLike
+from semctx.output import PathLike
+from semctx.table_files import check_table_target, write_table
+
+
+def extract_features(
+    logs: Source,
+    out: PathLike | None = None,
+    *,
+    window: str | float | None = None,
+    config: ConfigLike = "default",
+    **options: Unpack[LogOptions],
+) -> pd.DataFrame:
+    """One row of features for each window that has a reading. `window` is like "10s"."""
+    settings = configured(config, options, window)
+    if out is not None:
+        check_table_target(out, logs, settings.logs.labels)
+    table = load_table(logs, settings)
+    if out is not None:
+        write_table(table, out)
+    return table

@@ -1,0 +1,50 @@
+"""Probabilities are softened until they match how often the model is right on held-out days."""
+
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize
+
+from annotator.arrays import Array, Floats, Ints
+from semctx.classify.stored import Stored
+
+_FOLDS = 3
+
+
+class Calibration(Stored):
+    """Raise probabilities to a `power`, then spread a `doubt` evenly. Their order never changes."""
+
+    power: float = 1.0
+    doubt: float = 0.0
+
+    @classmethod
+    def fit(cls, held_out: Floats, y: Ints) -> Self:
+        """A class that a fold never saw has probability 0 there; `doubt` pays for such rows."""
+
+        def loss(parameters: Floats) -> float:
+            candidate = cls(power=np.exp(parameters[0]), doubt=parameters[1])
+            surprise = -np.log(candidate.apply(held_out)[np.arange(len(y)), y]).sum()
+            # A few rows that happen to be right are no ground for certainty.
+            return (surprise + parameters[0] ** 2 - np.log(parameters[1])) / len(y)
+
+        log_power, doubt = minimize(loss, [-0.5, 0.05], bounds=[(-4, 1), (1e-4, 0.9)]).x
+        return cls(power=round(float(np.exp(log_power)), 4), doubt=round(float(doubt), 5))
+
+    def apply(self, probabilities: Floats) -> Floats:
+        raised = probabilities**self.power
+        raised /= raised.sum(axis=1, keepdims=True)
+        return (1 - self.doubt) * raised + self.doubt / probabilities.shape[1]
+
+
+def calibration_folds(y: Ints, days: Array | None) -> Ints:
+    """Whole days if there are several; otherwise each class's first, middle and last third."""
+    if (
+        days is not None
+        and len(numbers := np.unique(days, return_inverse=True)[1])
+        and numbers.any()
+    ):
+        return numbers % _FOLDS
+    folds = np.zeros(len(y), int)
+    for code, count in enumerate(np.bincount(y)):
+        folds[y == code] = np.arange(count) * _FOLDS // count
+    return folds

@@ -1,0 +1,48 @@
+"""A trained model as users hold it."""
+
+import os
+
+from annotator.errors import listed
+from semctx.classify.model_file import read_model_file, write_model_file
+from semctx.classify.parts import Parts
+from semctx.config import Config
+
+
+class Model:
+    """Made by `semctx.train` or `semctx.load_model`, and applied by `semctx.predict`."""
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+
+    def __repr__(self) -> str:
+        return f"<Model of {listed(self.users, 3)}: {listed(self.activities, 5)}>"
+
+    @property
+    def config(self) -> Config:
+        return self._parts.config
+
+    @property
+    def users(self) -> list[str]:
+        """The people who have a part of their own."""
+        return list(self._parts.people)
+
+    @property
+    def activities(self) -> list[str]:
+        return list(self._parts.activities)
+
+    @property
+    def features(self) -> list[str]:
+        """The columns that a table needs."""
+        return list(self._parts.features)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_model_file(self._parts, path)
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Open a model file. It is data: no code from it is run."""
+    return Model(read_model_file(path))
+
+
+def parts_of(model: Model) -> Parts:
+    return model._parts

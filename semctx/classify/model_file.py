@@ -1,0 +1,82 @@
+"""A model file is a zip of model.json and plain .npy arrays. It holds no code and no pickle."""
+
+import io
+import json
+import os
+import zipfile
+import zlib
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from annotator.arrays import Array
+from annotator.errors import InputError
+from annotator.readers.files import File, check_unpacked_size, single_file
+from semctx.classify.parts import Parts
+from semctx.output import whole_file
+
+FORMAT = "semctx-model"
+FORMAT_VERSION = 1
+_INDEX = "model.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError)
+_NONSENSE = (ValueError, LookupError, TypeError, AttributeError, StopIteration)
+
+
+def write_model_file(parts: Parts, path: str | os.PathLike[str]) -> None:
+    arrays: dict[str, Array] = {}
+    content = parts.model_dump(mode="json", context=arrays)
+    index = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
+    with whole_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
+        archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1), zipfile.ZIP_DEFLATED)
+        for name, array in arrays.items():
+            data = io.BytesIO()
+            np.save(data, array, allow_pickle=False)
+            archive.writestr(zipfile.ZipInfo(name), data.getvalue(), zipfile.ZIP_DEFLATED)
+
+
+def read_model_file(path: str | os.PathLike[str]) -> Parts:
+    file = single_file(path)
+    with file.open() as stream:
+        try:
+            with zipfile.ZipFile(stream) as archive:
+                return _read(file, archive)
+        except InputError:
+            raise
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+        except (*_DAMAGE, *_NONSENSE) as error:
+            cause = str(error).strip("\"'")
+    raise InputError(
+        f"{path} is damaged or is not a semctx model ({cause}). Copy or train it again."
+    )
+
+
+def _read(file: File, archive: zipfile.ZipFile) -> Parts:
+    check_unpacked_size(file, sum(entry.file_size for entry in archive.infolist()), file.size)
+    index = json.loads(archive.read(_INDEX))
+    if index.pop("format") != FORMAT:
+        raise ValueError("it is in another format")
+    if (version := index.pop("format_version")) > FORMAT_VERSION:
+        raise InputError(
+            f"{file} has model format {version}, and this semctx reads up to {FORMAT_VERSION}. "
+            "Upgrade semctx."
+        )
+    arrays = {
+        name: np.lib.format.read_array(io.BytesIO(archive.read(name)), allow_pickle=False)
+        for name in archive.namelist()
+        if name != _INDEX
+    }
+    parts = Parts.model_validate(index, context=arrays)
+    _try_out(parts)
+    return parts
+
+
+def _try_out(parts: Parts) -> None:
+    """Arrays that do not fit together should fail now, and not in the middle of some later use."""
+    when = {"user": [*parts.people, ""], "time": pd.Timestamp(0, tz="UTC"), "utc_offset_s": 0.0}
+    rows = pd.DataFrame(when | dict.fromkeys(parts.features, 0.0))
+    if not np.allclose(parts.predict_proba(rows).sum(axis=1), 1):
+        raise ValueError("its probabilities do not sum to 1")

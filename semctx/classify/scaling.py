@@ -1,0 +1,39 @@
+"""Missing values become the training mean, and features get a common scale."""
+
+from typing import Self
+
+import numpy as np
+
+from annotator.arrays import Floats
+from semctx.classify.stored import Stored, StoredArray
+
+# One wild value should not outweigh all other features in a distance.
+_MOST_DEVIATIONS = 4.0
+
+
+class Scaler(Stored):
+    mean: StoredArray
+    origin: StoredArray
+    factor: StoredArray
+    limit: float | None
+
+    @classmethod
+    def fit(cls, X: Floats, kind: str) -> Self:
+        """`min-max` maps the training range to 0…1, as WEKA does; `standard` gives z-scores."""
+        measured = ~np.isnan(X)
+        counts = np.maximum(measured.sum(axis=0), 1)
+        mean = np.nansum(X, axis=0) / counts
+        filled = np.where(measured, X, mean)
+        if kind == "min-max":
+            origin, width, limit = filled.min(axis=0), np.ptp(filled, axis=0), None
+        else:
+            origin, limit = mean, _MOST_DEVIATIONS
+            width = np.sqrt(((filled - mean) ** 2).sum(axis=0) / counts)
+        varies = width > 1e-10 * np.abs(mean)
+        return cls(
+            mean=mean, origin=origin, factor=varies / np.where(varies, width, 1), limit=limit
+        )
+
+    def transform(self, X: Floats) -> Floats:
+        scaled = (np.where(np.isnan(X), self.mean, X) - self.origin) * self.factor
+        return scaled if self.limit is None else scaled.clip(-self.limit, self.limit)

@@ -1,0 +1,119 @@
+"""El-Hayek's classifier: one model chooses the semantic group, and that group's the activity."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, clone
+from sklearn.utils.validation import check_consistent_length
+
+from annotator.arrays import Array, Floats, Ints
+from semctx.classify.base import ProbabilisticClassifier
+from semctx.classify.calibration import Calibration, calibration_folds
+from semctx.classify.level import Level, LevelClassifier
+from semctx.classify.stored import Stored, StoredArray
+
+
+class Branch(Stored):
+    """A group: the numbers of its activities, and the level that tells them apart."""
+
+    activities: StoredArray
+    level: Level | None
+
+
+class Hierarchy(Stored):
+    """A fitted two-level classifier: P(activity) = P(group) · P(activity | group)."""
+
+    top: Level | None
+    branches: list[Branch]
+    calibration: Calibration = Calibration()
+
+    def predict_proba(self, X: Floats) -> Floats:
+        of_group = _probabilities(self.top, X)
+        joint = np.zeros((len(X), sum(len(branch.activities) for branch in self.branches)))
+        for index, branch in enumerate(self.branches):
+            joint[:, branch.activities] = of_group[:, [index]] * _probabilities(branch.level, X)
+        return self.calibration.apply(joint)
+
+
+def _probabilities(level: Level | None, X: Floats) -> Floats:
+    return np.ones((len(X), 1)) if level is None else level.predict_proba(X)
+
+
+class TwoLevelClassifier(ProbabilisticClassifier):
+    """Probabilities over activities, by way of their groups.
+
+    groups: each group's activities. Any other activity stands on its own at the first level,
+        so without groups this is a one-level classifier.
+    group_estimator, activity_estimator: classifiers with `predict_proba`, cloned for the first
+        level and for each group; by default a `LevelClassifier`.
+    calibrate: whether to soften the probabilities on held-out rows. It never changes a label.
+    """
+
+    def __init__(
+        self,
+        groups: Mapping[str, Sequence[Any]] | None = None,
+        *,
+        group_estimator: BaseEstimator | None = None,
+        activity_estimator: BaseEstimator | None = None,
+        calibrate: bool = True,
+    ) -> None:
+        self.groups = groups
+        self.group_estimator = group_estimator
+        self.activity_estimator = activity_estimator
+        self.calibrate = calibrate
+
+    def fit(self, X: ArrayLike, y: ArrayLike, days: ArrayLike | None = None) -> Self:
+        """`days` says on which day each row was recorded, so that calibration holds out days."""
+        features, codes = self._checked_training_data(X, y)
+        check_consistent_length(features, days)
+        group_of = self._group_numbers()
+        hierarchy = self._fit_levels(features, codes, group_of)
+        if self.calibrate and codes.any():
+            folds = calibration_folds(codes, None if days is None else np.asarray(days))
+            calibration = self._calibration(features, codes, group_of, folds)
+            hierarchy = hierarchy.model_copy(update={"calibration": calibration})
+        self.hierarchy_ = hierarchy
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        features = self._checked_features(X)
+        return self.hierarchy_.predict_proba(features)
+
+    def _group_numbers(self) -> Ints:
+        """For each class, a number that it shares with the rest of its group."""
+        groups = list((self.groups or {}).values())
+        number = {activity: index for index, members in enumerate(groups) for activity in members}
+        return np.array([number.get(name, len(groups) + i) for i, name in enumerate(self.classes_)])
+
+    def _fit_levels(self, X: Floats, y: Ints, group_of: Ints) -> Hierarchy:
+        """Classes are renumbered to those that occur in y."""
+        present, y = np.unique(y, return_inverse=True)
+        group_of = np.unique(group_of[present], return_inverse=True)[1]
+        branches = []
+        for group in range(group_of.max() + 1):
+            rows = group_of[y] == group
+            level = _fit_level(self.activity_estimator, X[rows], y[rows])
+            branches.append(Branch.model_construct(activities=np.unique(y[rows]), level=level))
+        top = _fit_level(self.group_estimator, X, group_of[y])
+        return Hierarchy.model_construct(top=top, branches=branches)
+
+    def _calibration(self, X: Floats, y: Ints, group_of: Ints, folds: Ints) -> Calibration:
+        if not folds.any():
+            return Calibration()
+        held_out = np.zeros((len(y), len(self.classes_)))
+        for fold in np.unique(folds):
+            test = folds == fold
+            hierarchy = self._fit_levels(X[~test], y[~test], group_of)
+            held_out[np.ix_(test, np.unique(y[~test]))] = hierarchy.predict_proba(X[test])
+        return Calibration.fit(held_out, y)
+
+
+def _fit_level(estimator: BaseEstimator | None, X: Floats, y: Array) -> Any:
+    """None if there is nothing to choose. Another library's estimator predicts as a Level does,
+    though no model file can hold it."""
+    if (y == y[0]).all():
+        return None
+    fitted = (LevelClassifier() if estimator is None else clone(estimator)).fit(X, y)
+    return fitted.level_ if isinstance(fitted, LevelClassifier) else fitted

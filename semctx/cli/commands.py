@@ -1,0 +1,195 @@
+"""The commands."""
+
+from enum import StrEnum
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import semctx
+from annotator.errors import counted, listed
+from semctx.cli import options as opt
+from semctx.cli.console import reporting, say
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+class Split(StrEnum):
+    days = "days"
+    forward = "forward"
+    people = "people"
+    shuffled = "shuffled"
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"semctx {version('semctx')}")
+        raise typer.Exit
+
+
+@app.callback()
+def semctx_command(
+    _: Annotated[
+        bool, Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tell from a phone's logs what its owner is doing each minute."""
+
+
+@app.command()
+def demo(output: opt.OutFolder = Path("demo")) -> None:
+    """Run the whole job on a few simulated days."""
+    with reporting():
+        evaluation = semctx.demo(output)
+    _say_scores(evaluation.metrics)
+    say(f"Open {output / 'report.html'} and {output / 'cleaned' / 'report.html'}.")
+    say(f"Each minute's activity is in {output / 'context.csv'}.")
+
+
+@app.command()
+def clean(
+    logs: opt.Logs,
+    output: opt.OutFolder,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Align labels with readings, minute by minute, and account for every reading."""
+    with reporting():
+        minutes = semctx.clean(
+            logs, output, config=config, timezone=timezone, user=user, format=format, labels=labels
+        ).minutes
+    say(f"{_rows_of(minutes, 'minute')}, {minutes['activity'].count():,} labelled.")
+    say(f"Open {output / 'report.html'}.")
+
+
+@app.command()
+def features(
+    logs: opt.Logs,
+    output: opt.OutTable,
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Write one row of features for each window."""
+    with reporting():
+        table = semctx.extract_features(
+            logs,
+            output,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    say(f"Wrote {_rows_of(table, 'row')} to {output}.")
+
+
+@app.command()
+def train(
+    source: opt.Source,
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file.")],
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Train a model for each person."""
+    with reporting():
+        model = semctx.train(
+            source,
+            output,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    activities = counted(len(model.activities), "activity", "activities")
+    say(f"Wrote {output}: {activities}, for {listed(model.users, 3)}.")
+
+
+@app.command()
+def predict(
+    model: Annotated[Path, Argument(metavar="MODEL", help="A file from semctx train.")],
+    source: opt.Source,
+    output: opt.OutTable,
+    online: Annotated[bool, Option("--online", help="Use only the past for each row.")] = False,
+    probabilities: Annotated[
+        bool, Option("--probabilities", help="Add each activity's probability.")
+    ] = False,
+    config: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE", help="Read the logs by this config, not the model's."),
+    ] = None,
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Write each window's activity, group and confidence."""
+    with reporting():
+        context = semctx.predict(
+            model,
+            source,
+            output,
+            online=online,
+            probabilities=probabilities,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    say(f"Wrote {_rows_of(context, 'row')} to {output}.")
+
+
+@app.command()
+def evaluate(
+    source: opt.Source,
+    output: opt.OutFolder,
+    split: Annotated[Split, Option(help="What is held out for testing.")] = Split.days,
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Score a config on rows that its model has not seen."""
+    with reporting():
+        evaluation = semctx.evaluate(
+            source,
+            output,
+            split=split.value,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    _say_scores(evaluation.metrics)
+    say(f"Open {output / 'report.html'}.")
+
+
+def _rows_of(table: Any, noun: str) -> str:
+    return f"{counted(len(table), noun)} of {listed(table['user'].unique(), 3)}"
+
+
+def _say_scores(metrics: dict[str, Any]) -> None:
+    for name, scores in metrics["splits"].items():
+        say(f"{name}: macro F {scores['macro_f']:.3f}, accuracy {scores['accuracy']:.1%}")
+    for note in metrics["notes"]:
+        say(note)

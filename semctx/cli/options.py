@@ -1,0 +1,54 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+_READING = "Reading the input"
+
+Logs = Annotated[Path, Argument(metavar="LOGS", help="A file, a folder or a zip of phone logs.")]
+Source = Annotated[Path, Argument(metavar="LOGS|TABLE", help="Phone logs, or a table of features.")]
+OutFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
+OutTable = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file.")
+]
+Config = Annotated[
+    str,
+    Option(metavar="NAME|FILE", help="A preset, such as default or thesis, or your TOML file."),
+]
+Window = Annotated[
+    str | None,
+    Option(metavar="LENGTH", help="How logs are cut, like 10s. By default, as the config says."),
+]
+Timezone = Annotated[
+    str | None,
+    Option(
+        metavar="ZONE",
+        help="Where the logs were made, like Europe/Paris.",
+        rich_help_panel=_READING,
+    ),
+]
+User = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Whose the input is, or which of its people to take.",
+        rich_help_panel=_READING,
+    ),
+]
+Format = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="The input's format, if it is not detected.", rich_help_panel=_READING
+    ),
+]
+Labels = Annotated[
+    str | None,
+    Option(
+        metavar="FILE|folder|name",
+        help="Take labels from a file of intervals (start, end, activity), or from each "
+        "recording's folder or name.",
+        rich_help_panel=_READING,
+    ),
+]

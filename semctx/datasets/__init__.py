@@ -1,0 +1,1 @@
+"""Public data sets as feature tables, and a simulator of the thesis app."""

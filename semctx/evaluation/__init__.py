@@ -1,0 +1,1 @@
+"""How well a config does on rows that its model has not seen."""

@@ -1,0 +1,129 @@
+"""The ways of keeping test rows apart from training rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, Mask, changes
+from annotator.clock import EARLIEST, MINUTE, to_ns
+from annotator.errors import InputError, listed
+from semctx.table import local_days
+
+_FOLDS = 5
+_MOST_PEOPLE_FOLDS = 30
+# Prompts leave a few unlabelled minutes within one stretch of an activity.
+_LONGEST_PAUSE_IN_BOUT_NS = 10 * MINUTE
+
+
+@dataclass(frozen=True)
+class Fold:
+    train: Mask
+    test: Mask
+
+
+@dataclass(frozen=True)
+class Split:
+    """`description` and `notes` are for the report."""
+
+    name: str
+    description: str
+    folds: list[Fold]
+    notes: list[str]
+
+
+def split_table(table: pd.DataFrame, name: str) -> Split:
+    """Folds over all rows, labelled or not. Those without labels on both sides are left out."""
+    if name not in _SPLITS:
+        raise InputError(f"Unknown split {name!r}. Choose from {listed(_SPLITS)}.")
+    number_rows, description, needs = _SPLITS[name]
+    number, notes = number_rows(table)
+    labelled = table["activity"].notna().to_numpy()
+    folds = [
+        Fold(number < fold if name == "forward" else number != fold, number == fold)
+        for fold in np.unique(number[labelled])
+    ]
+    if name == "forward":
+        # Nobody is tested before they have labels of their own.
+        user = table["user"]
+        folds = [
+            Fold(f.train, f.test & user.isin(user[f.train & labelled]).to_numpy()) for f in folds
+        ]
+    folds = [fold for fold in folds if labelled[fold.train].any() and labelled[fold.test].any()]
+    if not folds:
+        raise InputError(f"The {name} split needs {needs}.")
+    return Split(name, description, folds, notes)
+
+
+def day_numbers(table: pd.DataFrame) -> Ints:
+    """Each person's local dates that have any row, numbered from 0."""
+    days = pd.Series(local_days(table)).groupby(table["user"].to_numpy())
+    return days.rank(method="dense").to_numpy(int) - 1
+
+
+def _days(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+    number = day_numbers(table) % _FOLDS
+    labelled, real = table["activity"].notna().to_numpy(), to_ns(table["time"]) >= EARLIEST
+    without_days = []
+    for user, rows in table.groupby("user").indices.items():
+        if labelled[rows].any() and len(set(number[rows][(labelled & real)[rows]])) < 2:
+            number[rows] = _bout_folds(table.iloc[rows])
+            without_days.append(user)
+    note = (
+        f"{listed(without_days)}: too few labelled days to hold one out, so whole bouts of an "
+        "activity are held out instead. Expect less on a new day."
+    )
+    return number, [note] if without_days else []
+
+
+def _bout_folds(person: pd.DataFrame) -> Ints:
+    """Bouts are dealt out activity by activity, so that each fold trains on as many as it can."""
+    start, end = to_ns(person["time"]), to_ns(person["end"])
+    order = np.argsort(start, kind="stable")
+    rows = order[person["activity"].notna().to_numpy()[order]]
+    activity = pd.factorize(person["activity"].iloc[rows], sort=True)[0]
+    begins = changes(activity)
+    begins[1:] |= start[rows][1:] - end[rows][:-1] > _LONGEST_PAUSE_IN_BOUT_NS
+    turn = np.argsort(np.argsort(activity[begins], kind="stable"))
+    bout = np.maximum(np.searchsorted(start[rows][begins], start, side="right") - 1, 0)
+    return turn[bout] % _FOLDS
+
+
+def _forward(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+    return day_numbers(table), ["Each person's first labelled day has no past, and is not scored."]
+
+
+def _people(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+    return pd.factorize(table["user"], sort=True)[0] % _MOST_PEOPLE_FOLDS, []
+
+
+def _shuffled(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+    rng, number = np.random.default_rng(0), np.zeros(len(table), int)
+    for rows in table.groupby(["user", table["activity"].notna()]).indices.values():
+        number[rows] = rng.permutation(len(rows)) % _FOLDS
+    return number, []
+
+
+_SPLITS: dict[str, tuple[Callable[[pd.DataFrame], tuple[Ints, list[str]]], str, str]] = {
+    "days": (
+        _days,
+        "Whole days are held out. This is what to expect on a day that the model has not seen.",
+        "labels on two days, or else two labelled bouts",
+    ),
+    "forward": (
+        _forward,
+        "Each day is predicted from the days before it.",
+        "labels on at least two days of one person",
+    ),
+    "people": (
+        _people,
+        "Each person is predicted from other people alone, as a new user would be.",
+        "labels from at least two people",
+    ),
+    "shuffled": (
+        _shuffled,
+        "Random rows are held out. Neighbouring minutes leak, so this flatters the model.",
+        "at least two labelled rows",
+    ),
+}

@@ -1,0 +1,89 @@
+"""Accelerometer features: the thesis's six, the magnitude's distribution, and rhythm."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from annotator.arrays import Floats, Ints, changes, run_edges
+from annotator.clock import SECOND
+from annotator.errors import InputError
+from semctx.features import rhythm
+from semctx.features.bursts import frames_of
+from semctx.features.segments import means, percentiles, ratio, spread_out
+
+_PERCENTS = (10, 25, 50, 75, 90)
+_BATCH_SAMPLES = 2**14  # small enough for the processor's cache
+
+
+def _named(*names: str) -> tuple[str, ...]:
+    return tuple(f"acc.{name}" for name in names)
+
+
+THESIS_NAMES = _named(
+    *("mean_x", "mean_y", "mean_z", "var_x", "var_y", "var_z"),
+    *("mean_magnitude", "magnitude_of_mean", "sma", "std_magnitude"),
+)
+_SHAPE_NAMES = _named(
+    *(f"magnitude_p{p}" for p in _PERCENTS), "magnitude_skew", "magnitude_kurtosis"
+)
+NAMES = THESIS_NAMES + _SHAPE_NAMES + _named(*rhythm.NAMES)
+VALID_WITHOUT_GRAVITY = _named(
+    "var_x", "var_y", "var_z", *(name for name in rhythm.NAMES if name not in rhythm.NEED_GRAVITY)
+)
+
+
+def accelerometer_features(time_s: ArrayLike, xyz: ArrayLike) -> dict[str, float]:
+    """Features of one window. `time_s` has shape (n,); `xyz` has (n, 3), in m/s² with gravity.
+
+    The rate may be uneven, the samples may come in bursts, and the times may be whole seconds.
+    """
+    times, values = np.asarray(time_s, float), np.asarray(xyz, float)
+    if values.shape != (len(times), 3) and (values.size or times.size):
+        raise InputError(f"xyz must have shape ({len(times)}, 3), but has {values.shape}.")
+    values = values.reshape(-1, 3)
+    rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    time_ns = np.round(times[rows] * 1e6).astype(np.int64) * (SECOND // 10**6)
+    [row] = accelerometer_table(time_ns, values[rows].T, np.array([0, len(rows)]))
+    return dict(zip(NAMES, row.tolist(), strict=True))
+
+
+def accelerometer_table(time_ns: Ints, xyz: Floats, edges: Ints) -> Floats:
+    """Shape (windows, NAMES). `xyz` is (3, samples), and window i is edges[i]:edges[i + 1]."""
+    table = np.full((len(edges) - 1, len(NAMES)), np.nan)
+    filled = np.flatnonzero(np.diff(edges))
+    for begin, end in pairwise(run_edges(changes(edges[filled] // _BATCH_SAMPLES))):
+        windows = filled[begin:end]
+        first, last = edges[windows[0]], edges[windows[-1] + 1]
+        batch_edges = np.append(edges[windows], last) - first
+        samples = np.ascontiguousarray(xyz[:, first:last])
+        table[windows, : -len(rhythm.NAMES)] = _statistics(samples, batch_edges).T
+        frames = frames_of(time_ns[first:last], samples, batch_edges)
+        if len(frames.window):
+            framed, features = rhythm.rhythm_features(frames)
+            columns = np.column_stack([features[name] for name in rhythm.NAMES])
+            table[windows[framed], -len(rhythm.NAMES) :] = columns
+    return table
+
+
+def _statistics(xyz: Floats, edges: Ints) -> Floats:
+    mean = means(xyz, edges)
+    magnitude = np.sqrt(np.einsum("as,as->s", xyz, xyz))
+    mean_magnitude = means(magnitude, edges)
+    deviation = magnitude - spread_out(mean_magnitude, edges)
+    squared = deviation**2
+    variance = means(squared, edges)
+    return np.vstack(
+        [
+            mean,
+            means((xyz - spread_out(mean, edges)) ** 2, edges),
+            mean_magnitude,
+            np.linalg.norm(mean, axis=0),
+            means(np.abs(xyz), edges).sum(axis=0),
+            np.sqrt(variance),
+            percentiles(magnitude, edges, _PERCENTS),
+            ratio(means(squared * deviation, edges), variance**1.5, tiny=1e-15),
+            ratio(means(squared**2, edges), variance**2, tiny=1e-20),
+        ]
+    )

@@ -1,0 +1,81 @@
+"""Motion samples at any rate become frames on one even grid, never across a gap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from annotator.arrays import Floats, Ints, after_gaps, changes, expand, run_edges
+from annotator.clock import SECOND
+from semctx.features.segments import means
+
+RATE_HZ = 32
+FRAME_SAMPLES = 128
+_STEP_NS = SECOND // RATE_HZ
+_LONGEST_GAP_NS = 350_000_000
+_FEWEST_SAMPLES = 24
+
+
+@dataclass(frozen=True)
+class Frames:
+    """`xyz` has shape (3, frames, FRAME_SAMPLES), and is zero beyond each frame's `length`."""
+
+    xyz: Floats
+    length: Ints
+    window: Ints
+
+
+def exact_times(time_ns: Ints, edges: Ints) -> Ints:
+    """Where a window is stamped in whole seconds, spread each second's samples over it."""
+    coarse = np.add.reduceat(time_ns % SECOND != 0, edges[:-1]) == 0
+    if not coarse.any():
+        return time_ns
+    window = expand(np.diff(edges))[0]
+    seconds = run_edges(changes(time_ns))
+    first, count = seconds[:-1], np.diff(seconds)
+    follows = ~(after_gaps(time_ns[first], SECOND) | changes(window[first]))
+    followed = np.roll(follows, -1)
+    # A burst starts and stops within a second; the second beside it tells the rate there.
+    rate = np.where(~follows & followed, np.maximum(count, np.roll(count, -1)), count)
+    rate = np.where(follows & ~followed, np.maximum(count, np.roll(count, 1)), rate)
+    late = np.where(follows, 0, rate - count)
+    second, rank = expand(count)
+    return time_ns + coarse[window] * ((rank + late[second]) * SECOND // rate[second])
+
+
+def frames_of(time_ns: Ints, xyz: Floats, edges: Ints) -> Frames:
+    """Half-overlapping frames of 4 s; a shorter burst is one short frame. `xyz` is (3, samples)."""
+    time_ns = exact_times(time_ns, edges)
+    begins = after_gaps(time_ns, _LONGEST_GAP_NS)
+    begins[edges[:-1]] = True
+    bursts = run_edges(begins)
+    grid, sizes = _resample(time_ns, xyz, bursts)
+    extra = np.maximum(sizes - FRAME_SAMPLES, 0)
+    counts = np.where(sizes < _FEWEST_SAMPLES, 0, 1 - (-extra // (FRAME_SAMPLES // 2)))
+    burst, rank = expand(counts)
+    start = (np.cumsum(sizes) - sizes)[burst] + rank * extra[burst] // np.maximum(
+        counts[burst] - 1, 1
+    )
+    length = np.minimum(sizes[burst], FRAME_SAMPLES)
+    padded = np.pad(grid, ((0, 0), (0, FRAME_SAMPLES)))
+    framed = np.lib.stride_tricks.sliding_window_view(padded, FRAME_SAMPLES, axis=1)[:, start]
+    short = length < FRAME_SAMPLES
+    framed[:, short] *= np.arange(FRAME_SAMPLES) < length[short, None]
+    return Frames(framed, length, np.searchsorted(edges, bursts[burst], side="right") - 1)
+
+
+def _resample(time_ns: Ints, xyz: Floats, bursts: Ints) -> tuple[Floats, Ints]:
+    """All bursts on the grid, end to end, and the size of each."""
+    origin = time_ns[bursts[:-1]]
+    sizes = (time_ns[bursts[1:] - 1] - origin) // _STEP_NS + 1
+    # Whole nanoseconds on a line without gaps: exact in a float, whatever else is in the batch.
+    along = time_ns + np.repeat((np.cumsum(sizes) - sizes) * _STEP_NS - origin, np.diff(bursts))
+    cells = run_edges(changes(along // _STEP_NS))
+    if len(cells) <= len(along):
+        # Averaging within each step of the grid keeps fast vibration from aliasing into it.
+        within = np.add.reduceat(along % _STEP_NS, cells[:-1]) // np.diff(cells)
+        along, xyz = along[cells[:-1]] // _STEP_NS * _STEP_NS + within, means(xyz, cells)
+        bursts = np.searchsorted(cells, bursts)
+    points = np.arange(sizes.sum()) * _STEP_NS
+    first, last = np.repeat(along[bursts[:-1]], sizes), np.repeat(along[bursts[1:] - 1], sizes)
+    points, known = np.clip(points, first, last).astype(float), along.astype(float)
+    return np.stack([np.interp(points, known, axis) for axis in xyz]), sizes

@@ -1,0 +1,56 @@
+"""WiFi features: how many access points, how strong, and how much has changed."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from statistics import fmean
+from typing import TypeAlias
+
+import numpy as np
+
+Scan: TypeAlias = Mapping[str, float]
+
+NAMES = tuple(
+    f"wifi.{name}" for name in ("count", "dbm_max", "dbm_mean", "dbm_std", "turnover", "dbm_change")
+)
+
+
+def wifi_features(scans: Sequence[Scan], *, previous: Scan | None = None) -> dict[str, float]:
+    """Features of one window's scans, each a mapping from network id to dBm.
+
+    No scan means not measured; an empty scan means that nothing was in range.
+    `previous` is the scan before the window, against which the first change is taken.
+    """
+    strengths = [dbm for scan in scans for dbm in scan.values()]
+    pairs = list(pairwise(scans if previous is None else [previous, *scans]))
+    turnovers = [len(a.keys() ^ b.keys()) / max(len(a.keys() | b.keys()), 1) for a, b in pairs]
+    drifts = [abs(a[network] - b[network]) for a, b in pairs for network in a if network in b]
+    mean_dbm = _mean(strengths)
+    values = (
+        _mean([len(scan) for scan in scans]),
+        max(strengths, default=np.nan),
+        mean_dbm,
+        _mean([(dbm - mean_dbm) ** 2 for dbm in strengths]) ** 0.5,
+        _mean(turnovers),
+        _mean(drifts),
+    )
+    return dict(zip(NAMES, map(float, values), strict=True))
+
+
+def fingerprint(scans: Sequence[Scan]) -> str | None:
+    """Hashed access points with their strongest signal, as text like `ap1f0a…=-54 ap9c2e…=-71`."""
+    strongest: dict[str, float] = {}
+    for scan in scans:
+        for network, dbm in scan.items():
+            strongest[network] = max(dbm, strongest.get(network, dbm))
+    return " ".join(sorted(f"ap{_hashed(n)}={dbm:.0f}" for n, dbm in strongest.items())) or None
+
+
+@lru_cache(maxsize=2**16)
+def _hashed(network: str) -> str:
+    return hashlib.sha256(network.encode()).hexdigest()[:10]
+
+
+def _mean(values: Sequence[float]) -> float:
+    return fmean(values) if values else np.nan

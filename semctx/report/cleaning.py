@@ -1,0 +1,141 @@
+"""The cleaning report. It shows no coordinates and no network ids, so it can be passed around."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from annotator.clock import format_times, to_ns
+from semctx.cleaning import Cleaning
+from semctx.report import plots
+from semctx.report.page import write_page
+from semctx.table import local_days
+
+_SENSORS = {"acc": "accelerometer", "audio": "sound", "gps": "GPS", "wifi": "WiFi"}
+_MOST_DAYS, _MOST_PEOPLE_DRAWN, _MOST_SUSPECTS = 14, 30, 50
+
+
+def write_cleaning_report(path: Path, cleaning: Cleaning, movement: Sequence[pd.DataFrame]) -> None:
+    """`movement` has each person's minutes, with `acc.std_magnitude` and the sensors' counts."""
+    with plots.drawing():
+        people = [
+            _person(rows, cleaning, drawn=number < _MOST_PEOPLE_DRAWN)
+            for number, rows in enumerate(rows for rows in movement if len(rows))
+        ]
+    audit = cleaning.audit
+    remarks = audit.loc[audit["outcome"] == "warning", "reason"].unique()
+    write_page(
+        path, "cleaning.html", people=people, warnings=remarks.tolist(), most_days=_MOST_DAYS
+    )
+
+
+def _person(minutes: pd.DataFrame, cleaning: Cleaning, *, drawn: bool) -> dict[str, Any]:
+    user = minutes["user"].iloc[0]
+    minutes = minutes.assign(day=local_days(minutes))
+    audit, suspects = (
+        table[table["user"] == user] for table in (cleaning.audit, cleaning.suspects)
+    )
+    counts = audit.pivot_table("count", "stream", "outcome", "sum", fill_value=0)
+    counts = counts.reindex(columns=["read", "kept", "dropped"], fill_value=0)
+    drops = audit[audit["outcome"] == "dropped"].groupby(["stream", "reason"])["count"]
+    activities = minutes.groupby("activity")["day"].agg(minutes="size", days="nunique")
+    shown = suspects.nlargest(_MOST_SUSPECTS, "minutes").sort_index()
+    starts = format_times(to_ns(shown["time"]), shown["utc_offset_s"].to_numpy())
+    return {
+        "user": user,
+        "minutes": len(minutes),
+        "labelled": int(minutes["activity"].count()),
+        "days": minutes["day"].nunique(),
+        "in_utc": minutes["utc_offset_s"].isna().any(),
+        "coverage": plots.embedded(_coverage_plot(minutes)) if drawn else None,
+        "timeline": plots.embedded(_timeline_plot(minutes)) if drawn else None,
+        "activities": activities.sort_values("minutes", ascending=False).to_dict("index"),
+        "streams": counts[counts["read"] > 0].to_dict("index"),
+        "drops": drops.agg(["sum", "size"]).reset_index().to_dict("records"),
+        "notes": audit.loc[audit["outcome"] == "note", ["stream", "reason"]]
+        .drop_duplicates()
+        .to_dict("records"),
+        "suspects": shown.assign(time=[start[:16].replace("T", " ") for start in starts]).to_dict(
+            "records"
+        ),
+        "more_suspects": len(suspects) - len(shown),
+    }
+
+
+def _coverage_plot(minutes: pd.DataFrame) -> Figure:
+    """Minutes with each sensor, day by day. Days without any reading take no room."""
+    present = {name: minutes[f"n_{sensor}"] > 0 for sensor, name in _SENSORS.items()}
+    by_day = (
+        pd.DataFrame(present | {"labels": minutes["activity"].notna()})
+        .groupby(minutes["day"])
+        .sum()
+    )
+    counts = by_day.to_numpy().T
+    figure = Figure(figsize=(plots.WIDTH_IN, 2.1))
+    axes = figure.subplots()
+    cells = axes.pcolormesh(
+        np.ma.masked_equal(counts, 0),
+        cmap="Blues",
+        vmin=-0.2 * counts.max(),
+        vmax=max(counts.max(), 1),
+        edgecolors="white",
+        linewidth=float(len(by_day) <= 100),
+    )
+    if len(by_day) <= 2 * _MOST_DAYS:
+        for (row, column), count in np.ndenumerate(counts):
+            colour = "white" if count > counts.max() / 2 else "black"
+            axes.text(
+                column + 0.5,
+                row + 0.5,
+                str(count or "–"),
+                ha="center",
+                va="center",
+                color=colour,
+                size=8,
+            )
+    else:
+        figure.colorbar(
+            cells,
+            boundaries=np.linspace(0, max(counts.max(), 1)),
+            format="{x:.0f}",
+            label="minutes",
+        )
+    ticks = np.arange(0, len(by_day), len(by_day) // 10 + 1)
+    axes.set_xticks(ticks + 0.5, map(plots.date_text, by_day.index[ticks]))
+    axes.set_yticks(np.arange(len(counts)) + 0.5, by_day.columns)
+    axes.set(xlim=(0, max(len(by_day), 7)), ylim=(len(counts), 0), frame_on=False)
+    axes.tick_params(length=0)
+    return figure
+
+
+def _timeline_plot(minutes: pd.DataFrame) -> Figure:
+    """A row a day: the labels as a band, over the size of the phone's movement."""
+    labelled = minutes.groupby("day")["activity"].count()
+    days = sorted(labelled.nlargest(_MOST_DAYS).index)
+    colours = plots.colours_of(
+        sorted(minutes.loc[minutes["day"].isin(days), "activity"].dropna().unique())
+    )
+    figure = Figure(
+        figsize=(plots.WIDTH_IN, 0.7 + 0.62 * len(days) + 0.2 * np.ceil(len(colours) / 5))
+    )
+    axes = figure.subplots()
+    for row, day in enumerate(days):
+        rows = minutes[minutes["day"] == day]
+        start, end = plots.hours_of(rows)
+        # The root lets a fidget show beside a run; 9 m/s² fills the row.
+        height = 0.02 + 0.55 * np.sqrt(
+            rows["acc.std_magnitude"].fillna(0).to_numpy().clip(max=9) / 9
+        )
+        outline = np.column_stack([0 * height, height, height, 0 * height]).ravel()
+        hours = np.column_stack([start, start, end, end]).ravel()
+        axes.fill_between(hours, -row, outline - row, color="#52606d", linewidth=0)
+        plots.draw_band(axes, rows, "activity", colours, 0.6 - row, 0.25)
+    axes.set_yticks(0.4 - np.arange(len(days)), map(plots.date_text, days))
+    axes.set_ylim(0.9 - len(days), 0.95)
+    axes.margins(x=0.01)
+    plots.clock_axis(axes)
+    plots.add_legend(figure, colours)
+    return figure

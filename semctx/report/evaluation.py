@@ -1,0 +1,90 @@
+"""The evaluation report."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from semctx.config import Taxonomy
+from semctx.evaluation.results import Evaluation
+from semctx.report import plots
+from semctx.report.page import write_page
+from semctx.table import local_days
+
+
+def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxonomy) -> None:
+    metrics, predictions = evaluation.metrics, evaluation.predictions
+    user, day, rows = _fullest_day(predictions)
+    errors = _errors_by_level(metrics["levels"], taxonomy)
+    with plots.drawing():
+        write_page(
+            path,
+            "evaluation.html",
+            metrics=metrics,
+            activities=taxonomy.ordered(metrics["activities"]),
+            errors=errors,
+            errors_plot=plots.embedded(_errors_plot(errors)),
+            day={
+                "user": user,
+                "date": plots.date_text(day),
+                "accuracy": (rows["truth"] == rows["activity"]).mean(),
+            },
+            timeline=plots.embedded(timeline_plot(rows, taxonomy)),
+        )
+
+
+def _fullest_day(predictions: pd.DataFrame) -> tuple[str, int, pd.DataFrame]:
+    """Chosen by its labels alone, so that it is no better than any other day."""
+    days = predictions.groupby(["user", local_days(predictions)])
+    fullness = days["truth"].agg(["nunique", "size"])
+    user, day = fullness.sort_values(["nunique", "size"], kind="stable").index[-1]
+    return user, day, days.get_group((user, day))
+
+
+def timeline_plot(rows: pd.DataFrame, taxonomy: Taxonomy) -> Figure:
+    colours = plots.colours_of(taxonomy.ordered({*rows["truth"], *rows["activity"]}))
+    figure = Figure(figsize=(plots.WIDTH_IN, 1.6 + 0.2 * np.ceil(len(colours) / 5)))
+    axes = figure.subplots()
+    plots.draw_band(axes, rows, "truth", colours, 1.05, 0.9)
+    plots.draw_band(axes, rows, "activity", colours, 0.05, 0.9)
+    wrong = rows[rows["truth"] != rows["activity"]].assign(activity="wrong")
+    plots.draw_band(axes, wrong, "activity", {"wrong": "#1f2933"}, -0.3, 0.2)
+    axes.set_yticks([1.5, 0.5, -0.2], ["truth", "predicted", "wrong"])
+    axes.set_ylim(-0.4, 2)
+    axes.margins(x=0.01)
+    plots.clock_axis(axes)
+    plots.add_legend(figure, colours)
+    return figure
+
+
+def _errors_by_level(levels: dict[str, Any], taxonomy: Taxonomy) -> pd.DataFrame:
+    """Rows are groups; columns are (kind of error, number of levels)."""
+    frames = {
+        name: pd.DataFrame(level["errors_between_groups"]).T for name, level in levels.items()
+    }
+    errors = pd.concat(frames, axis=1).fillna(0).astype(int).swaplevel(axis=1).sort_index(axis=1)
+    return errors.loc[taxonomy.ordered(errors.index)]
+
+
+def _errors_plot(errors: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(plots.WIDTH_IN, 1 + 0.36 * len(errors)))
+    titles = {
+        "false_negatives": "Given to another group",
+        "false_positives": "Taken from another group",
+    }
+    row = np.arange(len(errors))
+    for axes, (kind, title) in zip(
+        figure.subplots(1, 2, sharex=True, sharey=True), titles.items(), strict=True
+    ):
+        for shift, levels, colour in ((-0.2, "one", plots.GREY), (0.2, "two", plots.BLUE)):
+            label = "one level" if levels == "one" else "two levels"
+            bars = axes.barh(row + shift, errors[kind, levels], 0.38, color=colour, label=label)
+            axes.bar_label(bars, fmt="{:,.0f}", padding=2, fontsize=8)
+        axes.set(title=title, xticks=[], ylim=(len(errors) - 0.5, -0.5))
+        axes.set_xlim(0, 1.12 * max(errors.max(axis=None), 1))
+        axes.spines["bottom"].set_visible(False)
+        axes.set_yticks(row, [name[:40] for name in errors.index])
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure

@@ -1,0 +1,8 @@
+"""Files that come with semctx: inside the installed package, or beside it in a checkout."""
+
+from pathlib import Path
+
+
+def bundled(folder: str) -> Path:
+    package = Path(__file__).parent
+    return package / folder if (package / folder).is_dir() else package.parent / folder
