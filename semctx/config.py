@@ -53,7 +53,7 @@ class FeatureSettings(Settings):
 class LevelSettings(Settings):
     learner: Literal["svm", "naive-bayes", "tree"] = "svm"
     kernel: Literal["linear", "rbf", "laplacian"] = "laplacian"
-    C: PositiveFloat = 3.0
+    C: PositiveFloat = 1.0
     gamma: PositiveFloat = 1.0
     selection: Literal["none", "gain", "cfs"] = "none"
     scaling: Literal["standard", "min-max"] = "standard"

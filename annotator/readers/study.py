@@ -29,7 +29,7 @@ def read_logs(
     found, unclaimed = _find(files, settings)
     if not found:
         raise InputError(
-            f"{logs} holds no logs in {_formats(settings)}. It has {listed(f.name for f in files)}. "
+            f"{logs} holds no logs in {_formats(settings)}: {listed(f.name for f in files)}. "
             "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
         )
     sources = [source for _, source in found]

@@ -43,7 +43,7 @@ class LevelClassifier(ProbabilisticClassifier):
         *,
         learner: str = "svm",
         kernel: str = "laplacian",
-        C: float = 3.0,
+        C: float = 1.0,
         gamma: float = 1.0,
         selection: str = "none",
         scaling: str = "standard",

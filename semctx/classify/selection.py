@@ -5,7 +5,6 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy.special import entr
 
 from annotator.arrays import Array, Floats, Ints
 
@@ -19,28 +18,29 @@ def select_features(X: Floats, y: Ints, method: str) -> Ints:
     everything = np.arange(X.shape[1])
     if method == "none":
         return everything
-    bins = [discretise(column, y) for column in X.T]
-    gains = np.array([information_gain(feature, y) for feature in bins])
+    bins = np.array([discretise(column, y) for column in X.T])
+    gains = information_gains(bins, y)[0]
     ranked = np.argsort(-gains, kind="stable")[:MOST_RANKED]
     ranked = ranked[gains[ranked] > 1e-12]
-    if method == "cfs":
-        ranked = ranked[best_subset([bins[column] for column in ranked], y)]
+    if method == "cfs" and len(ranked):
+        ranked = ranked[best_subset(bins[ranked], y)]
     return np.sort(ranked) if len(ranked) else everything
 
 
 def _entropy(counts: Array) -> Floats:
     """In bits, along the last axis."""
-    return entr(counts / counts.sum(axis=-1, keepdims=True)).sum(axis=-1) / np.log(2)
+    total = counts.sum(axis=-1)
+    return np.log2(total) - (counts * np.log2(np.maximum(counts, 1))).sum(axis=-1) / total
 
 
-def information_gain(a: Ints, b: Ints) -> float:
-    joint = np.bincount(a * (b.max() + 1) + b)
-    return float(_entropy(np.bincount(a)) + _entropy(np.bincount(b)) - _entropy(joint))
-
-
-def symmetrical_uncertainty(a: Ints, b: Ints) -> float:
-    total = float(_entropy(np.bincount(a)) + _entropy(np.bincount(b)))
-    return 2 * information_gain(a, b) / total if total else 0.0
+def information_gains(features: Ints, target: Ints) -> tuple[Floats, Floats]:
+    """What each row of `features` tells of the target: in bits, and as symmetrical uncertainty."""
+    shape = (len(features), features.max() + 1, target.max() + 1)
+    cells = (np.arange(shape[0])[:, None] * shape[1] + features) * shape[2] + target
+    joint = np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
+    apart = _entropy(joint.sum(axis=1)) + _entropy(joint.sum(axis=2))
+    gains = apart - _entropy(joint.reshape(shape[0], -1))
+    return gains, 2 * gains / np.maximum(apart, 1e-12)
 
 
 def discretise(values: Floats, y: Ints) -> Ints:
@@ -51,7 +51,10 @@ def discretise(values: Floats, y: Ints) -> Ints:
     below = np.zeros((len(known) + 1, y.max() + 1))
     below[np.arange(1, len(known) + 1), y[known]] = 1
     below = np.cumsum(below, axis=0)
-    candidates = np.flatnonzero(np.diff(ordered)) + 1
+    # The best cut never lies between two lone values of one class.
+    differs, same_class = np.diff(ordered) > 0, np.diff(y[known]) == 0
+    lone = np.append(differs, True) & np.append(True, differs)
+    candidates = np.flatnonzero(differs & ~(same_class & lone[1:] & lone[:-1])) + 1
     cuts, stretches = [], [(0, len(known))]
     while stretches:
         first, after = stretches.pop()
@@ -81,16 +84,16 @@ def _best_cut(below: Floats, first: int, after: int, candidates: Ints) -> int | 
     return int(candidates[best]) if pays else None
 
 
-def best_subset(features: list[Ints], y: Ints) -> list[int]:
+def best_subset(features: Ints, y: Ints) -> list[int]:
     """Forward best-first search for features that tell much of y and little of each other.
 
     A subset's merit is Σ su(f, y) / √(k + 2 Σ su(f, g)), with su the symmetrical uncertainty.
     """
-    relevance = np.array([symmetrical_uncertainty(feature, y) for feature in features])
+    relevance = information_gains(features, y)[1]
 
     @cache
     def likeness(index: int) -> Floats:
-        return np.array([symmetrical_uncertainty(features[index], other) for other in features])
+        return information_gains(features, features[index])[1]
 
     best: tuple[float, tuple[int, ...]] = (0.0, ())
     frontier, seen, stale = [best], set(), 0

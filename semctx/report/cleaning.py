@@ -126,13 +126,13 @@ def _timeline_plot(minutes: pd.DataFrame) -> Figure:
         rows = minutes[minutes["day"] == day]
         start, end = plots.hours_of(rows)
         # The root lets a fidget show beside a run; 9 m/s² fills the row.
-        height = 0.02 + 0.55 * np.sqrt(
+        height = 0.02 + 0.6 * np.sqrt(
             rows["acc.std_magnitude"].fillna(0).to_numpy().clip(max=9) / 9
         )
         outline = np.column_stack([0 * height, height, height, 0 * height]).ravel()
         hours = np.column_stack([start, start, end, end]).ravel()
-        axes.fill_between(hours, -row, outline - row, color="#52606d", linewidth=0)
-        plots.draw_band(axes, rows, "activity", colours, 0.6 - row, 0.25)
+        axes.fill_between(hours, -row, outline - row, color="#1f2933", linewidth=0, zorder=3)
+        plots.draw_band(axes, rows, "activity", colours, -row, 0.8)
     axes.set_yticks(0.4 - np.arange(len(days)), map(plots.date_text, days))
     axes.set_ylim(0.9 - len(days), 0.95)
     axes.margins(x=0.01)

@@ -38,8 +38,7 @@ def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxono
 def _fullest_day(predictions: pd.DataFrame) -> tuple[str, int, pd.DataFrame]:
     """Chosen by its labels alone, so that it is no better than any other day."""
     days = predictions.groupby(["user", local_days(predictions)])
-    fullness = days["truth"].agg(["nunique", "size"])
-    user, day = fullness.sort_values(["nunique", "size"], kind="stable").index[-1]
+    user, day = (days["truth"].nunique() * days.size()).idxmax()
     return user, day, days.get_group((user, day))
 
 

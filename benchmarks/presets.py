@@ -1,0 +1,41 @@
+"""Each preset on ExtraSensory, with minutes shuffled and with whole days held out."""
+
+from common import held_out, parser, print_table
+
+import semctx
+from semctx.config_files import load_config
+from semctx.evaluation.metrics import errors_between_groups, headline
+from semctx.table import with_labels
+
+PRESETS = ("default", "thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
+
+
+def main() -> None:
+    table = semctx.extract_features(parser(__doc__).parse_args().data / "extrasensory")
+    taxonomy = load_config().classifier.taxonomy
+
+    def scores(preset: str) -> list[object]:
+        labelled = with_labels(table, load_config(preset))
+        shuffled, days = (held_out(labelled, preset, split) for split in ("shuffled", "days"))
+        crossings = errors_between_groups(shuffled, taxonomy)["false_negatives"].sum()
+        on_days = headline(days)
+        return [
+            preset,
+            headline(shuffled).macro_f,
+            f"{crossings:,}",
+            on_days.macro_f,
+            on_days.accuracy,
+        ]
+
+    header = (
+        "preset",
+        "shuffled: F",
+        "shuffled: errors between groups",
+        "days: F",
+        "days: accuracy",
+    )
+    print_table(header, map(scores, PRESETS))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from semctx.cli.commands import app
+from semctx.datasets.simulator import simulate
+
+settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEMCTX_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("SEMCTX_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("SEMCTX_DATA does not name the folder of public data sets")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def simulated(tmp_path_factory):
+    """Two simulated days of one person, `sam`."""
+    folder = tmp_path_factory.mktemp("logs") / "sam"
+    simulate(folder, days=2, seed=1)
+    return folder
+
+
+@pytest.fixture
+def cli():
+    return lambda *arguments: CliRunner().invoke(app, [str(argument) for argument in arguments])
