@@ -43,6 +43,7 @@ class Windows:
     def records(self) -> pd.DataFrame:
         """One record a window: its labels, and how many readings of each sensor it holds."""
         counts = {f"n_{stream}": np.diff(self.edges(stream)) for stream in _COUNTED_STREAMS}
+        counts["n_audio"] += np.diff(self.edges("loudness"))
         return self.index().drop(columns="end").join(self.labels).assign(**counts)
 
 

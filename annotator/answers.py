@@ -9,15 +9,19 @@ from annotator.arrays import Ints
 from annotator.audit import Audit
 from annotator.clock import MINUTE, NO_TIME
 from annotator.labels import tidy
+from annotator.settings import ReadSettings
 
 # Minutes that an answer reaches back, for "0 – 3", "4 – 7" and "more than 7 minutes".
 _REACH_MIN = {"full": (3, 7, 10), "certain": (1, 4, 7)}
 _DURATIONS = (r"0 ?(-|to) ?3", r"4 ?(-|to) ?7", r"(more than|over|>) ?7")
 
 
-def reach_min(duration: str, policy: str) -> float:
+def reach_min(duration: str, settings: ReadSettings) -> float:
     """How far back an answer with this duration speaks; NaN if it is no known duration."""
-    for pattern, minutes in zip(_DURATIONS, _REACH_MIN[policy], strict=True):
+    for text, own_minutes in settings.durations.items():
+        if tidy(text) == tidy(duration):
+            return own_minutes
+    for pattern, minutes in zip(_DURATIONS, _REACH_MIN[settings.policy], strict=True):
         if re.fullmatch(pattern + r"( ?min\w*)?\.?", tidy(duration)):
             return minutes
     return np.nan

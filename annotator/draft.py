@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from annotator.answers import interactions_of, spans_of
-from annotator.arrays import Ints
+from annotator.arrays import Ints, changes, run_edges
 from annotator.audit import Audit
-from annotator.clock import EARLIEST, HOUR, SECOND, Clock
+from annotator.clock import EARLIEST, HOUR, NO_TIME, SECOND, Clock
 from annotator.duplicates import in_order_once
 from annotator.labels import tidy_labels
 from annotator.recording import LABEL_COLUMNS, STREAM_COLUMNS, Recording, no_spans
@@ -17,21 +17,24 @@ from annotator.settings import ReadSettings
 from annotator.spans import as_spans, without_overlaps
 
 _DEFAULTS = {"has_gravity": True, "start_s": 0.0, "continuous": False}
+_RATE_SAMPLES = 50_000
 
 
 @dataclass
 class Draft:
     """Readings and labels as they were found: unsorted, and perhaps there twice.
 
-    `user` is set only if the files themselves name the person.
+    `user` is set only if the files themselves name the person, and `device` if they name a phone.
     """
 
     user: str | None = None
+    device: str | None = None
     parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
     answers: list[pd.DataFrame] = field(default_factory=list)
     spans: list[pd.DataFrame] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
     audit: Audit = field(default_factory=Audit)
+    _made_up_until: dict[str, int] = field(default_factory=dict)
 
     def add(self, stream: str, time_ns: Ints, **values: Any) -> None:
         """Store usable readings, which the caller has counted as read."""
@@ -56,6 +59,15 @@ class Draft:
             self.audit.note("labels", f"answers {reason}")
         self.answers = [answers.assign(activity="") for answers in self.answers]
 
+    def as_duplicate(self) -> "Draft":
+        """Nothing but the account of having dropped it all."""
+        emptied = Draft(self.user, self.device)
+        for stream, parts in self.parts.items():
+            timeless = np.full(sum(map(len, parts)), NO_TIME)
+            emptied.audit.read(stream, timeless)
+            emptied.audit.drop(stream, "duplicate", timeless)
+        return emptied
+
     def extent(self) -> tuple[int, int] | None:
         """From the first reading to just after the last."""
         parts = [part for parts in self.parts.values() for part in parts]
@@ -65,7 +77,7 @@ class Draft:
 
     def absorb(self, other: "Draft") -> None:
         """Take in more of the same person."""
-        other._move_past(self)
+        self._make_room_for(other)
         for stream, parts in other.parts.items():
             self.parts.setdefault(stream, []).extend(parts)
         self.answers += other.answers
@@ -77,6 +89,7 @@ class Draft:
         recording = Recording(user, clock=Clock.joined(self.clocks), audit=self.audit)
         for stream, parts in self.parts.items():
             recording.streams[stream] = in_order_once(stream, parts, self.audit)
+        _describe(recording)
         spans = [no_spans(), *self.spans]
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
@@ -101,22 +114,44 @@ class Draft:
         self.audit.kept("labels", start[~blank & ~again])
         return spans[~blank & ~again]
 
-    def _move_past(self, earlier: "Draft") -> None:
+    def _make_room_for(self, other: "Draft") -> None:
         """Every made-up clock starts at zero, so recordings with one are laid end to end."""
-        ours = self.extent()
-        if ours is None or ours[0] >= EARLIEST:
+        extent = other.extent()
+        if extent is None or extent[0] >= EARLIEST:
             return
-        parts = [part for stream in self.parts for part in earlier.parts.get(stream, [])]
-        taken = [_end_of(part) for part in parts if part["time_ns"].iloc[0] < EARLIEST]
-        shift = (max(taken) // HOUR + 2) * HOUR if taken else 0
-        for frames in (*self.parts.values(), self.spans):
+        shift = max(self._made_up_until.get(stream, 0) for stream in other.parts)
+        self._made_up_until |= dict.fromkeys(other.parts, shift + (extent[1] // HOUR + 2) * HOUR)
+        for frames in (*other.parts.values(), other.spans):
             frames[:] = [
                 frame.assign(
                     **{name: frame[name] + shift for name in frame if name.endswith("_ns")}
                 )
                 for frame in frames
             ]
-        self.audit.entries = [entry.shifted(shift) for entry in self.audit.entries]
+        other.audit.entries = [entry.shifted(shift) for entry in other.audit.entries]
+
+
+def sampling_rate_hz(time_ns: Ints) -> float:
+    """Count over span, within bursts. The usual step would be off wherever stamps are rounded."""
+    steps = np.diff(time_ns)
+    if not (time_ns % SECOND).any():
+        return float(np.median(np.diff(run_edges(changes(time_ns)))))
+    within = steps[steps <= SECOND]
+    return len(within) * SECOND / int(within.sum()) if within.any() else np.nan
+
+
+def _describe(recording: Recording) -> None:
+    for stream in sorted(recording.streams.keys() & {"acc", "mag"}):
+        rate = sampling_rate_hz(recording.streams[stream]["time_ns"].to_numpy()[:_RATE_SAMPLES])
+        if rate > 1:
+            recording.audit.note(stream, f"sampled at {rate:.0f} Hz")
+    real = any(rows["time_ns"].iloc[-1] >= EARLIEST for rows in recording.streams.values())
+    if real and not recording.clock.zones:
+        recording.audit.warn(
+            "files",
+            "The logs do not say their time zone, so times stay in UTC and the time of day is not "
+            "used. Give --timezone to use it.",
+        )
 
 
 def _end_of(part: pd.DataFrame) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, Mask
+from annotator.arrays import Ints, Mask, changes
 from annotator.audit import Audit
 from annotator.clock import SECOND
 
@@ -29,7 +29,15 @@ def in_order_once(stream: str, parts: list[pd.DataFrame], audit: Audit) -> pd.Da
     audit.drop(stream, "duplicate", time[again])
     if not backward and not again.any():
         return readings
-    return readings[~again].sort_values("time_ns", kind="stable", ignore_index=True)
+    readings = readings[~again].sort_values("time_ns", kind="stable")
+    file = np.searchsorted(np.cumsum([len(part) for part in parts]), readings.index, side="right")
+    if stream in _MOTION_STREAMS and changes(file).sum() > 3 * len(parts):
+        audit.warn(
+            stream,
+            "Two files hold different readings of the same time. "
+            "If they are two phones', give each a folder of its own.",
+        )
+    return readings.reset_index(drop=True)
 
 
 def _content_order(part: pd.DataFrame) -> tuple[int, int, str]:

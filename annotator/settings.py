@@ -1,18 +1,41 @@
 """What a user can say about their logs that the files do not."""
 
 import codecs
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from annotator.clock import zone_named
+
+PlainRole = Literal[
+    "time",
+    "user",
+    "activity",
+    "x",
+    "y",
+    "z",
+    "latitude",
+    "longitude",
+    "accuracy",
+    "speed",
+    "network",
+    "signal",
+]
 
 
 class Settings(BaseModel):
     """A section of a config: fixed once made, and a misspelt key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class PlainSettings(Settings):
+    """How to read plain tables whose columns, unit or signs are not the usual ones."""
+
+    columns: dict[PlainRole, str] = {}
+    unit: Literal["m/s²", "m/s2", "g", "milli-g"] | None = None
+    signs: Literal["android", "ios"] = "android"
 
 
 class ReadSettings(Settings):
@@ -26,6 +49,9 @@ class ReadSettings(Settings):
     encoding: str | None = None
     policy: Literal["full", "certain"] = "full"
     aliases: dict[str, str] = {}
+    questions: dict[Literal["activity", "location", "companions", "duration"], str] = {}
+    durations: dict[str, Annotated[float, Field(gt=0, le=1440)]] = {}
+    plain: PlainSettings = PlainSettings()
 
     @field_validator("timezone")
     @classmethod

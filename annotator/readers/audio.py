@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import IO
 
 import av
@@ -37,6 +38,15 @@ def duration_s(file: File) -> float:
     if seconds <= 0:
         raise DamagedAudioError(f"{file} holds no sound.")
     return float(seconds)
+
+
+def started_ns(file: File) -> int:
+    """When a recording began, by its `creation_time` tag, which recorders set as they stop."""
+    with _opened(file) as sound:
+        tag = getattr(sound, "metadata", {}).get("creation_time")
+    if not tag:
+        raise InputError(f"{file} has no start time. Keep the export's tables beside it.")
+    return round(datetime.fromisoformat(tag).timestamp() * 1000 - duration_s(file) * 1000) * 10**6
 
 
 def decode(file: File, rate_hz: int) -> Floats:

@@ -7,13 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import IO
 
 from annotator.errors import InputError
-from annotator.readers import limits
+from annotator.readers import limits, workbooks
 
 _UNREADABLE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError)
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini"}
@@ -23,15 +23,19 @@ _BLOCK_BYTES = 2**24
 @dataclass(frozen=True)
 class File:
     """`path` is its place within the logs, where a zip counts as a folder.
-    `members` leads from the zip on disk to the file, through any zips between."""
+    `members` leads from the zip on disk to the file, through any zips between.
+    A workbook's `sheet` reads as a CSV file."""
 
     path: tuple[str, ...]
     disk: Path
     size: int
     members: tuple[str, ...] = ()
+    sheet: str = ""
 
     def __str__(self) -> str:
-        return "/".join([str(self.disk), *self.members])
+        return "/".join([str(self.disk), *self.members]) + (
+            f" ({self.sheet})" if self.sheet else ""
+        )
 
     @property
     def name(self) -> str:
@@ -41,15 +45,15 @@ class File:
     def folder(self) -> tuple[str, ...]:
         return self.path[:-1]
 
-    @property
+    @cached_property
     def suffix(self) -> str:
         """In lower case, and seen through `.gz`."""
-        return Path(self.name.lower().removesuffix(".gz")).suffix
+        return ".csv" if self.sheet else Path(self.name.lower().removesuffix(".gz")).suffix
 
-    @property
+    @cached_property
     def stem(self) -> str:
         """In lower case, without any ending."""
-        return self.name.lower().removesuffix(".gz").removesuffix(self.suffix).strip()
+        return Path(self.name.lower().removesuffix(".gz")).stem.strip()
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -63,6 +67,8 @@ class File:
     def read(self, most_bytes: int = -1) -> bytes:
         """The content, or its beginning; a `.gz` file is unpacked."""
         with self.open() as stream:
+            if self.sheet:
+                return workbooks.sheet_as_csv(stream.read(), self.sheet, str(self), most_bytes)
             if not self.name.lower().endswith(".gz"):
                 return stream.read(most_bytes)
             with gzip.GzipFile(fileobj=stream) as unpacked:
@@ -71,17 +77,8 @@ class File:
     def _unpack(self, stream: gzip.GzipFile) -> bytes:
         content = io.BytesIO()
         while content.write(stream.read(_BLOCK_BYTES)):
-            check_unpacked_size(self, content.tell(), self.size)
+            limits.check_unpacked_size(self, content.tell(), self.size)
         return content.getvalue()
-
-
-def check_unpacked_size(archive: File, unpacked_bytes: int, packed_bytes: int) -> None:
-    allowance = limits.unpacking_allowance(packed_bytes)
-    if unpacked_bytes > allowance:
-        raise InputError(
-            f"{archive} unpacks to more than {allowance:,} bytes, the limit for an archive of "
-            f"{packed_bytes:,} bytes. If you trust it, unpack it yourself and give the folder."
-        )
 
 
 def single_file(path: str | os.PathLike[str]) -> File:
@@ -101,9 +98,9 @@ def list_files(logs: str | os.PathLike[str]) -> list[File]:
     for file in on_disk:
         unpacked_bytes = 0
         for found in _look_inside(file):
-            unpacked_bytes += found.size
-            if found.members:
-                check_unpacked_size(file, unpacked_bytes, file.size)
+            if found.members and not found.sheet:
+                unpacked_bytes += found.size
+                limits.check_unpacked_size(file, unpacked_bytes, file.size)
             files.append(found)
             if len(files) > limits.MAX_FILES:
                 raise InputError(
@@ -144,9 +141,19 @@ def _walk(folder: Path, path: tuple[str, ...], above: set[Path]) -> Iterator[Fil
             yield File((*path, entry.name), Path(entry), entry.stat().st_size)
 
 
+def sheets_of(file: File) -> list[File]:
+    """A workbook of several sheets counts as a folder of them. Any other file is itself."""
+    if file.suffix not in workbooks.WORKBOOK_SUFFIXES or not workbooks.is_workbook(file.read(4)):
+        return [file]
+    names = workbooks.sheet_names(file.read(), str(file))
+    if len(names) == 1:
+        return [replace(file, sheet=names[0])]
+    return [replace(file, path=(*file.path, f"{name}.csv"), sheet=name) for name in names]
+
+
 def _look_inside(file: File) -> Iterator[File]:
     if not file.name.lower().endswith(".zip"):
-        yield file
+        yield from sheets_of(file)
         return
     if len(file.members) >= limits.MAX_ZIP_DEPTH:
         raise InputError(
@@ -154,7 +161,7 @@ def _look_inside(file: File) -> Iterator[File]:
         )
     with file.open():
         entries = _archive(file.disk, file.members).infolist()
-    check_unpacked_size(file, sum(entry.file_size for entry in entries), file.size)
+    limits.check_unpacked_size(file, sum(entry.file_size for entry in entries), file.size)
     for entry in entries:
         names = [
             name for name in entry.filename.replace("\\", "/").split("/") if name not in ("", ".")

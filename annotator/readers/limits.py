@@ -1,5 +1,7 @@
 """Sizes past which input is refused. Each is far above a year of real logs."""
 
+from annotator.errors import InputError
+
 MAX_UNPACKED_BYTES = 2 * 10**12
 MAX_FILES = 20_000_000
 MAX_ZIP_DEPTH = 3
@@ -11,5 +13,10 @@ MAX_PACKING_RATIO = 200
 ALWAYS_UNPACKED_BYTES = 2**26
 
 
-def unpacking_allowance(packed_bytes: int) -> int:
-    return min(max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_bytes), MAX_UNPACKED_BYTES)
+def check_unpacked_size(archive: object, unpacked_bytes: int, packed_bytes: int) -> None:
+    allowed = min(max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_bytes), MAX_UNPACKED_BYTES)
+    if unpacked_bytes > allowed:
+        raise InputError(
+            f"{archive} unpacks to more than {allowed:,} bytes, the limit for an archive of "
+            f"{packed_bytes:,} bytes. If you trust it, unpack it yourself and give the folder."
+        )

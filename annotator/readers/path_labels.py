@@ -4,7 +4,9 @@ import re
 
 import pandas as pd
 
+from annotator.clock import HOUR
 from annotator.draft import Draft
+from annotator.readers.people import name_of
 from annotator.readers.source import Source
 
 LABELS_FROM_PATH = ("folder", "name")
@@ -14,10 +16,12 @@ def label_from_path(draft: Draft, source: Source, labels: str | None) -> None:
     if labels not in LABELS_FROM_PATH or (extent := draft.extent()) is None:
         return
     name = source.path[-2] if labels == "folder" and len(source.path) > 1 else source.path[-1]
-    if labels == "name":
-        name = _activity_in_name(name)
+    name = _activity_in_name(name) if labels == "name" else name_of((name,), "")
+    start, end = extent
+    if source.last_resort:  # a clip with no clock has its windows to itself, however short it is
+        end = (end // HOUR + 1) * HOUR
     draft.forget_labels(f"replaced by the {labels} of the recording")
-    draft.add_spans(pd.DataFrame({"start_ns": [extent[0]], "end_ns": extent[1], "activity": name}))
+    draft.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": name}))
 
 
 def _activity_in_name(name: str) -> str:

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
+from annotator.draft import Draft
+from annotator.errors import InputError, listed
 from annotator.readers.source import Source
-from annotator.readers.times.dates import date_in_name
+from annotator.readers.times.names import date_in_name
+from annotator.readers.workbooks import WORKBOOK_SUFFIXES
 
 Folder = tuple[str, ...]
 
@@ -24,10 +27,44 @@ def name_of(folder: Folder, fallback: str) -> str:
     return name[:-4] if name.lower().endswith(".zip") else name
 
 
+def user_names(drafts: Sequence[tuple[Draft, Folder]], fallback: str) -> list[str]:
+    """The name that the files give, else the folder's. A device's id serves where folders do not
+    already tell the devices apart."""
+    pairs = {(draft.device, folder) for draft, folder in drafts if draft.device}
+    devices, folders = ({pair[side] for pair in pairs} for side in (0, 1))
+    by_folder = len(pairs) == len(devices) == len(folders) > 1
+    # Other files in a device's folder, such as its sound clips, are that device's too.
+    only_device = {folder: device for device, folder in pairs if len(pairs) == len(folders)}
+    return [
+        draft.user
+        or (not by_folder and (draft.device or only_device.get(folder)))
+        or name_of(folder, fallback)
+        for draft, folder in drafts
+    ]
+
+
+def chosen_people(people: dict[str, Draft], user: str | None) -> dict[str, Draft]:
+    """`user` picks one of several people, or says whose the logs are."""
+    if user is None or not people:
+        return people
+    if user in people:
+        return {user: people[user]}
+    if len(people) > 1 and any(draft.user for draft in people.values()):
+        raise InputError(f"The logs have no user {user!r}. They have {listed(people)}.")
+    merged = Draft()
+    for draft in people.values():
+        merged.absorb(draft)
+    if len(people) > 1:
+        merged.audit.warn("files", f"The folders {listed(people)} are all taken as {user}'s.")
+    return {user: merged}
+
+
 def _home(source: Source, folders_are_labels: bool) -> Folder:
     """The folders above a recording that could be a person's: those named by a date are not."""
     exported = source.path[-1].lower().endswith(".zip") or folders_are_labels
     folders = source.path if source.is_folder and not exported else source.path[:-1]
+    if folders and folders[-1].lower().endswith(WORKBOOK_SUFFIXES):
+        folders = folders[:-1]
     if folders_are_labels:
         folders = folders[:-1]
     while len(folders) > 1 and date_in_name(folders[-1]) is not None:

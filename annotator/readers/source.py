@@ -11,11 +11,13 @@ from annotator.settings import ReadSettings
 @dataclass(frozen=True)
 class Source:
     """The files of one recording. `path` ends in the recording's own name: that of its file or,
-    if `is_folder`, of the folder or zip that the app exported."""
+    if `is_folder`, of the folder or zip that the app exported. A `last_resort` is read only if
+    nothing else is found."""
 
     path: tuple[str, ...]
     files: Sequence[File]
     is_folder: bool = False
+    last_resort: bool = False
 
 
 @dataclass(frozen=True)

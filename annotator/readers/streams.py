@@ -12,12 +12,11 @@ from annotator.errors import InputError, counted
 from annotator.readers.tables.table import CUT_OFF, Table
 from annotator.readers.times import Times
 
-GRAVITY_M_S2 = 9.80665
+NO_CLOCK = "There is no clock time, so times are made up, from 1970 on."
 
 # A crash leaves a bad line or two. More than this is a fault of the whole file.
 _TOLERATED_SHARE = 0.05
 _ANDROID_NO_ID, _ANDROID_NO_SIGNAL = "02:00:00:00:00:00", -127
-_SAMPLES_PER_BLOCK, _SAMPLED_BLOCKS = 100, 200
 _CROWD = 300
 
 
@@ -46,7 +45,7 @@ class Rows:
             audit.note(self.stream, self.times.note)
         self.reject(self.times.column, time == NO_TIME, "is not a time")
         if self.times.made_up:
-            audit.warn(self.stream, "There is no clock time: times are made up, from 1970 on.")
+            audit.warn(self.stream, NO_CLOCK)
         else:
             self.reject(
                 self.times.column, (time < EARLIEST) | (time >= LATEST), "is an absurd date"
@@ -109,46 +108,6 @@ def read_axes(rows: Rows, axes: Sequence[str]) -> list[Floats]:
             "has lost its seconds, as when a spreadsheet saves a log. Use the original file",
         )
     return xyz
-
-
-def store_acceleration(rows: Rows, xyz: Sequence[Floats], *, has_gravity: bool = True) -> None:
-    """For values that are in m/s² and Android's signs already."""
-    if not has_gravity:
-        rows.draft.audit.warn(
-            "acc", f"{rows.table.source} has no gravity, so features that need it are left empty."
-        )
-    rows.store(x=xyz[0], y=xyz[1], z=xyz[2], has_gravity=has_gravity)
-
-
-def add_acceleration(rows: Rows, axes: Sequence[str]) -> None:
-    """For files that do not state their unit: gravity's size tells it."""
-    xyz = read_axes(rows, axes)
-    steady, overall = _typical_sizes(xyz, rows.keep)
-    scales = {"g": GRAVITY_M_S2, "milli-g": GRAVITY_M_S2 / 1000, "m/s²": 1.0}
-    fitting = (unit for unit, scale in scales.items() if 0.5 < steady * scale / GRAVITY_M_S2 < 1.5)
-    unit = next(fitting, None) if steady > overall / 2 else None
-    if unit:
-        rows.draft.audit.note("acc", f"values were in {unit}")
-    elif rows.keep.any():
-        rows.draft.audit.warn(
-            "acc",
-            f"{rows.table.source} does not seem to hold gravity, in g or m/s². Its values are "
-            "taken as m/s², unchanged, and will not compare with other recordings.",
-        )
-    scale = scales[unit or "m/s²"]
-    store_acceleration(rows, xyz if scale == 1 else [axis * scale for axis in xyz])
-
-
-def _typical_sizes(xyz: Sequence[Floats], keep: Mask) -> tuple[float, float]:
-    """The size of the mean over a second or so, which is gravity alone, and the mean size."""
-    kept = np.flatnonzero(keep)
-    if not len(kept):
-        return 0, 0
-    length = min(len(kept), _SAMPLES_PER_BLOCK)
-    starts = np.linspace(0, len(kept) - length, _SAMPLED_BLOCKS).astype(int)
-    blocks = np.stack([axis[kept[starts[:, None] + np.arange(length)]] for axis in xyz])
-    steady = np.linalg.norm(blocks.mean(axis=2), axis=0)
-    return float(np.median(steady)), float(np.median(np.linalg.norm(blocks, axis=0)))
 
 
 def add_magnetism(rows: Rows, axes: Sequence[str]) -> None:

@@ -1,6 +1,7 @@
 """From a path to each person's Recording: find, read, attribute and label."""
 
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,10 +10,11 @@ from annotator.draft import Draft
 from annotator.errors import DataWarning, InputError, counted, listed
 from annotator.progress import track
 from annotator.readers.apps import READERS
-from annotator.readers.files import File, list_files, single_file
+from annotator.readers.copies import Copies
+from annotator.readers.files import File, list_files, sheets_of, single_file
 from annotator.readers.intervals import add_intervals, is_intervals
 from annotator.readers.path_labels import LABELS_FROM_PATH, label_from_path
-from annotator.readers.people import Folder, name_of, person_folders
+from annotator.readers.people import Folder, chosen_people, person_folders, user_names
 from annotator.readers.source import Reader, Source
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
@@ -34,18 +36,24 @@ def read_logs(
         )
     sources = [source for _, source in found]
     folders = person_folders(sources, folders_are_labels=settings.labels == "folder")
-    people: dict[str, Draft] = {}
-    homes: dict[str, Folder] = {}
+    drafts, copies = [], Copies()
     for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
         for draft in reader.read(source, settings):
+            if copies.is_second(source, draft):
+                draft = draft.as_duplicate()
             label_from_path(draft, source, settings.labels)
-            user = draft.user or name_of(folder, Path(Path(logs).stem).stem)
-            people.setdefault(user, Draft(draft.user)).absorb(draft)
-            homes[user] = folder
+            drafts.append((draft, folder))
+    people: dict[str, Draft] = {}
+    homes: dict[str, Folder] = {}
+    for (draft, folder), user in zip(
+        drafts, user_names(drafts, Path(Path(logs).stem).stem), strict=True
+    ):
+        people.setdefault(user, Draft(draft.user or draft.device)).absorb(draft)
+        homes[user] = folder
     unused = _label_from_intervals(people, homes, unclaimed, settings)
     recordings = [
         draft.finish(user, settings)
-        for user, draft in sorted(_chosen(people, settings.user).items())
+        for user, draft in sorted(chosen_people(people, settings.user).items())
     ]
     return _with_readings(logs, recordings, unused)
 
@@ -63,9 +71,11 @@ def _find(
 ) -> tuple[list[tuple[Reader, Source]], Sequence[File]]:
     if settings.format and settings.format not in READERS:
         raise InputError(f"Unknown format {settings.format!r}. Choose from {', '.join(READERS)}.")
-    found = []
+    found: list[tuple[Reader, Source]] = []
     for reader in [READERS[settings.format]] if settings.format else READERS.values():
         sources = list(reader.find(files, settings))
+        if found or not all(source.last_resort for source in sources):
+            sources = [source for source in sources if not source.last_resort]
         claimed = {file for source in sources for file in source.files}
         files = [file for file in files if file not in claimed]
         found += [(reader, source) for source in sources]
@@ -87,32 +97,17 @@ def _label_from_intervals(
         return [file for file in files if file not in tables]
     if settings.labels in LABELS_FROM_PATH:
         return list(files)
-    named = single_file(settings.labels)
+    named = sheets_of(single_file(settings.labels))[0]
     for draft in people.values():
         draft.forget_labels(f"replaced by {named.name}")
     add_intervals(named, people, settings)
     return [file for file in files if file.disk.resolve() != named.disk.resolve()]
 
 
-def _chosen(people: dict[str, Draft], user: str | None) -> dict[str, Draft]:
-    """`user` picks one of several people, or says whose the logs are."""
-    if user is None or not people:
-        return people
-    if user in people:
-        return {user: people[user]}
-    if len(people) > 1 and any(draft.user for draft in people.values()):
-        raise InputError(f"The logs have no user {user!r}. They have {listed(people)}.")
-    merged = Draft()
-    for draft in people.values():
-        merged.absorb(draft)
-    if len(people) > 1:
-        merged.audit.warn("files", f"The folders {listed(people)} are all taken as {user}'s.")
-    return {user: merged}
-
-
 def _with_readings(
     logs: object, recordings: list[Recording], unused: Sequence[File]
 ) -> list[Recording]:
+    unused = [file for file in unused if not re.search("licen[cs]e|readme|credits|_key", file.stem)]
     if unused and recordings:
         names = listed("/".join(file.path[1:]) for file in unused)
         recordings[0].audit.warn(
@@ -122,7 +117,11 @@ def _with_readings(
     remarks = list(dict.fromkeys(entry.reason for entry in entries if entry.outcome == "warning"))
     if not any(recording.streams for recording in recordings):
         causes = remarks or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
-        raise InputError(" ".join([f"{logs} holds no usable sensor readings.", *causes[:3]]))
+        raise InputError(
+            " ".join(
+                [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:3]]
+            )
+        )
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=3)
     return recordings

@@ -4,9 +4,16 @@ from typing import Unpack
 
 import pandas as pd
 
-from annotator.alignment import align
+from annotator.errors import InputError
 from annotator.readers import read_logs
-from semctx.api.sources import LogOptions, configured, warn_of_misspellings
+from annotator.readers.files import list_files
+from semctx.api.sources import (
+    LogOptions,
+    configured,
+    table_format,
+    warn_of_misspellings,
+    windows_of,
+)
 from semctx.cleaning import Cleaning, audit_table
 from semctx.config_files import ConfigLike
 from semctx.features.extract import extract
@@ -29,7 +36,12 @@ def clean(
     settings = configured(config, options)
     if out is not None:
         check_target(out, folder=True)
-    people = [align(recording) for recording in read_logs(logs, settings.logs)]
+    if table_format(list_files(logs), settings):
+        raise InputError(
+            f"{logs} holds features, not sensor readings, so there is nothing to clean. "
+            "Give it to train, predict or evaluate."
+        )
+    people = [windows_of(recording, 60) for recording in read_logs(logs, settings.logs)]
     records = [windows.records() for windows in people]
     minutes = pd.concat(records, ignore_index=True)
     for remark in warn_of_misspellings(minutes["activity"], settings):

@@ -2,19 +2,21 @@
 
 import re
 import warnings
-from pathlib import Path
+from collections.abc import Sequence
 from typing import TypeAlias, TypedDict
 
 import pandas as pd
 
-from annotator.alignment import align
-from annotator.errors import DataWarning, InputError
+from annotator.alignment import Windows, align
+from annotator.errors import DataWarning, InputError, listed
 from annotator.progress import track
 from annotator.readers import read_logs
-from annotator.readers.files import File, list_files, single_file
+from annotator.readers.files import File, list_files
 from annotator.readers.tables import Table, header_of, read_table
+from annotator.recording import Recording
 from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, seconds_in, with_options
+from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
 from semctx.features.extract import extract
 from semctx.output import PathLike
@@ -25,6 +27,7 @@ Source: TypeAlias = PathLike | pd.DataFrame
 
 _FEATURE = f"({'|'.join(map(re.escape, FEATURE_PREFIXES))}).*"
 _TEXT = "user|activity|location|companions|place.access_points"
+_KNOWN = f"time|end|{_TEXT}|{_FEATURE}"
 
 
 class LogOptions(TypedDict, total=False):
@@ -66,25 +69,45 @@ def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:
 
 
 def _ready_table(source: Source, config: Config) -> pd.DataFrame | None:
-    settings = config.logs
     if isinstance(source, pd.DataFrame):
-        return feature_table(Table.of_frame("The table", source), settings)
+        return feature_table(Table.of_frame("The table", source), config.logs)
     files = list_files(source)
-    if settings.format == "extrasensory" or (not settings.format and is_extrasensory(files)):
-        return read_extrasensory(files, config)
-    if settings.format == "table" or (not settings.format and _is_table(source, files, config)):
-        known = f"time|end|{_TEXT}|{_FEATURE}"
-        return feature_table(
-            read_table(single_file(source), known, text=_TEXT, encoding=settings.encoding), settings
+    return _TABLE_READERS[name](files, config) if (name := table_format(files, config)) else None
+
+
+def table_format(files: Sequence[File], config: Config) -> str | None:
+    """The format of files that hold features; None for logs."""
+    if chosen := config.logs.format:
+        return chosen if chosen in _TABLE_READERS and files else None
+    if is_extrasensory(files):
+        return "extrasensory"
+    kinds = {file.suffix for file in files}
+    if ".arff" in kinds and kinds <= {".arff", ".txt", ".md", ""}:
+        return "arff"
+    alone = len({(file.disk, file.members) for file in files}) == 1
+    keys = header_of(files[0], _KNOWN, config.logs.encoding) if alone else []
+    return "table" if any(key.startswith(FEATURE_PREFIXES) for key in keys) else None
+
+
+def _read_table(files: Sequence[File], config: Config) -> pd.DataFrame:
+    table = read_table(files[0], _KNOWN, text=_TEXT, encoding=config.logs.encoding)
+    return feature_table(table, config.logs)
+
+
+_TABLE_READERS = {"table": _read_table, "extrasensory": read_extrasensory, "arff": read_arff}
+
+
+def windows_of(recording: Recording, window_s: float, use_labels: bool = True) -> Windows:
+    windows = align(recording, window_s=window_s, use_labels=use_labels)
+    lost = set(windows.recording.spans["activity"]) - set(windows.labels["activity"])
+    if lost:
+        remark = (
+            f"{recording.user}: {listed(sorted(lost))} never covers half of a {window_s:g} s "
+            "window that has readings, so no row has that label. Try a shorter --window."
         )
-    return None
-
-
-def _is_table(source: PathLike, files: list[File], config: Config) -> bool:
-    if len(files) != 1 or files[0].members or Path(source).is_dir():
-        return False
-    keys = header_of(files[0], f"time|{_TEXT}|{_FEATURE}", config.logs.encoding)
-    return any(key.startswith(FEATURE_PREFIXES) for key in keys)
+        windows.recording.audit.warn("labels", remark)
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return windows
 
 
 def _table_of_logs(logs: PathLike, config: Config, use_labels: bool) -> pd.DataFrame:
@@ -92,7 +115,7 @@ def _table_of_logs(logs: PathLike, config: Config, use_labels: bool) -> pd.DataF
     features = config.features
     tables = [
         extract(
-            align(recording, window_s=config.window_s, use_labels=use_labels),
+            windows_of(recording, config.window_s, use_labels),
             features.sensors,
             places=features.places,
         )

@@ -12,7 +12,8 @@ from pydantic import ValidationError
 
 from annotator.arrays import Array
 from annotator.errors import InputError
-from annotator.readers.files import File, check_unpacked_size, single_file
+from annotator.readers.files import File, single_file
+from annotator.readers.limits import check_unpacked_size
 from semctx.classify.parts import Parts
 from semctx.output import whole_file
 

@@ -1,5 +1,16 @@
 """One reader for each logging app. Each is offered the files that those before it left."""
 
-from annotator.readers.apps import plain, thesis
+from annotator.readers.apps import (
+    aware,
+    beiwe,
+    gpx,
+    phyphox,
+    plain,
+    sensor_logger,
+    sounds,
+    thesis,
+    wisdm,
+)
 
-READERS = {reader.name: reader for reader in (thesis.READER, plain.READER)}
+_APPS = (thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm, plain, sounds)
+READERS = {app.READER.name: app.READER for app in _APPS}

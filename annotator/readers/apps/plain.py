@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from annotator.draft import Draft
 from annotator.readers.files import File
+from annotator.readers.gravity import add_acceleration
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_acceleration, add_fixes, add_magnetism, add_scans
-from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Table, header_of, key_of, read_table
 from annotator.readers.times import read_times
-from annotator.readers.times.dates import date_in_name
+from annotator.readers.times.names import date_in_name
 from annotator.settings import ReadSettings
 from annotator.spans import spans_of_rows
 
@@ -36,16 +37,22 @@ _OTHER_SENSORS = r"gyr|gravity|orient|rotat"
 
 
 def _patterns(settings: ReadSettings) -> dict[str, str]:
-    return {role: f"({spelling}){_UNIT}" for role, spelling in _SPELLINGS.items()}
+    """A column that the config names may stand in for the usual spellings."""
+    own: dict[str, str] = {
+        role: re.escape(key_of(name)) for role, name in settings.plain.columns.items()
+    }
+    return {role: f"{own.get(role, role)}|({usual}){_UNIT}" for role, usual in _SPELLINGS.items()}
 
 
 def _roles(keys: Sequence[str], settings: ReadSettings) -> dict[str, str]:
-    """The column that plays each role; one named exactly like the role comes first."""
-    return {
-        role: min(matching, key=lambda key: key != role)
-        for role, pattern in _patterns(settings).items()
-        if (matching := [key for key in keys if re.fullmatch(pattern, key)])
-    }
+    """The column that plays each role: the config's, the one named like it, or another spelling."""
+    own: dict[str, str] = {role: key_of(name) for role, name in settings.plain.columns.items()}
+    roles = {role: key for role, key in own.items() if key in keys}
+    for role, pattern in _patterns(settings).items():
+        free = [key for key in keys if re.fullmatch(pattern, key) and key not in own.values()]
+        if free and role not in roles:
+            roles[role] = role if role in free else free[0]
+    return roles
 
 
 def _sensors(file: File, roles: dict[str, str]) -> list[str]:
@@ -101,7 +108,9 @@ def _read_person(
             add_magnetism(rows, [roles[axis] for axis in "xyz"])
         else:
             rows = Rows(draft, "acc", table, times)
-            add_acceleration(rows, [roles[axis] for axis in "xyz"])
+            unit = settings.plain.unit and settings.plain.unit.replace("2", "²")
+            sign = -1 if settings.plain.signs == "ios" else 1
+            add_acceleration(rows, [roles[axis] for axis in "xyz"], unit=unit, sign=sign)
     if "activity" in roles and rows.keep.any():
         draft.add_spans(
             spans_of_rows(times.ns[rows.keep], table.text(roles["activity"])[rows.keep])

@@ -26,7 +26,7 @@ from annotator.readers.tables.layout import (
 )
 from annotator.readers.tables.table import CUT_OFF, Table, is_text, key_of
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")  # a true .xls comes as sheets
 PARQUET_SUFFIXES = (".parquet", ".pq")
 
 _PLAIN_NUMBER = re.compile(r"\s*([+-]?[\d.]+([eE][+-]?\d+)?|NaN|nan|)\s*")
@@ -51,20 +51,35 @@ def read_table(file: File, known: str, *, text: str = "", encoding: str | None =
     """A table with a header. Columns whose key matches `text` are never taken for numbers."""
     if file.suffix in PARQUET_SUFFIXES:
         return Table(str(file), _parquet(file, pyarrow.parquet.read_table))
-    table = _read_text(file, _known_keys(known), text, encoding, has_header=True)
+    data, warnings = to_utf8(file.read(), str(file), encoding)
+    table = _parse(file, data, warnings, _known_keys(known), text, has_header=True)
     if table is None:
         raise InputError(f"{file} has no header row with the names of its columns.")
     return table
 
 
-def read_rows(file: File, is_data: RowScore, *, encoding: str | None = None) -> Table | None:
-    """A table without a header, from the first row that `is_data`; columns are named 1, 2, …"""
-    return _read_text(file, is_data, "", encoding, has_header=False)
+def read_rows(
+    file: File,
+    is_data: RowScore,
+    *,
+    text: str = "",
+    row_end: bytes = b"",
+    encoding: str | None = None,
+) -> Table | None:
+    """A table without a header, from the first row that `is_data`; columns are named 1, 2, …
+
+    `row_end` is a mark that ends rows as a line break does.
+    """
+    data, warnings = to_utf8(file.read(), str(file), encoding)
+    data = data.replace(row_end, b"\n") if row_end else data
+    return _parse(file, data, warnings, is_data, text, has_header=False)
 
 
 def _known_keys(known: str) -> RowScore:
     pattern = re.compile(known)
-    return lambda row: sum(bool(pattern.fullmatch(key_of(cell))) for cell in row)
+    return lambda row: sum(
+        bool(pattern.fullmatch(key_of(c))) for c in row if c[:1] not in "-0123456789"
+    )
 
 
 def _parquet(file: File, read: Callable[..., pa.Table]) -> pa.Table:
@@ -75,10 +90,9 @@ def _parquet(file: File, read: Callable[..., pa.Table]) -> pa.Table:
             raise InputError(f"{file} is not a whole Parquet file: {error}") from None
 
 
-def _read_text(
-    file: File, score: RowScore, text: str, encoding: str | None, *, has_header: bool
+def _parse(
+    file: File, data: bytes, warnings: list[str], score: RowScore, text: str, *, has_header: bool
 ) -> Table | None:
-    data, warnings = to_utf8(file.read(), str(file), encoding)
     _check_line_length(file, data)
     head = data[: 2 * limits.MAX_LINE_BYTES].decode(errors="ignore")
     layout = find_layout(head, score)

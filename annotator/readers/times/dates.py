@@ -21,7 +21,6 @@ DATE_TIME = (
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?:[:_]?\d\d)?)?)?"
 )
-_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)")
 _NEAR_DAYS = 14
 
 
@@ -39,15 +38,6 @@ def offset_of(text: str) -> float:
     if not match or int(match[2]) > 18:
         return np.nan
     return (-1.0 if match[1] == "-" else 1.0) * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
-
-
-def date_in_name(name: str) -> int | None:
-    """Midnight of the year-first date in a file's or folder's name."""
-    match = _DATE_IN_NAME.search(name)
-    if not match:
-        return None
-    midnight = _midnights(*(np.array([int(part)]) for part in match.groups()))[0]
-    return None if midnight == NO_TIME else int(midnight)
 
 
 def parse_dates(texts: pa.Array, order: str | None, near_ns: int | None, source: str) -> Dates:

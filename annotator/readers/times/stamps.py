@@ -15,6 +15,7 @@ from annotator.readers.times.dates import offset_of, parse_dates
 
 _UNITS = {"seconds": SECOND, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
 _SAMPLED_ROWS = 1000
+_CLOCK_TIME = r"^\d\d?:\d\d"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ def parse_stamps(
     column = table.column(key)
     if pa.types.is_timestamp(column.type):
         return _typed(column)
+    if not len(column):
+        return Stamps(np.empty(0, np.int64))
     if not is_text(column) and not pa.types.is_temporal(column.type):
         return _numeric(table, key, elapsed_ok)
     if stamps := _iso(column):
@@ -46,6 +49,9 @@ def parse_stamps(
         > 0.5
     ):
         return _numeric(table, key, elapsed_ok)
+    if "date" in table and pc.any(pc.match_substring_regex(sample, _CLOCK_TIME)).as_py():
+        date = pc.replace_substring_regex(table.trimmed("date"), r"[T ]00:00:00(\.0+)?$", "")
+        text = pc.binary_join_element_wise(date, text, " ")
     spellings = text.combine_chunks().dictionary_encode()
     codes = spellings.indices.to_numpy()
     dates = parse_dates(spellings.dictionary, date_order, near_ns, f"{table.source}, column {key}")
@@ -67,8 +73,6 @@ def _typed(column: pa.ChunkedArray) -> Stamps:
 
 def _iso(column: pa.ChunkedArray) -> Stamps | None:
     """The fast way, for a column in which every cell is ISO 8601 of the same kind."""
-    if not len(column):
-        return Stamps(np.empty(0, np.int64))
     if not is_text(column) or column.null_count:
         return None
     first = column[0].as_py()
@@ -92,6 +96,8 @@ def _iso(column: pa.ChunkedArray) -> Stamps | None:
 def _numeric(table: Table, key: str, elapsed_ok: bool) -> Stamps:
     column = table.column(key)
     exact = pa.types.is_integer(column.type) and not column.null_count
+    if is_text(column) and pc.all(pc.match_substring_regex(column, r"^[1-8]?\d{1,18}$")).as_py():
+        column, exact = column.cast(pa.int64()), not column.null_count  # a float would round ns
     values = column.to_numpy() if exact else table.loose_numbers(key)[0]
     known = values if exact else values[np.isfinite(values)]
     if not len(known):

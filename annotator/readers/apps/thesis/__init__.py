@@ -11,10 +11,11 @@ from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.apps.thesis.answers import add_answers
 from annotator.readers.apps.thesis.clips import add_audio
-from annotator.readers.apps.thesis.names import is_clip, log_kind, wall_times
+from annotator.readers.apps.thesis.names import is_clip, log_kind
 from annotator.readers.files import File, by_folder
+from annotator.readers.gravity import add_acceleration
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_acceleration, add_fixes, add_scans
+from annotator.readers.streams import Rows, add_fixes, add_scans
 from annotator.readers.tables import Table, header_of, key_of, read_table
 from annotator.readers.tables.delimited import read_rows
 from annotator.readers.tables.encoding import head_text
@@ -24,6 +25,7 @@ from annotator.readers.times import Times
 from annotator.readers.times.dates import DATE_TIME
 from annotator.readers.times.launches import Launch, settle_launches
 from annotator.readers.times.local import both_readings, localise
+from annotator.readers.times.names import wall_times
 from annotator.readers.times.stamps import parse_stamps
 from annotator.settings import ReadSettings
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from annotator.answers import reach_min
 from annotator.clock import NO_TIME, SECOND
-from annotator.readers.apps.thesis.names import wall_times
 from annotator.readers.streams import Rows
 from annotator.readers.times.local import nearest_reading
+from annotator.readers.times.names import wall_times
 from annotator.settings import ReadSettings
 
 # As in "user intercation period at: 2013-06-02 20:32:30.423: 17", however the words are spelt.
@@ -29,7 +29,7 @@ def add_answers(rows: Rows, settings: ReadSettings) -> None:
     taken_s = taken.astype(float).to_numpy()
     incomplete = (wall == NO_TIME) | np.isnan(taken_s)
     rows.reject(last, incomplete, "does not end in the answer's exact time and the seconds it took")
-    reach = np.array([reach_min(text, settings.policy) for text in table.text("duration")])
+    reach = np.array([reach_min(text, settings) for text in table.text("duration")])
     rows.reject("duration", np.isnan(reach), "is none of 0 – 3, 4 – 7 and more than 7 minutes")
     labels = {name: table.text(key) for name, like in _LABELS.items() if (key := table.find(like))}
     keep = rows.keep

@@ -6,11 +6,11 @@ import numpy as np
 
 from annotator.clock import NO_TIME, Clock
 from annotator.draft import Draft
-from annotator.readers.apps.thesis.names import wall_times
 from annotator.readers.clips import add_clips
 from annotator.readers.files import File
 from annotator.readers.streams import Rows
 from annotator.readers.times.local import nearest_reading
+from annotator.readers.times.names import wall_times
 from annotator.settings import ReadSettings
 
 

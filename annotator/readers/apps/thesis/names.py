@@ -1,18 +1,13 @@
-"""The app's file names, and the local times in them."""
+"""The app's file names."""
 
 import re
-from collections.abc import Iterable
 
-import numpy as np
-
-from annotator.arrays import Ints
-from annotator.clock import NO_TIME
 from annotator.readers.audio import AUDIO_SUFFIXES
 from annotator.readers.files import File
 from annotator.readers.tables.delimited import TEXT_SUFFIXES
+from annotator.readers.times.names import STAMP
 
-_STAMP = r"((?:19|20)\d\d-\d\d-\d\d)[_ t](\d\d)[-_:](\d\d)[-_:](\d\d)(?:[-.,](\d{1,9}))?"
-_LOG_NAME = re.compile(rf"{_STAMP}[_ -]*(?P<log>accelerometer|activity|audio|gps|wifi)")
+_LOG_NAME = re.compile(rf"{STAMP}[_ -]*(?P<log>accelerometer|activity|audio|gps|wifi)")
 
 
 def log_kind(file: File) -> str | None:
@@ -22,19 +17,4 @@ def log_kind(file: File) -> str | None:
 
 
 def is_clip(file: File) -> bool:
-    return file.suffix in AUDIO_SUFFIXES and bool(re.search(f"audio_{_STAMP}", file.stem))
-
-
-def wall_times(texts: Iterable[str]) -> Ints:
-    """The wall-clock time within each text, or NO_TIME."""
-    return np.array([_wall_ns(text.lower()) for text in texts], np.int64)
-
-
-def _wall_ns(text: str) -> int:
-    if not (stamp := re.search(_STAMP, text)):
-        return NO_TIME
-    date, hour, minute, second, fraction = stamp.groups("0")
-    try:
-        return int(np.datetime64(f"{date}T{hour}:{minute}:{second}.{fraction}", "ns").astype(int))
-    except ValueError:
-        return NO_TIME
+    return file.suffix in AUDIO_SUFFIXES and bool(re.search(f"audio_{STAMP}", file.stem))

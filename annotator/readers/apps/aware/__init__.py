@@ -1,0 +1,92 @@
+"""AWARE: SQLite files, or CSV dumps of their tables. Each device is a person."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from annotator.draft import Draft
+from annotator.readers.apps.aware.database import JOURNAL_ENDINGS, database_tables, is_database
+from annotator.readers.apps.aware.esms import prompts_of
+from annotator.readers.files import File
+from annotator.readers.gravity import add_acceleration
+from annotator.readers.prompts import add_prompts
+from annotator.readers.source import Reader, Source
+from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.times import read_times
+from annotator.settings import ReadSettings
+
+_KNOWN = r"_id|timestamp|device_id|double_\w+|esm_\w+"
+_TEXT = "device_id|bssid|esm_user_answer|label"
+_AXES = [f"double_values_{axis}" for axis in range(3)]
+_GPS = {"accuracy": "accuracy"} | {
+    role: f"double_{role}" for role in ("latitude", "longitude", "speed")
+}
+_NO_FIX = ("disabled", "enabled", "outofbounds")
+
+
+def _stream_of(name: str, columns: Sequence[str]) -> str | None:
+    """The motion sensors share their columns, so there the table's name decides."""
+    if _AXES[0] in columns:
+        if re.search("linear|gravity|gyro|rotation|barometer|orientation", name):
+            return None
+        return "mag" if "magnet" in name else "acc" if _AXES[2] in columns else None
+    if {"bssid", "rssi"} <= set(columns):
+        return "wifi"
+    return "gps" if "double_latitude" in columns else "labels" if "esm_status" in columns else None
+
+
+def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
+    by_path = {file.path: file for file in files}
+    for file in files:
+        if is_database(file):
+            journals = ((*file.folder, file.name + ending) for ending in JOURNAL_ENDINGS)
+            yield Source(
+                file.path, [file, *(by_path[path] for path in journals if path in by_path)]
+            )
+        elif _is_dump(file, header_of(file, _KNOWN, settings.encoding)):
+            yield Source(file.path, [file])
+
+
+def _is_dump(file: File, header: Sequence[str]) -> bool:
+    """Dumps of AWARE's other tables count too, so that no other reader takes them for its own."""
+    shared = {"timestamp", "device_id"} <= set(header)
+    return shared and bool("_id" in header or _stream_of(file.stem, header))
+
+
+def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+    for name, table in _tables(source, settings):
+        stream = _stream_of(name, list(table.names))
+        for device, rows in table.split("device_id"):
+            draft = Draft(device=device or None)
+            _add(draft, str(stream), rows, settings)
+            yield draft
+
+
+def _tables(source: Source, settings: ReadSettings) -> Iterator[tuple[str, Table]]:
+    file = source.files[0]
+    if is_database(file):
+        yield from database_tables(source.files, _stream_of)
+    elif _stream_of(file.stem, header_of(file, _KNOWN, settings.encoding)):
+        yield file.stem, read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+
+
+def _add(draft: Draft, stream: str, table: Table, settings: ReadSettings) -> None:
+    if stream == "labels":
+        add_prompts(draft, prompts_of(table, settings), settings)
+        return
+    rows = Rows(draft, stream, table, read_times(table, "timestamp", settings))
+    if stream == "acc":
+        add_acceleration(rows, _AXES, g_is_ios=True)
+    elif stream == "mag":
+        add_magnetism(rows, _AXES)
+    elif stream == "wifi":
+        if "label" in table:
+            rows.drop((table.text("label").str.lower() == "disabled").to_numpy(), "WiFi was off")
+        add_scans(rows, "bssid", "rssi")
+    else:
+        if "label" in table:
+            rows.drop(table.text("label").str.lower().isin(_NO_FIX).to_numpy(), "no fix")
+        add_fixes(rows, _GPS)
+
+
+READER = Reader("aware", find, read)

@@ -1,0 +1,139 @@
+"""phyphox: a table for each sensor, timed in seconds of an experiment that stops during pauses."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from annotator.arrays import Ints
+from annotator.clock import NO_TIME, SECOND, Clock
+from annotator.draft import Draft
+from annotator.readers.copies import one_of_each, original_name
+from annotator.readers.files import File, by_folder
+from annotator.readers.gravity import add_with_gravity, store_acceleration, unit_by_gravity
+from annotator.readers.source import Reader, Source
+from annotator.readers.streams import Rows, add_fixes, add_magnetism, read_axes
+from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.times import Times, read_times, require_times
+from annotator.readers.times.dates import offset_of
+from annotator.readers.times.stamps import scaled_ns
+from annotator.settings import ReadSettings
+
+_TIME = "time (s)"
+_KNOWN = r".* \(.*\)|event|experiment time|system time|property|value"
+_USUAL_NAME = r"raw data|location|gravity|gyroscope|(linear )?accele\w+|\w+meter|light|pressure"
+_AXIS = {
+    "acc": r"(acceleration )?{} \(m/s\^?2\)",
+    "linear": r"linear acceleration {} \(m/s\^?2\)",
+    "gravity": r"gravity {} \(m/s\^?2\)",
+    "mag": r"(magnetic field )?{} \(.t\)",
+}
+_GPS = {
+    "latitude": r"latitude \(.*",
+    "longitude": r"longitude \(.*",
+    "accuracy": r"horizontal accuracy \(m\)",
+    "speed": r"(velocity|speed) \(m/s\)",
+}
+
+
+def _is_metadata(file: File) -> bool:
+    return original_name(file).removeprefix("metadata ") in ("time", "device")
+
+
+def _is_sensor(file: File, settings: ReadSettings) -> bool:
+    header = header_of(file, _KNOWN, settings.encoding)
+    in_its_words = r"(\w+ )*[xyz] \((m/s\^?2|.t|rad/s)\)|latitude \(.*"
+    usual = re.fullmatch(_USUAL_NAME, original_name(file)) and not {"x", "latitude"} & set(header)
+    return _TIME in header and bool(usual or any(re.fullmatch(in_its_words, key) for key in header))
+
+
+def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
+    folders = by_folder(files)
+    for folder, beside in folders.items():
+        sensors = [file for file in beside if _is_sensor(file, settings)]
+        metadata = list(filter(_is_metadata, [*beside, *folders.get((*folder, "meta"), [])]))
+        # Without metadata, files that were given names of their own are recordings of their own.
+        export = [f for f in sensors if metadata or re.fullmatch(_USUAL_NAME, original_name(f))]
+        if export:
+            yield Source(folder or export[0].path, export + metadata, is_folder=bool(folder))
+        yield from (Source(file.path, [file]) for file in sensors if file not in export)
+
+
+def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+    draft = Draft()
+    files = one_of_each(source.files, draft.audit)
+    events = files.get("time") or files.get("metadata time")
+    has_events = events and header_of(events, _KNOWN, settings.encoding)
+    experiment = _Experiment(
+        read_table(events, _KNOWN) if events and has_events else None, settings
+    )
+    motion: dict[str, tuple[Table, list[str]]] = {}
+    for name, file in files.items():
+        if _is_metadata(file):
+            continue
+        table = read_table(file, _KNOWN, encoding=settings.encoding)
+        if table.find(_GPS["latitude"]):
+            columns = {role: table.find(like) or role for role, like in _GPS.items()}
+            add_fixes(experiment.rows(draft, "gps", table), columns)
+        for kind, like in _AXIS.items():
+            if len(table) and table.find(like.format("x")):
+                # On iOS, only the file's name tells these three apart.
+                named = next(
+                    (word for word in ("linear", "gravity") if name.startswith(word)), kind
+                )
+                axes = [table.find(like.format(axis)) or axis for axis in "xyz"]
+                motion[named if kind == "acc" else kind] = (table, axes)
+    _add_motion(draft, experiment, motion)
+    yield draft
+
+
+def _add_motion(
+    draft: Draft, experiment: "_Experiment", motion: dict[str, tuple[Table, list[str]]]
+) -> None:
+    def rows_of(kind: str, stream: str, into: Draft = draft) -> tuple[Rows, list[str]]:
+        return experiment.rows(into, stream, motion[kind][0]), motion[kind][1]
+
+    if "mag" in motion:
+        add_magnetism(*rows_of("mag", "mag"))
+    if "acc" not in motion and {"linear", "gravity"} <= motion.keys():
+        add_with_gravity(*rows_of("linear", "acc"), *rows_of("gravity", "acc", Draft()))
+    elif kind := next((kind for kind in ("acc", "linear") if kind in motion), None):
+        rows, axes = rows_of(kind, "acc")
+        xyz = read_axes(rows, axes)
+        # An iPhone's linear acceleration, once renamed, can be told only by its size.
+        has_gravity = kind == "acc" and unit_by_gravity(xyz, rows.keep) == "m/s²"
+        store_acceleration(rows, xyz, has_gravity=has_gravity)
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    """`events` has a START row for each time that the experiment was started or resumed."""
+
+    events: Table | None
+    settings: ReadSettings
+
+    def rows(self, draft: Draft, stream: str, table: Table) -> Rows:
+        elapsed = scaled_ns(table.loose_numbers(_TIME)[0], SECOND)
+        rows = Rows(draft, stream, table, self._times(elapsed))
+        rows.drop(elapsed < 0, "stale: from before the recording started")
+        return rows
+
+    def _times(self, elapsed: Ints) -> Times:
+        starts = self.events and self.events.take(
+            (self.events.text("event").str.upper() == "START").to_numpy()
+        )
+        if not starts:
+            return Times(_TIME, elapsed, Clock(), made_up=True)
+        system = require_times(starts, read_times(starts, "system time", self.settings))
+        begun = scaled_ns(starts.numbers("experiment time"), SECOND)
+        latest = np.maximum(np.searchsorted(begun, elapsed, side="right") - 1, 0)
+        time_ns = np.where(elapsed == NO_TIME, NO_TIME, elapsed + (system - begun)[latest])
+        text = starts.find(".*time text")
+        offsets = np.array([offset_of(stamp) for stamp in starts.text(text)] if text else [np.nan])
+        if np.isnan(offsets).all():
+            return Times(_TIME, time_ns, Clock.in_zone(self.settings.zone, system))
+        return Times(_TIME, time_ns, Clock.from_offsets(system, offsets))
+
+
+READER = Reader("phyphox", find, read)

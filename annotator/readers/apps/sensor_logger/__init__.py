@@ -1,0 +1,82 @@
+"""Sensor Logger: a CSV for each sensor, or one JSON file, and perhaps one long sound file."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from annotator.clock import Clock
+from annotator.draft import Draft
+from annotator.readers.apps.sensor_logger.json_export import is_json_export, json_tables
+from annotator.readers.apps.sensor_logger.sensors import SENSORS, Export
+from annotator.readers.audio import AUDIO_SUFFIXES, started_ns
+from annotator.readers.clips import add_clips
+from annotator.readers.copies import one_of_each, original_name
+from annotator.readers.files import File, by_folder
+from annotator.readers.source import Reader, Source
+from annotator.readers.tables import Table, header_of, read_table
+from annotator.settings import ReadSettings
+
+_KNOWN = "time|seconds_elapsed|[xyz]|text|platform|version|device name|appversion"
+_TEXT = "text|s?sid|bssid"
+
+
+def _is_its_table(file: File, settings: ReadSettings) -> bool:
+    header = set(header_of(file, _KNOWN, settings.encoding))
+    return {"time", "seconds_elapsed"} <= header or {"platform", "device name"} <= header
+
+
+def _is_sound(file: File) -> bool:
+    return file.suffix in AUDIO_SUFFIXES and original_name(file) == "microphone"
+
+
+def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
+    for folder, beside in by_folder(files).items():
+        sounds = list(filter(_is_sound, beside))
+        if any(original_name(f) in SENSORS and _is_its_table(f, settings) for f in beside):
+            # Its other sensors, and those that logged nothing, belong to the export too.
+            tables = [
+                f
+                for f in beside
+                if f.suffix == ".csv" and (not f.size or _is_its_table(f, settings))
+            ]
+            yield Source(folder or tables[0].path, tables + sounds, is_folder=bool(folder))
+        exports = list(filter(is_json_export, beside))
+        yield from (Source(file.path, [file, *sounds[: len(exports) == 1]]) for file in exports)
+
+
+def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+    draft = Draft()
+    tables = _tables(source, draft, settings)
+    export = Export(
+        draft, {sensor: table for sensor, table in tables.items() if len(table)}, settings
+    )
+    for sound in one_of_each(
+        (f for f in source.files if _is_sound(f) and f.size), draft.audit
+    ).values():
+        start = np.array([export.start_ns() or started_ns(sound)])
+        draft.audit.read("audio", start)
+        draft.clocks.append(Clock.in_zone(export.settings.zone, start))
+        add_clips(draft, start, [sound], continuous=True)
+    export.add_sensors(loudness="audio" not in draft.parts)
+    export.add_marks()
+    if "acc" not in draft.parts:
+        draft.audit.warn("acc", f"{'/'.join(source.path)} has no accelerometer readings.")
+    yield draft
+
+
+def _tables(source: Source, draft: Draft, settings: ReadSettings) -> dict[str, Table]:
+    if source.files[0].suffix == ".json":
+        return json_tables(source.files[0], draft.audit, settings.encoding)
+    files = one_of_each((f for f in source.files if f.size and not _is_sound(f)), draft.audit)
+    tables: dict[str, Table] = {}
+    for sensor in SENSORS:
+        has = {name for name, table in tables.items() if len(table) > 1}
+        has_gravity = "totalacceleration" in has or {"accelerometer", "gravity"} <= has
+        if sensor in files and not (has_gravity and sensor in SENSORS[:4]):
+            tables[sensor] = read_table(
+                files[sensor], _KNOWN, text=_TEXT, encoding=settings.encoding
+            )
+    return tables
+
+
+READER = Reader("sensor-logger", find, read)

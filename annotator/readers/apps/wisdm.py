@@ -1,0 +1,116 @@
+"""WISDM's raw lines, `user,activity,ns since boot,x,y,z;`. They have no clock time."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, Mask, changes, run_edges
+from annotator.clock import MINUTE, NO_TIME, SECOND, Clock
+from annotator.draft import Draft
+from annotator.readers.files import File
+from annotator.readers.gravity import add_acceleration
+from annotator.readers.source import Reader, Source
+from annotator.readers.streams import Rows
+from annotator.readers.tables import Table
+from annotator.readers.tables.delimited import TEXT_SUFFIXES, read_rows
+from annotator.readers.tables.encoding import head_text
+from annotator.readers.tables.packing import packed_left
+from annotator.readers.times import Times
+from annotator.readers.times.stamps import scaled_ns
+from annotator.settings import ReadSettings
+from annotator.spans import spans_of_rows
+
+# The letters of the 2019 set; the earlier sets spell their activities out.
+ACTIVITIES = dict(
+    zip(
+        "ABCDEFGHIJKLMOPQRS",
+        (
+            *(
+                "walking",
+                "jogging",
+                "stairs",
+                "sitting",
+                "standing",
+                "typing",
+                "teeth",
+                "soup",
+                "chips",
+            ),
+            *(
+                "pasta",
+                "drinking",
+                "sandwich",
+                "kicking",
+                "catch",
+                "dribbling",
+                "writing",
+                "clapping",
+                "folding",
+            ),
+        ),
+        strict=True,
+    )
+)
+_LINE = re.compile(
+    r"^ *\w+, *[a-z][a-z ]*, *\d+(, *-?[\d.]+(e-?\d+)?){3},? *;", re.IGNORECASE | re.MULTILINE
+)
+_LONGEST_GAP_NS = 10 * SECOND
+
+
+def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
+    found = [
+        file
+        for file in files
+        if file.suffix in TEXT_SUFFIXES
+        and "gyro" not in file.stem
+        and _LINE.search(head_text(file.read(4096), settings.encoding).replace("\r", "\n"))
+    ]
+    # A person's watch and phone must not run together as one sensor.
+    for file in [file for file in found if "watch" not in file.stem] or found:
+        yield Source(file.path, [file])
+
+
+def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+    [file] = source.files
+    lines = read_rows(
+        file, lambda row: len(row) >= 6, text="1", row_end=b";", encoding=settings.encoding
+    )
+    assert lines is not None  # find has seen one
+    for user, table in packed_left(lines, ("user", "activity", "time", "x", "y", "z")).split(
+        "user"
+    ):
+        draft = Draft(user)
+        letters = table.text("activity")
+        activity = letters.str.upper().map(ACTIVITIES).fillna(letters)
+        unset = table.loose_numbers("time")[0] == 0
+        time_ns = _end_to_end(table, pd.factorize(activity)[0], unset)
+        rows = Rows(draft, "acc", table, Times("time", time_ns, Clock(), made_up=True))
+        rows.drop(unset, "the phone gave no time")
+        add_acceleration(rows, "xyz")
+        draft.add_spans(spans_of_rows(time_ns[rows.keep], activity[rows.keep]))
+        yield draft
+
+
+def _end_to_end(table: Table, activity: Ints, unset: Mask) -> Ints:
+    """The stamps restart with the phone, so each unbroken bout is moved to a minute of its own."""
+    stamps = scaled_ns(table.loose_numbers("time")[0], 1)
+    rows = np.flatnonzero((stamps != NO_TIME) & ~unset)
+    time_ns = np.where(unset, 0, NO_TIME)
+    if len(rows):
+        stamps = stamps[rows]
+        jumps = np.abs(np.diff(stamps, prepend=stamps[0])) > _LONGEST_GAP_NS
+        edges = run_edges(changes(activity[rows]) | jumps)
+        first, last = (
+            np.minimum.reduceat(stamps, edges[:-1]),
+            np.maximum.reduceat(stamps, edges[:-1]),
+        )
+        minutes = (last - first) // MINUTE + 3
+        time_ns[rows] = stamps + np.repeat(
+            (np.cumsum(minutes) - minutes) * MINUTE - first, np.diff(edges)
+        )
+    return time_ns
+
+
+READER = Reader("wisdm", find, read)

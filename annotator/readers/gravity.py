@@ -1,0 +1,99 @@
+"""Acceleration becomes m/s² with gravity, in Android's signs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from annotator.arrays import Floats, Ints, Mask
+from annotator.clock import SECOND
+from annotator.readers.streams import Rows, read_axes
+
+GRAVITY_M_S2 = 9.80665
+UNITS_M_S2 = {"m/s²": 1.0, "g": GRAVITY_M_S2, "milli-g": GRAVITY_M_S2 / 1000}
+
+_BLOCK_SAMPLES, _BLOCKS = 100, 200
+
+
+def store_acceleration(
+    rows: Rows, xyz: Sequence[Floats], *, scale: float = 1, has_gravity: Mask | bool = True
+) -> None:
+    """`scale` converts to m/s², and is negative for iOS's signs."""
+    if not np.broadcast_to(has_gravity, rows.keep.shape)[rows.keep].all():
+        rows.draft.audit.warn(
+            "acc", f"{rows.table.source} has no gravity, so features that need it are left empty."
+        )
+    x, y, z = xyz if scale == 1 else (axis * scale for axis in xyz)
+    rows.store(x=x, y=y, z=z, has_gravity=has_gravity)
+
+
+def add_acceleration(
+    rows: Rows,
+    axes: Sequence[str],
+    *,
+    unit: str | None = None,
+    sign: int = 1,
+    g_is_ios: bool = False,
+) -> None:
+    """For files that may not state their unit. With `g_is_ios`, the unit also tells the signs."""
+    xyz = read_axes(rows, axes)
+    unit = unit or unit_by_gravity(xyz, rows.keep)
+    if g_is_ios and unit == "g":
+        sign = -1
+    if unit:
+        signs = ", with iOS's signs" if sign < 0 else ""
+        rows.draft.audit.note("acc", f"values were in {unit}{signs}")
+    elif rows.keep.any():
+        rows.draft.audit.warn(
+            "acc",
+            f"{rows.table.source} does not seem to hold gravity, in g or m/s². Its values are "
+            "taken as m/s², unchanged, and will not compare with other recordings.",
+        )
+    store_acceleration(rows, xyz, scale=sign * UNITS_M_S2[unit or "m/s²"])
+
+
+def unit_by_gravity(xyz: Sequence[Floats], keep: Mask) -> str | None:
+    """The mean over a second or two is gravity alone, so its size tells the unit."""
+    kept = np.flatnonzero(keep) if not keep.all() else None
+    count = len(keep if kept is None else kept)
+    if not count:
+        return None
+    length = min(count, _BLOCK_SAMPLES)
+    rows = np.linspace(0, count - length, _BLOCKS).astype(int)[:, None] + np.arange(length)
+    blocks = np.stack([axis[rows if kept is None else kept[rows]] for axis in xyz])
+    steady = np.median(np.linalg.norm(blocks.mean(axis=2), axis=0))
+    if steady <= np.median(np.linalg.norm(blocks, axis=0)) / 2:
+        return None
+    fitting = (
+        unit for unit, size in UNITS_M_S2.items() if 0.5 < steady * size / GRAVITY_M_S2 < 1.5
+    )
+    return next(fitting, None)
+
+
+def add_with_gravity(
+    rows: Rows, axes: Sequence[str], gravity: Rows, gravity_axes: Sequence[str], sign: int = 1
+) -> None:
+    """For apps that log movement and gravity apart. Rows far from any gravity go without it."""
+    xyz, pull = read_axes(rows, axes), read_axes(gravity, gravity_axes)
+    known = np.flatnonzero(gravity.keep)
+    known = known[np.argsort(gravity.times.ns[known], kind="stable")]
+    if not len(known):
+        store_acceleration(rows, xyz, scale=sign, has_gravity=False)
+        return
+    origin = gravity.times.ns[known[0]]
+    at, wanted = (
+        gravity.times.ns[known] - origin,
+        np.where(rows.keep, rows.times.ns, origin) - origin,
+    )
+    near = _distance_to_nearest(at, wanted) <= SECOND
+    total = [
+        axis + near * np.interp(wanted, at, part[known])
+        for axis, part in zip(xyz, pull, strict=True)
+    ]
+    store_acceleration(rows, total, scale=sign, has_gravity=near)
+
+
+def _distance_to_nearest(ordered: Ints, wanted: Ints) -> Ints:
+    after = np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)
+    return np.minimum(
+        np.abs(ordered[after] - wanted), np.abs(ordered[np.maximum(after - 1, 0)] - wanted)
+    )

@@ -1,0 +1,62 @@
+"""Surveys of any app become answers. The config says which question is which."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from annotator.answers import reach_min
+from annotator.draft import Draft
+from annotator.errors import InputError, listed
+from annotator.labels import tidy
+from annotator.recording import LABEL_COLUMNS
+from annotator.settings import ReadSettings
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """`replies` has each answer under its question's text, and under its id if it has one."""
+
+    opened_ns: int
+    submitted_ns: int
+    replies: Mapping[str, str]
+
+
+def add_prompts(draft: Draft, prompts: Sequence[Prompt], settings: ReadSettings) -> None:
+    """Any survey counts as handling the phone; those that ask for the activity also label it."""
+    if not prompts:
+        return
+    replies = [{_plain(q): reply for q, reply in prompt.replies.items()} for prompt in prompts]
+    questions: dict[str, str] = {
+        role: _plain(question) for role, question in settings.questions.items()
+    }
+    answers = pd.DataFrame(
+        {
+            role: [reply.get(questions.get(role, ""), "") for reply in replies]
+            for role in LABEL_COLUMNS
+        }
+    )
+    if not any(questions.get("activity") in reply for reply in replies):
+        asked = dict.fromkeys(repr(q) for prompt in prompts for q in prompt.replies if " " in q)
+        draft.audit.warn(
+            "labels",
+            "No survey question is known to ask for the activity. Name it as `activity` under "
+            f"[logs.questions] in the config. The questions are {listed(asked)}.",
+        )
+    reach = np.array([reach_min(text or "0 - 3", settings) for text in answers["duration"]])
+    if np.isnan(reach).any():
+        raise InputError(
+            f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is no known duration. "
+            "Give its minutes under [logs.durations] in the config."
+        )
+    time_ns = np.array([prompt.submitted_ns for prompt in prompts])
+    answering_ns = time_ns - [prompt.opened_ns for prompt in prompts]
+    draft.audit.read("labels", time_ns)
+    draft.answers.append(
+        answers.assign(time_ns=time_ns, answering_ns=answering_ns, reach_min=reach)
+    )
+
+
+def _plain(question: str) -> str:
+    return tidy(question).rstrip("?:. ")

@@ -1,0 +1,76 @@
+"""WEKA's ARFF files, such as WISDM's, as a feature table."""
+
+import csv
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from annotator.clock import SECOND, format_times
+from annotator.errors import DataWarning, InputError
+from annotator.readers.apps.wisdm import ACTIVITIES
+from annotator.readers.files import File
+from annotator.readers.streams import NO_CLOCK
+from annotator.readers.tables import Table, key_of
+from annotator.readers.tables.encoding import to_utf8
+from annotator.readers.tables.table import CUT_OFF
+from semctx.config import Config
+from semctx.table import FEATURE_PREFIXES, feature_table
+
+_ATTRIBUTE = re.compile(r"""^\s*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)\s*(\S+)""", re.I | re.M)
+_NOT_FEATURES = ("unique_id", "user", "class", "activity", "time", "end")
+_WISDM_WINDOW_S = 10
+
+
+def read_arff(files: Sequence[File], config: Config) -> pd.DataFrame:
+    """Features without a sensor's prefix are taken as the accelerometer's. Rows without times
+    follow each other in the file's order, 10 s apart."""
+    files = [file for file in files if file.suffix == ".arff"] or files[:1]
+    rows = pd.concat([_rows(file, config.logs.encoding) for file in files], ignore_index=True)
+    if "time" not in rows:
+        warnings.warn(NO_CLOCK, DataWarning, stacklevel=1)
+        start = rows.groupby("user").cumcount().to_numpy() * _WISDM_WINDOW_S * SECOND
+        unknown = np.full(len(rows), np.nan)
+        rows["time"] = format_times(start, unknown)
+        rows["end"] = format_times(start + _WISDM_WINDOW_S * SECOND, unknown)
+    return feature_table(Table.of_frame(str(files[0]), rows), config.logs)
+
+
+def _rows(file: File, encoding: str | None) -> pd.DataFrame:
+    data, remarks = to_utf8(file.read(), str(file), encoding)
+    header, *body = re.split(
+        r"(?im)^\s*@data\s*$", re.sub("\r\n?", "\n", data.decode()), maxsplit=1
+    )
+    kinds = {key_of(name.strip("\"'")): kind.lower() for name, kind in _ATTRIBUTE.findall(header)}
+    if not body or not kinds:
+        raise InputError(f"{file} is no ARFF file: it needs @attribute lines, and then @data.")
+    lines = [line.strip() for line in body[0].split("\n") if line.strip()[:1] not in ("", "%")]
+    quote = "'" if re.search(r"(^|,)\s*'", body[0], re.M) else '"'
+    rows = list(csv.reader(lines, quotechar=quote, escapechar="\\", skipinitialspace=True))
+    if rows and len(rows[-1]) < len(kinds) and not body[0].endswith("\n"):
+        remarks.append(f"{file}: {CUT_OFF}, and is left out.")
+        rows.pop()
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(kinds):
+            raise InputError(
+                f"{file}, data row {number}: {len(row)} values for {len(kinds)} attributes."
+            )
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return _named(
+        pd.DataFrame(rows, columns=list(kinds), dtype="str").replace("?", ""), kinds, file
+    )
+
+
+def _named(rows: pd.DataFrame, kinds: dict[str, str], file: File) -> pd.DataFrame:
+    if {"activity", "class"} <= kinds.keys() and "user" not in kinds:  # as in WISDM 2019
+        rows = rows.rename(columns={"class": "user"}).replace({"activity": ACTIVITIES})
+    elif "activity" not in kinds:
+        rows = rows.rename(columns={"class": "activity"})
+    if "user" not in rows:
+        rows["user"] = file.stem
+    numeric = [name for name, kind in kinds.items() if kind in ("numeric", "real", "integer")]
+    bare = [name for name in numeric if not name.startswith((*FEATURE_PREFIXES, "place."))]
+    return rows.rename(columns={name: f"acc.{name}" for name in bare if name not in _NOT_FEATURES})
