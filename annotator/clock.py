@@ -60,8 +60,9 @@ class Clock:
 
     @classmethod
     def in_zone(cls, zone: tzinfo | None, time_ns: Ints) -> Self:
-        known = time_ns[time_ns != NO_TIME] if zone else time_ns[:0]
-        return cls(((int(known.min()), zone),) if zone and len(known) else ())
+        if zone is None or not (known := time_ns != NO_TIME).any():
+            return cls()
+        return cls(((int(time_ns.min(where=known, initial=LATEST)), zone),))
 
     @classmethod
     def from_offsets(cls, time_ns: Ints, offset_s: Floats) -> Self:

@@ -1,5 +1,7 @@
 """A stream's files become one sorted table in which each true reading stands once."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,8 @@ _ROWS_PER_RESTART = 20
 
 def in_order_once(stream: str, parts: list[pd.DataFrame], audit: Audit) -> pd.DataFrame:
     """Sorted by time, without true duplicates. The order of `parts` does not matter."""
-    parts = sorted(parts, key=_content_order)
+    firsts = Counter(part["time_ns"].iloc[0] for part in parts)
+    parts = sorted(parts, key=lambda part: _content_order(part, firsts))
     readings = parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
     time = readings["time_ns"].to_numpy()
     if (time[1:] > time[:-1]).all():
@@ -40,9 +43,13 @@ def in_order_once(stream: str, parts: list[pd.DataFrame], audit: Audit) -> pd.Da
     return readings.reset_index(drop=True)
 
 
-def _content_order(part: pd.DataFrame) -> tuple[int, int, str]:
-    first = part.drop(columns="file", errors="ignore").iloc[0]
-    return int(part["time_ns"].iloc[0]), -len(part), str(first.tolist())
+def _content_order(part: pd.DataFrame, firsts: Counter[int]) -> tuple[int, int, bytes]:
+    """Files that begin at the same time are ordered by what they hold, not by their names."""
+    first = int(part["time_ns"].iloc[0])
+    if firsts[first] == 1:
+        return first, 0, b""
+    hashes = pd.util.hash_pandas_object(part.drop(columns="file", errors="ignore"), index=False)
+    return first, -len(part), hashes.to_numpy().tobytes()
 
 
 def _repeated_rows(readings: pd.DataFrame) -> Mask:

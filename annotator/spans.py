@@ -8,6 +8,7 @@ import pandas as pd
 from annotator.arrays import Ints, after_gaps, changes, run_edges
 from annotator.audit import Audit
 from annotator.clock import MINUTE, SECOND
+from annotator.labels import tidy_labels
 from annotator.recording import LABEL_COLUMNS, no_spans
 
 
@@ -22,7 +23,7 @@ def spans_of_rows(time_ns: Ints, activity: pd.Series) -> pd.DataFrame:
     one usual step where the readings break off."""
     order = np.argsort(time_ns, kind="stable")
     time_ns = time_ns[order]
-    codes, names = pd.factorize(activity.where(activity != ""))
+    codes, names = pd.factorize(tidy_labels(activity))
     codes = codes[order]
     steps = np.diff(time_ns)
     step = int(np.median(steps[steps > 0])) if steps.any() else SECOND

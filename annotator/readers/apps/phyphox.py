@@ -119,10 +119,16 @@ class _Experiment:
         rows.drop(elapsed < 0, "stale: from before the recording started")
         return rows
 
+    def _starts(self) -> Table | None:
+        if not self.events:
+            return None
+        event = self.events.text("event").str.upper()
+        if (unknown := ~event.isin(["START", "PAUSE", "CLEAR"]).to_numpy()).any():
+            self.events.fail("event", unknown, "is neither START nor PAUSE")
+        return self.events.take((event == "START").to_numpy())
+
     def _times(self, elapsed: Ints) -> Times:
-        starts = self.events and self.events.take(
-            (self.events.text("event").str.upper() == "START").to_numpy()
-        )
+        starts = self._starts()
         if not starts:
             return Times(_TIME, elapsed, Clock(), made_up=True)
         system = require_times(starts, read_times(starts, "system time", self.settings))

@@ -9,6 +9,7 @@ import pandas as pd
 from annotator.arrays import Ints, Mask, changes, run_edges
 from annotator.clock import MINUTE, NO_TIME, SECOND, Clock
 from annotator.draft import Draft
+from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.source import Reader, Source
@@ -54,19 +55,18 @@ ACTIVITIES = dict(
     )
 )
 _LINE = re.compile(
-    r"^ *\w+, *[a-z][a-z ]*, *\d+(, *-?[\d.]+(e-?\d+)?){3},? *;", re.IGNORECASE | re.MULTILINE
+    r"^ *\w+ *([,;\t]) *[a-z][a-z ]*\1 *\d+( *\1 *-?[\d.,]+(e[+-]?\d+)?){3},? *;", re.I | re.M
 )
 _LONGEST_GAP_NS = 10 * SECOND
 
 
+def _first_line(file: File, settings: ReadSettings) -> re.Match[str] | None:
+    head = head_text(file.read(4096), settings.encoding) if file.suffix in TEXT_SUFFIXES else ""
+    return _LINE.search(head.replace('"', "").replace("\r", "\n"))
+
+
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
-    found = [
-        file
-        for file in files
-        if file.suffix in TEXT_SUFFIXES
-        and "gyro" not in file.stem
-        and _LINE.search(head_text(file.read(4096), settings.encoding).replace("\r", "\n"))
-    ]
+    found = [file for file in files if "gyro" not in file.stem and _first_line(file, settings)]
     # A person's watch and phone must not run together as one sensor.
     for file in [file for file in found if "watch" not in file.stem] or found:
         yield Source(file.path, [file])
@@ -74,10 +74,21 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     [file] = source.files
+    first = _first_line(file, settings)
+
+    def one_row_a_line(data: bytes) -> bytes:
+        data = data.replace(b';"\n', b'"\n').replace(b';"\r', b'"\r')
+        return data if first and first[1] == ";" else data.replace(b";", b"\n")
+
     lines = read_rows(
-        file, lambda row: len(row) >= 6, text="1", row_end=b";", encoding=settings.encoding
+        file,
+        lambda row: len(row) >= 6,
+        text="1",
+        prepare=one_row_a_line,
+        encoding=settings.encoding,
     )
-    assert lines is not None  # find has seen one
+    if lines is None:
+        raise InputError(f"{file} has no lines of user, activity, time, x, y, z near its start.")
     for user, table in packed_left(lines, ("user", "activity", "time", "x", "y", "z")).split(
         "user"
     ):

@@ -63,16 +63,15 @@ def read_rows(
     is_data: RowScore,
     *,
     text: str = "",
-    row_end: bytes = b"",
+    prepare: Callable[[bytes], bytes] = bytes,
     encoding: str | None = None,
 ) -> Table | None:
     """A table without a header, from the first row that `is_data`; columns are named 1, 2, …
 
-    `row_end` is a mark that ends rows as a line break does.
+    `prepare` may rewrite the UTF-8 text before it is parsed.
     """
     data, warnings = to_utf8(file.read(), str(file), encoding)
-    data = data.replace(row_end, b"\n") if row_end else data
-    return _parse(file, data, warnings, is_data, text, has_header=False)
+    return _parse(file, prepare(data), warnings, is_data, text, has_header=False)
 
 
 def _known_keys(known: str) -> RowScore:

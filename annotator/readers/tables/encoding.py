@@ -12,8 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
-# Western words have an accent or two in a row; longer runs are another script's code page.
-_LONGEST_WESTERN_RUN = 2
+# Western text has an accent or two in a row, and few other signs. Else it is another code page.
+_WESTERN = re.compile("[À-ÿŒœŠšŽž\xa0\u2018\u2019“”„«»–—…°²³µ€£§©®±·¿¡ºª½]{1,2}")
 
 
 def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
@@ -36,7 +36,7 @@ def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list
                 f"{source}, line {line}: not {encoding} text. Check `encoding`."
             ) from None
     repair = "save it as UTF-8, or set `encoding` under [logs] in the config"
-    if max(map(len, strays)) > _LONGEST_WESTERN_RUN:
+    if not all(_WESTERN.fullmatch(_western(stray)) for stray in strays):
         raise InputError(f"{source} is not UTF-8 and its code page cannot be told: {repair}.")
     guess = (
         f"{source} is not UTF-8 and is read as Windows-1252. If its accents look wrong, {repair}."

@@ -19,16 +19,26 @@ _DISORDER_S = 10
 
 def localise(wall_ns: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
     """The first and last instant with this wall-clock time; NO_TIME if it was skipped."""
-    edges = run_edges(changes(wall_ns // MINUTE))
-    minutes = wall_ns[edges[:-1]] // MINUTE * MINUTE
+    minute = wall_ns // MINUTE
+    edges = run_edges(changes(minute))
+    minutes = minute[edges[:-1]] * MINUTE
     wall = pd.DatetimeIndex(minutes.view("M8[ns]"))
-    instants = [
-        to_ns(wall.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT"))
-        for summer in (True, False)
-    ]
-    early, late = (np.repeat(utc, np.diff(edges)) for utc in np.sort(instants, axis=0))
-    within = np.where(early == NO_TIME, 0, wall_ns % MINUTE)
-    return early + within, late + within
+    summer, winter = (
+        to_ns(wall.tz_localize(zone, ambiguous=np.full(len(wall), is_summer), nonexistent="NaT"))
+        for is_summer in (True, False)
+    )
+
+    def each_row(utc: Ints) -> Ints:
+        time_ns = wall_ns + np.repeat(utc - minutes, np.diff(edges))
+        skipped = utc == NO_TIME
+        return (
+            np.where(np.repeat(skipped, np.diff(edges)), NO_TIME, time_ns)
+            if skipped.any()
+            else time_ns
+        )
+
+    early = each_row(np.minimum(summer, winter))
+    return early, early if (summer == winter).all() else each_row(np.maximum(summer, winter))
 
 
 def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -> tuple[Ints, Ints]:
@@ -43,8 +53,9 @@ def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -
             "is a local time with no time zone. Say where it was recorded, as in "
             "--timezone Europe/Paris",
         )
-    early, late = stamps.ns.copy(), stamps.ns.copy()
-    early[local], late[local] = localise(stamps.ns[local], zone)
+    early, late = localise(stamps.ns if local.all() else np.where(local, stamps.ns, 0), zone)
+    if not local.all():
+        early, late = np.where(local, early, stamps.ns), np.where(local, late, stamps.ns)
     if (skipped := local & (early == NO_TIME)).any():
         table.fail(
             key, skipped, f"never happened in {zone}: the clocks skipped it. Check --timezone"

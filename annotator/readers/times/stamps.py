@@ -1,5 +1,6 @@
 """Timestamps as they are written: Unix numbers, ISO 8601, or a spreadsheet's dates."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -81,9 +82,11 @@ def _iso(column: pa.ChunkedArray) -> Stamps | None:
     kind = pa.timestamp("ns", "UTC" if has_offset else None)
     try:
         column[:1].cast(kind)  # fails at once, where the whole column would be tried to its end
-        time_ns = column.cast(kind).cast(pa.int64()).to_numpy()
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            chunks = list(pool.map(lambda chunk: chunk.cast(kind).view(pa.int64()), column.chunks))
     except pa.ArrowInvalid:
         return None
+    time_ns = np.concatenate(chunks)
     if not has_offset:
         return Stamps(time_ns, local=np.array(True))
     if pc.all(pc.ends_with(column, suffix)).as_py():

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 
-from annotator.clock import MINUTE, NO_TIME
+from annotator.clock import MINUTE
 from annotator.readers.prompts import Prompt
 from annotator.readers.tables import Table
-from annotator.readers.times import read_times
+from annotator.readers.times import read_times, require_times
 from annotator.settings import ReadSettings
 
 _ANSWERED = 2
@@ -18,15 +18,12 @@ _LONGEST_READING_NS = MINUTE
 
 def prompts_of(esms: Table, settings: ReadSettings) -> list[Prompt]:
     esms = esms.take(esms.numbers("esm_status") == _ANSWERED)
-    queued, answered = (
-        read_times(esms, key, settings).ns
-        for key in ("timestamp", "double_esm_user_answer_timestamp")
-    )
+    keys = ("timestamp", "double_esm_user_answer_timestamp")
+    queued, answered = (require_times(esms, read_times(esms, key, settings)) for key in keys)
     titles, answers = _titles(esms), esms.text("esm_user_answer")
     prompts: list[Prompt] = []
     for row in np.argsort(answered, kind="stable"):
-        if (time := int(answered[row])) == NO_TIME:
-            continue
+        time = int(answered[row])
         last = prompts[-1] if prompts else None
         repeats = last and titles[row] in last.replies and time != last.submitted_ns
         if last is None or repeats or time - last.submitted_ns > _LONGEST_PAUSE_NS:

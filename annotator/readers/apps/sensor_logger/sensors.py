@@ -10,6 +10,7 @@ import pandas as pd
 
 from annotator.clock import NO_TIME, SECOND
 from annotator.draft import Draft
+from annotator.labels import tidy
 from annotator.readers.gravity import add_acceleration, add_with_gravity, store_acceleration
 from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans, read_axes
 from annotator.readers.tables import Table
@@ -48,6 +49,11 @@ class Export:
         if zone not in available_timezones():
             return self.user_settings
         return self.user_settings.model_copy(update={"timezone": zone})
+
+    @cached_property
+    def platform(self) -> str | None:
+        stated = tidy(self.stated("platform"))
+        return next((name for name in ("ios", "android") if name in stated), None)
 
     def start_ns(self) -> int | None:
         """When the recording was started: any row's time, less its seconds elapsed."""
@@ -93,26 +99,25 @@ class Export:
         has = self.tables.keys()
         if "totalacceleration" in has:
             rows = self.rows("totalacceleration", "acc")
-            store_acceleration(rows, read_axes(rows, "xyz"), scale=self._sign(guess=1))
+            store_acceleration(rows, read_axes(rows, "xyz"), scale=self._sign(needs_platform=False))
         elif {"accelerometer", "gravity"} <= has:
             gravity = self.rows("gravity", "acc", Draft())
             add_with_gravity(self.rows("accelerometer", "acc"), "xyz", gravity, "xyz", self._sign())
         elif "accelerometeruncalibrated" in has:
-            sign = self._sign(guess=1)
+            sign = self._sign(needs_platform=False)
             rows = self.rows("accelerometeruncalibrated", "acc")
-            unit = ("g" if sign < 0 else "m/s²") if self.stated("platform") else None
+            unit = ("g" if sign < 0 else "m/s²") if self.platform else None
             add_acceleration(rows, "xyz", unit=unit, g_is_ios=True)
         elif "accelerometer" in has:
             rows = self.rows("accelerometer", "acc")
             store_acceleration(rows, read_axes(rows, "xyz"), scale=self._sign(), has_gravity=False)
 
-    def _sign(self, guess: int | None = None) -> int:
-        platform = self.stated("platform").lower()
-        if not platform and guess is None:
+    def _sign(self, *, needs_platform: bool = True) -> int:
+        if needs_platform and not self.platform:
             self.draft.audit.warn(
                 "acc",
-                f"{self.tables['accelerometer'].source} comes without Metadata, so its signs are "
-                "taken as Android's. An iPhone's are the opposite.",
+                f"{self.tables['accelerometer'].source} comes with no platform, so its signs "
+                "are taken as Android's. An iPhone's are the opposite.",
             )
         standardised = self.stated("standardisation").lower() in ("true", "1")
-        return -1 if platform == "ios" and not standardised else 1
+        return -1 if self.platform == "ios" and not standardised else 1

@@ -1,0 +1,115 @@
+"""These files follow AWARE's documentation; no real one was at hand."""
+
+import json
+import sqlite3
+from contextlib import closing
+
+import pandas as pd
+import pytest
+
+import semctx
+from annotator import DataWarning, InputError, read_logs
+from tests.builders import dropped, zipped
+
+START_MS = 1_685_700_000_000
+CONFIG = {
+    "logs": {
+        "questions": {"activity": "Doing what?", "duration": "Since"},
+        "durations": {"A while": 5},
+    }
+}
+
+
+def rows(seconds, device="phone-1", **columns):
+    stamps = [START_MS + 1000.0 * second for second in seconds]
+    return pd.DataFrame(
+        {"_id": range(len(stamps)), "timestamp": stamps, "device_id": device, **columns}
+    )
+
+
+def tables(device="phone-1"):
+    motion = {
+        "double_values_0": 0.25,
+        "double_values_1": -0.5,
+        "double_values_2": 9.75,
+        "label": "",
+    }
+    fixes = {"double_latitude": 52.5, "double_longitude": 13.4, "double_speed": 1.5, "accuracy": 8}
+    titles = ["Doing what?", "Since:", "Doing what?"]
+    return {
+        "accelerometer": rows(range(700), device, **motion),
+        "gyroscope": rows([0], device, **motion),
+        "locations": rows([1, 2], device, **fixes, provider="gps", label=["", "disabled"]),
+        "wifi": rows(
+            [3, 3], device, bssid=["aa", "bb"], ssid="Home", frequency=2400, rssi=[-50, -60]
+        ),
+        "sensor_wifi": rows([3], device, bssid="aa", ssid="Home", mac_address="cc"),
+        "esms": rows(
+            [580, 580, 650],
+            device,
+            esm_json=[json.dumps({"esm_type": 2, "esm_title": title}) for title in titles],
+            esm_status=[2, 2, 3],
+            double_esm_user_answer_timestamp=[START_MS + 595_000, START_MS + 600_000, 0],
+            esm_user_answer=["Eating", "A while", ""],
+        ),
+    }
+
+
+def save(folder, kind, *devices):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in tables():
+        table = pd.concat([tables(device)[name] for device in devices or ["phone-1"]])
+        if kind == "csv":
+            table.to_csv(folder / f"{name}.csv", index=False)
+        else:
+            with closing(sqlite3.connect(folder / "aware.db")) as database:
+                table.to_sql(name, database, index=False)
+    return folder
+
+
+@pytest.mark.parametrize("kind", ["csv", "sqlite"])
+def test_sensors_and_answered_prompts(tmp_path, kind):
+    logs = zipped(save(tmp_path / "logs", kind), tmp_path / "logs.zip")
+    minutes = semctx.clean(logs, config=CONFIG).minutes
+    assert minutes["activity"].fillna("").tolist() == [""] * 5 + ["eating"] * 5 + [""] * 2
+    assert minutes["n_acc"].tolist()[8:11] == [60, 40, 59]
+    [recording] = read_logs(logs)
+    assert recording.user == "phone-1"
+    assert recording.stream("acc").iloc[0].tolist() == [START_MS * 10**6, 0.25, -0.5, 9.75, True]
+    assert recording.stream("gps").iloc[0, 1:].tolist() == [52.5, 13.4, 8, 1.5]
+    assert dropped(recording, "gps") == {"no fix": 1}
+    assert recording.stream("wifi")["dbm"].tolist() == [-50, -60]
+
+
+def test_each_device_is_a_person_unless_folders_name_them(tmp_path):
+    save(tmp_path / "dump", "csv", "a1", "b2")
+    save(tmp_path / "study" / "ann", "sqlite", "a1")
+    save(tmp_path / "study" / "bob", "csv", "b2")
+    users = [
+        [recording.user for recording in read_logs(tmp_path / name)] for name in ("dump", "study")
+    ]
+    assert users == [["a1", "b2"], ["ann", "bob"]]
+
+
+def test_rows_still_in_the_journal_are_read_and_the_files_are_left_alone(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "accelerometer.db")) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+        tables()["accelerometer"].to_sql("accelerometer", database, index=False)
+        before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+        assert len(read_logs(tmp_path)[0].stream("acc")) == 700
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_unknown_questions_and_durations_are_named(tmp_path):
+    save(tmp_path, "csv")
+    with pytest.warns(DataWarning, match="Doing what"):
+        semctx.clean(tmp_path)
+    with pytest.raises(InputError, match="'A while' is no known duration"):
+        semctx.clean(tmp_path, config={"logs": {"questions": CONFIG["logs"]["questions"]}})
+
+
+def test_a_damaged_database_is_named(tmp_path):
+    path = save(tmp_path, "sqlite") / "aware.db"
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(InputError, match=r"aware\.db is a damaged database"):
+        read_logs(tmp_path)
