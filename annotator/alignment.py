@@ -47,9 +47,14 @@ class Windows:
         return self.index().drop(columns="end").join(self.labels).assign(**counts)
 
 
-def align(recording: Recording, *, window_s: float = 60.0, use_labels: bool = True) -> Windows:
-    """Apply the cleaning rules of docs/cleaning.md. Without labels, every reading is kept."""
-    length = round(window_s * SECOND)
+def align(
+    recording: Recording, *, window_s: float = 60.0, use_labels: bool = True, shift_s: float = 0.0
+) -> Windows:
+    """Apply the cleaning rules of docs/cleaning.md. Without labels, every reading is kept.
+
+    Windows start `shift_s` after the clock's own; several shifts give overlapping windows.
+    """
+    length, shift = round(window_s * SECOND), round(shift_s * SECOND)
     if length <= 0:
         raise InputError(f"A window must be longer than 0 s, not {window_s:g} s.")
     if not use_labels:
@@ -57,8 +62,8 @@ def align(recording: Recording, *, window_s: float = 60.0, use_labels: bool = Tr
     audit = Audit(list(recording.audit.entries))
     streams = dict(recording.streams)
     if "audio" in streams:
-        streams["audio"] = _cut_continuous_audio(recording, length, audit)
-    starts = _window_starts(streams, length)
+        streams["audio"] = _cut_continuous_audio(recording, length, shift, audit)
+    starts = _window_starts(streams, length, shift)
     label_span = _label_spans(starts, length, recording.spans)
     # Row -1, "no span", has activity -1.
     activity = np.append(pd.factorize(recording.spans["activity"])[0], -1)
@@ -74,16 +79,16 @@ def align(recording: Recording, *, window_s: float = 60.0, use_labels: bool = Tr
         audit.kept(name, time[keep])
         streams[name] = readings if keep.all() else readings[keep].reset_index(drop=True)
 
-    occupied = np.isin(starts, _window_starts(streams, length))
+    occupied = np.isin(starts, _window_starts(streams, length, shift))
     labels = recording.spans[list(LABEL_COLUMNS)].reindex(label_span[occupied])
     kept = replace(recording, streams=streams, audit=audit)
     return Windows(kept, starts[occupied], length, labels.reset_index(drop=True))
 
 
-def _window_starts(streams: dict[str, pd.DataFrame], length: int) -> Ints:
-    numbers = [readings["time_ns"].to_numpy() // length for readings in streams.values()]
+def _window_starts(streams: dict[str, pd.DataFrame], length: int, shift: int) -> Ints:
+    numbers = [(readings["time_ns"].to_numpy() - shift) // length for readings in streams.values()]
     firsts = [number[changes(number)] for number in numbers]
-    return np.unique(np.concatenate([np.empty(0, np.int64), *firsts])) * length
+    return np.unique(np.concatenate([np.empty(0, np.int64), *firsts])) * length + shift
 
 
 def _label_spans(starts: Ints, length: int, spans: pd.DataFrame) -> Ints:
@@ -123,7 +128,9 @@ def _touch(first: Ints, last: Ints, periods: Ints) -> Mask:
     return (begun > 0) & (np.maximum.accumulate(periods[:, 1])[begun - 1] >= first)
 
 
-def _cut_continuous_audio(recording: Recording, length: int, audit: Audit) -> pd.DataFrame:
+def _cut_continuous_audio(
+    recording: Recording, length: int, shift: int, audit: Audit
+) -> pd.DataFrame:
     """Cut long recordings wherever a window, a label or an interaction begins or ends."""
     clips = recording.streams["audio"]
     continuous = clips["continuous"].to_numpy()
@@ -136,7 +143,7 @@ def _cut_continuous_audio(recording: Recording, length: int, audit: Audit) -> pd
         np.flatnonzero(continuous), _last_instants(clips)[continuous], strict=True
     ):
         first, end = clips["time_ns"].iloc[row], last + 1
-        cuts = np.append(np.arange(first // length * length, end, length), borders)
+        cuts = np.append(np.arange(first - (first - shift) % length, end, length), borders)
         cuts = np.unique([first, *cuts[(cuts > first) & (cuts < end)], end])
         audit.read("audio", cuts[1:-1])
         pieces.append(

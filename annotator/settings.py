@@ -4,7 +4,7 @@ import codecs
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PositiveFloat, field_validator
 
 from annotator.clock import zone_named
 
@@ -38,6 +38,13 @@ class PlainSettings(Settings):
     signs: Literal["android", "ios"] = "android"
 
 
+class SensorCalibration(Settings):
+    """For each axis, in m/s²: what it reads at 0 g, and how much more it reads at 1 g."""
+
+    offset: tuple[FiniteFloat, FiniteFloat, FiniteFloat]
+    scale: tuple[PositiveFloat, PositiveFloat, PositiveFloat]
+
+
 class ReadSettings(Settings):
     """The `[logs]` section of a config; see docs/configuration.md."""
 
@@ -52,6 +59,7 @@ class ReadSettings(Settings):
     questions: dict[Literal["activity", "location", "companions", "duration"], str] = {}
     durations: dict[str, Annotated[float, Field(gt=0, le=1440)]] = {}
     plain: PlainSettings = PlainSettings()
+    calibration: SensorCalibration | None = None
 
     @field_validator("timezone")
     @classmethod

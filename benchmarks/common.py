@@ -33,9 +33,12 @@ def _seconds(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def held_out(table: pd.DataFrame, config: ConfigLike, split: str) -> pd.DataFrame:
+def held_out(
+    table: pd.DataFrame, config: ConfigLike, split: str, *, online: bool = False
+) -> pd.DataFrame:
     """The predictions that `semctx evaluate` scores, without its runs for comparison."""
-    return held_out_predictions(table, load_config(config), split_table(table, split), "")
+    folds = split_table(table, split)
+    return held_out_predictions(table, load_config(config), folds, "", online=online)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from semctx.api.evaluation import evaluate
     from semctx.api.features import extract_features
     from semctx.api.models import predict, train
+    from semctx.api.personal import calibrate, personalise
+    from semctx.api.studies import compare, curves, sweep
     from semctx.classify.model import Model, load_model
     from semctx.cleaning import Cleaning
     from semctx.evaluation.results import Evaluation
@@ -31,12 +33,17 @@ __all__ = [
     "Evaluation",
     "InputError",
     "Model",
+    "calibrate",
     "clean",
+    "compare",
+    "curves",
     "demo",
     "evaluate",
     "extract_features",
     "load_model",
+    "personalise",
     "predict",
+    "sweep",
     "train",
 ]
 
@@ -44,12 +51,17 @@ _MODULES = {
     "Cleaning": "cleaning",
     "Evaluation": "evaluation.results",
     "Model": "classify.model",
+    "calibrate": "api.personal",
     "clean": "api.cleaning",
+    "compare": "api.studies",
+    "curves": "api.studies",
     "demo": "api.demo",
     "evaluate": "api.evaluation",
     "extract_features": "api.features",
     "load_model": "classify.model",
+    "personalise": "api.personal",
     "predict": "api.models",
+    "sweep": "api.studies",
     "train": "api.models",
 }
 

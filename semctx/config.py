@@ -1,7 +1,7 @@
 """What a config can say. docs/configuration.md describes each setting."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import pandas as pd
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
@@ -10,6 +10,22 @@ from annotator.labels import tidy
 from annotator.settings import ReadSettings, Settings
 
 Sensor = Literal["acc", "mag", "audio", "gps", "wifi"]
+MotionSet = Literal["standard", "gait", "lockhart", "siirtola", "fft"]
+LearnerName = Literal[
+    "svm",
+    "naive-bayes",
+    "kernel-naive-bayes",
+    "tree",
+    "random-forest",
+    "knn",
+    "mlp",
+    "logistic",
+    "lda",
+    "qda",
+    "c5-tree",
+    "c5-rules",
+    "ripper",
+]
 
 
 class Taxonomy(Settings):
@@ -44,6 +60,8 @@ class Taxonomy(Settings):
 
 class FeatureSettings(Settings):
     sensors: list[Sensor] = Field(default=["acc", "audio", "gps", "wifi"], min_length=1)
+    accelerometer: list[MotionSet] = Field(default=["standard"], min_length=1)
+    rate_hz: float = Field(default=50.0, ge=1, le=1000)
     extended: bool = True
     exclude: list[str] = []
     time_of_day: bool = True
@@ -51,14 +69,24 @@ class FeatureSettings(Settings):
 
 
 class LevelSettings(Settings):
-    learner: Literal["svm", "naive-bayes", "tree"] = "svm"
+    """In Python, `learner` can also be any scikit-learn classifier with `predict_proba`."""
+
+    learner: Any = "svm"
     kernel: Literal["linear", "rbf", "laplacian"] = "laplacian"
     C: PositiveFloat = 1.0
     gamma: PositiveFloat = 1.0
-    selection: Literal["none", "gain", "cfs"] = "none"
+    selection: Literal["none", "gain", "cfs", "forward"] = "none"
     scaling: Literal["standard", "min-max"] = "standard"
     balanced: bool = True
     max_rows: PositiveInt = 6000
+    neighbours: PositiveInt = 3
+
+    @field_validator("learner")
+    @classmethod
+    def _learner_exists(cls, learner: Any) -> Any:
+        if not hasattr(learner, "predict_proba") and learner not in get_args(LearnerName):
+            raise ValueError(f"{learner!r} is none of {', '.join(get_args(LearnerName))}")
+        return learner
 
 
 class ClassifierSettings(LevelSettings):
@@ -83,6 +111,36 @@ class ClassifierSettings(LevelSettings):
         return self
 
 
+class MicroSettings(Settings):
+    upper: Literal["none", "hmm", "features"] = "none"
+    lower: Literal["codebook", "starter"] = "codebook"
+    window_s: float = Field(default=4.0, ge=1)
+    codes: int = Field(default=6, ge=2, le=64)
+
+
+class SmoothingSettings(Settings):
+    method: Literal["none", "hmm", "vote"] = "none"
+    strength: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] = "auto"
+    max_gap_s: float = Field(default=600.0, ge=0)
+
+
+class PersonalisationSettings(Settings):
+    model: Literal["personal", "hybrid", "universal", "self-training"] = "personal"
+    min_rows: int = Field(default=10, ge=0)
+    starts_on: str | None = None
+    traits: str | None = None
+    similar_people: int = Field(default=0, ge=0)
+    similar_by: Literal["features", "traits"] = "features"
+
+    @model_validator(mode="after")
+    def _traits_are_given(self) -> Self:
+        if self.similar_by == "traits" and not self.traits:
+            raise ValueError(
+                'similar_by = "traits" needs `traits`, a file with a row for each user'
+            )
+        return self
+
+
 class LabelRule(Settings):
     """A minute with one of `any_of`, and one of `together_with` if given, has this activity."""
 
@@ -100,7 +158,11 @@ class Config(Settings):
     """Every setting, with nothing left to look up in other files. Made by `load_config`."""
 
     window_s: float = Field(default=60.0, ge=0.1, le=86_400)
+    steps_per_window: int = Field(default=1, ge=1, le=64)
     logs: ReadSettings = ReadSettings()
     features: FeatureSettings = FeatureSettings()
     classifier: ClassifierSettings = ClassifierSettings()
+    micro: MicroSettings = MicroSettings()
+    smoothing: SmoothingSettings = SmoothingSettings()
+    personalisation: PersonalisationSettings = PersonalisationSettings()
     extrasensory: ExtraSensorySettings | None = None

@@ -15,7 +15,7 @@ from annotator.readers.files import single_file
 from annotator.readers.path_labels import LABELS_FROM_PATH
 from annotator.readers.tables.encoding import to_utf8
 from semctx.config import Config
-from semctx.resources import bundled
+from semctx.resources import STARTER, bundled
 
 ConfigLike = Config | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -86,6 +86,10 @@ def _resolved(
     logs = settings.get("logs")
     if isinstance(logs, dict) and str(logs.get("labels", "folder")) not in LABELS_FROM_PATH:
         merged["logs"]["labels"] = str(base / str(logs["labels"]))
+    if isinstance(people := settings.get("personalisation"), dict):
+        for key in people.keys() & {"traits", "starts_on"}:
+            if people[key] not in (None, STARTER):
+                merged["personalisation"][key] = str(base / str(people[key]))
     return merged
 
 

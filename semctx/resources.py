@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+STARTER = "starter"  # the name of the model in models/
+
 
 def bundled(folder: str) -> Path:
     package = Path(__file__).parent

@@ -17,6 +17,7 @@ from annotator.readers.tables import Table
 from annotator.readers.times import read_times, require_times
 from annotator.settings import ReadSettings
 from semctx.config import Config, Sensor
+from semctx.features import micro
 from semctx.features.extract import FINGERPRINT_COLUMN, POSITION_COLUMNS
 
 INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
@@ -76,7 +77,8 @@ def feature_table(table: Table, settings: ReadSettings) -> pd.DataFrame:
     if not len(table):
         raise InputError(f"{table.source} has no rows.")
     labels = {key: table.text(key) for key in LABEL_COLUMNS if key in table}
-    values = {key: _measured(table, key) for key in [*features, *POSITION_COLUMNS] if key in table}
+    numbers = [*features, *(key for key in table.names if key.startswith(micro.PREFIX))]
+    values = {key: _measured(table, key) for key in [*numbers, *POSITION_COLUMNS] if key in table}
     if FINGERPRINT_COLUMN in table:
         values[FINGERPRINT_COLUMN] = table.text(FINGERPRINT_COLUMN).replace("", None)
     for key, limit in zip(POSITION_COLUMNS, (90, 180), strict=True):

@@ -18,6 +18,7 @@ from annotator.readers.people import Folder, chosen_people, person_folders, user
 from annotator.readers.source import Reader, Source
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
+from annotator.six_positions import corrected
 
 
 def read_logs(
@@ -55,6 +56,10 @@ def read_logs(
         draft.finish(user, settings)
         for user, draft in sorted(chosen_people(people, settings.user).items())
     ]
+    for recording in recordings:
+        if settings.calibration and "acc" in recording.streams:
+            recording.streams["acc"] = corrected(recording.streams["acc"], settings.calibration)
+            recording.audit.note("acc", "corrected by the config's calibration")
     return _with_readings(logs, recordings, unused)
 
 

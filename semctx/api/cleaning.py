@@ -7,19 +7,22 @@ import pandas as pd
 from annotator.errors import InputError
 from annotator.readers import read_logs
 from annotator.readers.files import list_files
+from semctx.api.measuring import windows_of
 from semctx.api.sources import (
     LogOptions,
     configured,
     table_format,
     warn_of_misspellings,
-    windows_of,
 )
 from semctx.cleaning import Cleaning, audit_table
+from semctx.config import FeatureSettings
 from semctx.config_files import ConfigLike
 from semctx.features.extract import extract
 from semctx.output import PathLike, check_target, whole_folder
 from semctx.review import suspect_labels
 from semctx.table_files import write_table
+
+_MOVEMENT = FeatureSettings(sensors=["acc", "gps"], places=False)
 
 
 def clean(
@@ -47,7 +50,7 @@ def clean(
     for remark in warn_of_misspellings(minutes["activity"], settings):
         people[0].recording.audit.warn("labels", remark)
     movement = [
-        extract(windows, ["acc", "gps"], places=False).join(counts.filter(regex="^n_"))
+        extract(windows, _MOVEMENT).join(counts.filter(regex="^n_"))
         for windows, counts in zip(people, records, strict=True)
     ]
     suspects = pd.concat(map(suspect_labels, movement), ignore_index=True)

@@ -17,6 +17,7 @@ def evaluate(
     out: PathLike | None = None,
     *,
     split: str = "days",
+    online: bool = False,
     window: str | float | None = None,
     config: ConfigLike = "default",
     **options: Unpack[LogOptions],
@@ -30,7 +31,7 @@ def evaluate(
         check_target(out, folder=True)
     table = load_table(source, settings)
     warn_of_misspellings(with_labels(table, settings)["activity"], settings)
-    evaluation = evaluate_table(table, settings, split)
+    evaluation = evaluate_table(table, settings, split, online=online)
     if out is not None:
         write_evaluation(evaluation, settings, out)
     return evaluation

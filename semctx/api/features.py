@@ -6,7 +6,8 @@ import pandas as pd
 
 from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.config_files import ConfigLike
-from semctx.output import PathLike
+from semctx.datasets.arff import write_arff
+from semctx.output import PathLike, check_target
 from semctx.table_files import check_table_target, write_table
 
 
@@ -18,11 +19,15 @@ def extract_features(
     config: ConfigLike = "default",
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
-    """One row of features for each window that has a reading. `window` is like "10s"."""
+    """One row of features for each window that has a reading. `window` is like "10s".
+
+    `out` may also end in .arff, for WEKA.
+    """
     settings = configured(config, options, window)
+    as_arff = str(out).lower().endswith(".arff")
     if out is not None:
-        check_table_target(out, logs, settings.logs.labels)
+        (check_target if as_arff else check_table_target)(out, logs, settings.logs.labels)
     table = load_table(logs, settings)
     if out is not None:
-        write_table(table, out)
+        (write_arff if as_arff else write_table)(table, out)
     return table

@@ -4,10 +4,14 @@ from typing import Unpack
 
 import pandas as pd
 
+from annotator.errors import InputError
 from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
 from semctx.classify.context import check_fit, context_of
+from semctx.classify.learners import is_foreign
 from semctx.classify.model import Model, load_model, parts_of
-from semctx.classify.parts import Parts
+from semctx.classify.training import train_parts
+from semctx.classify.traits import read_traits
+from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, with_options
 from semctx.output import PathLike, check_target
 from semctx.table import with_labels
@@ -27,13 +31,28 @@ def train(
     settings = configured(config, options, window)
     if out is not None:
         check_target(out, source, settings.logs.labels)
+    check_storable(settings)
     table = load_table(source, settings)
     warn_of_misspellings(with_labels(table, settings)["activity"], settings)
+    return trained(table, config, out)
+
+
+def trained(table: pd.DataFrame, config: Config, out: PathLike | None) -> Model:
     # The model keeps the config, but not what was said about these particular logs.
-    model = Model(Parts.fit(table, with_options(config, {"logs": {"user": None, "labels": None}})))
+    config = with_options(config, {"logs": {"user": None, "labels": None}})
+    model = Model(train_parts(table, config))
     if out is not None:
         model.save(out)
     return model
+
+
+def check_storable(config: Config) -> None:
+    for learner in (config.classifier.level(level).learner for level in ("group", "activity")):
+        if is_foreign(learner):
+            raise InputError(
+                f"A model file cannot hold the learner {learner}, so it is for evaluate, compare, "
+                "curves and sweep only. Train with another, such as tree or random-forest."
+            )
 
 
 def predict(
@@ -49,16 +68,19 @@ def predict(
     """The context of each window. Labels in the source are ignored.
 
     With `online`, no row's answer depends on a later row. `probabilities` adds a column
-    `p.<activity>` for each activity. Of a `config`, only the [logs] section is used.
+    `p.<activity>` for each activity. Of a `config`, only [logs] and the traits are used.
     """
     if out is not None:
         check_table_target(out, source, model)
     parts = parts_of(model if isinstance(model, Model) else load_model(model))
-    logs = (parts.config if config is None else load_config(config)).logs
-    settings = configured(parts.config.model_copy(update={"logs": logs}), options)
-    table = load_table(source, settings, use_labels=False)
+    if config is not None:
+        given = load_config(config)
+        traits = parts.traits and parts.traits | read_traits(given.personalisation.traits)
+        own = parts.config.model_copy(update={"logs": given.logs})
+        parts = parts.model_copy(update={"config": own, "traits": traits})
+    table = load_table(source, configured(parts.config, options), use_labels=False)
     check_fit(parts, table)
-    context = context_of(parts, table, probabilities=probabilities)
+    context = context_of(parts, table, online=online, probabilities=probabilities)
     if out is not None:
         write_table(context, out)
     return context

@@ -7,18 +7,16 @@ from typing import TypeAlias, TypedDict
 
 import pandas as pd
 
-from annotator.alignment import Windows, align
-from annotator.errors import DataWarning, InputError, listed
+from annotator.errors import DataWarning, InputError
 from annotator.progress import track
 from annotator.readers import read_logs
 from annotator.readers.files import File, list_files
 from annotator.readers.tables import Table, header_of, read_table
-from annotator.recording import Recording
+from semctx.api.measuring import measured
 from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, seconds_in, with_options
 from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
-from semctx.features.extract import extract
 from semctx.output import PathLike
 from semctx.review import likely_misspellings
 from semctx.table import FEATURE_PREFIXES, feature_table
@@ -97,28 +95,10 @@ def _read_table(files: Sequence[File], config: Config) -> pd.DataFrame:
 _TABLE_READERS = {"table": _read_table, "extrasensory": read_extrasensory, "arff": read_arff}
 
 
-def windows_of(recording: Recording, window_s: float, use_labels: bool = True) -> Windows:
-    windows = align(recording, window_s=window_s, use_labels=use_labels)
-    lost = set(windows.recording.spans["activity"]) - set(windows.labels["activity"])
-    if lost:
-        remark = (
-            f"{recording.user}: {listed(sorted(lost))} never covers half of a {window_s:g} s "
-            "window that has readings, so no row has that label. Try a shorter --window."
-        )
-        windows.recording.audit.warn("labels", remark)
-        warnings.warn(remark, DataWarning, stacklevel=1)
-    return windows
-
-
 def _table_of_logs(logs: PathLike, config: Config, use_labels: bool) -> pd.DataFrame:
     recordings = read_logs(logs, config.logs)
-    features = config.features
     tables = [
-        extract(
-            windows_of(recording, config.window_s, use_labels),
-            features.sensors,
-            places=features.places,
-        )
+        measured(recording, config, use_labels)
         for recording in track(recordings, "Measuring", len(recordings))
     ]
     return pd.concat(tables, ignore_index=True)

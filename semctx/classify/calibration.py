@@ -6,13 +6,15 @@ import numpy as np
 from scipy.optimize import minimize
 
 from annotator.arrays import Array, Floats, Ints
-from semctx.classify.stored import Stored
+from semctx.stored import Stored
 
 _FOLDS = 3
+_MOST_ROWS = 10_000
 
 
 class Calibration(Stored):
-    """Raise probabilities to a `power`, then spread a `doubt` evenly. Their order never changes."""
+    """Raise probabilities to a `power`, then spread a `doubt` evenly over those that are not 0.
+    Their order never changes."""
 
     power: float = 1.0
     doubt: float = 0.0
@@ -20,10 +22,13 @@ class Calibration(Stored):
     @classmethod
     def fit(cls, held_out: Floats, y: Ints) -> Self:
         """A class that a fold never saw has probability 0 there; `doubt` pays for such rows."""
+        rows = np.arange(0, len(y), len(y) // _MOST_ROWS + 1)
+        held_out, y = held_out[rows], y[rows]
 
         def loss(parameters: Floats) -> float:
             candidate = cls(power=np.exp(parameters[0]), doubt=parameters[1])
-            surprise = -np.log(candidate.apply(held_out)[np.arange(len(y)), y]).sum()
+            chances = candidate.apply(held_out)[np.arange(len(y)), y]
+            surprise = -np.log(chances.clip(min=candidate.doubt / held_out.shape[1])).sum()
             # A few rows that happen to be right are no ground for certainty.
             return (surprise + parameters[0] ** 2 - np.log(parameters[1])) / len(y)
 
@@ -31,9 +36,9 @@ class Calibration(Stored):
         return cls(power=round(float(np.exp(log_power)), 4), doubt=round(float(doubt), 5))
 
     def apply(self, probabilities: Floats) -> Floats:
-        raised = probabilities**self.power
+        raised, possible = probabilities**self.power, probabilities > 0
         raised /= raised.sum(axis=1, keepdims=True)
-        return (1 - self.doubt) * raised + self.doubt / probabilities.shape[1]
+        return (1 - self.doubt) * raised + self.doubt * possible / possible.sum(axis=1)[:, None]
 
 
 def calibration_folds(y: Ints, days: Array | None) -> Ints:

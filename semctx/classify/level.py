@@ -1,23 +1,22 @@
 """One level of the classifier: its own feature selection, scaling and learner."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 from scipy.special import softmax
-from sklearn.tree import DecisionTreeClassifier
 
 from annotator.arrays import Floats, Ints
 from semctx.classify.base import ProbabilisticClassifier
-from semctx.classify.learners import NaiveBayes, OneClass, Trees
+from semctx.classify.forward import select_forward
+from semctx.classify.learners import Learner, fit_learner
 from semctx.classify.scaling import Scaler
 from semctx.classify.selection import select_features
-from semctx.classify.stored import Stored, StoredArray
-from semctx.classify.svm import KernelSvm, LinearSvm
 from semctx.config import LevelSettings
+from semctx.stored import Stored, StoredArray
 
-Learner = OneClass | LinearSvm | KernelSvm | NaiveBayes | Trees
+_MOST_ROWS_TO_SELECT = 3000
 
 
 class Level(Stored):
@@ -41,7 +40,7 @@ class LevelClassifier(ProbabilisticClassifier):
     def __init__(
         self,
         *,
-        learner: str = "svm",
+        learner: Any = "svm",
         kernel: str = "laplacian",
         C: float = 1.0,
         gamma: float = 1.0,
@@ -49,6 +48,7 @@ class LevelClassifier(ProbabilisticClassifier):
         scaling: str = "standard",
         balanced: bool = True,
         max_rows: int = 6000,
+        neighbours: int = 3,
     ) -> None:
         self.learner = learner
         self.kernel = kernel
@@ -58,27 +58,34 @@ class LevelClassifier(ProbabilisticClassifier):
         self.scaling = scaling
         self.balanced = balanced
         self.max_rows = max_rows
+        self.neighbours = neighbours
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        settings = LevelSettings(**self.get_params())
+        settings = LevelSettings(**self.get_params(deep=False))
         features, codes = self._checked_training_data(X, y)
         weight = 1 / np.bincount(codes) if settings.balanced else np.ones(len(self.classes_))
         if settings.learner == "svm":
             rows = thinned(codes, settings.max_rows)
             weight *= np.bincount(codes) / np.bincount(codes[rows])
             features, codes = features[rows], codes[rows]
-        self.selected_ = select_features(features, codes, settings.selection)
+        weights = weight[codes] / weight[codes].mean()
+        self.selected_ = _selected(settings, features, codes)
         features = features[:, self.selected_]
         scaler = Scaler.fit(features, settings.scaling)
-        learner = _fit(
-            settings, scaler.transform(features), codes, weight[codes] / weight[codes].mean()
-        )
-        self.level_ = Level(columns=self.selected_, scaler=scaler, learner=learner)
+        learner = fit_learner(settings, scaler.transform(features), codes, weights)
+        self.level_ = Level.model_construct(columns=self.selected_, scaler=scaler, learner=learner)
         return self
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         features = self._checked_features(X)
         return self.level_.predict_proba(features)
+
+
+def _selected(settings: LevelSettings, X: Floats, y: Ints) -> Ints:
+    if settings.selection != "forward":
+        return select_features(X, y, settings.selection)
+    rows = thinned(y, _MOST_ROWS_TO_SELECT)
+    return select_forward(Scaler.fit(X, settings.scaling).transform(X[rows]), y[rows], settings)
 
 
 def thinned(y: Ints, most: int) -> Ints:
@@ -94,18 +101,3 @@ def thinned(y: Ints, most: int) -> Ints:
         for code, count in enumerate(counts)
     ]
     return np.sort(np.concatenate(chosen))
-
-
-def _fit(settings: LevelSettings, X: Floats, y: Ints, weight: Floats) -> Learner:
-    if not y.any():
-        return OneClass()
-    match settings.learner:
-        case "naive-bayes":
-            return NaiveBayes.fit(X, y, weight)
-        case "tree":
-            tree = DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_state=0)
-            return Trees.of([tree.fit(X, y, sample_weight=weight)])
-        case _:
-            if settings.kernel == "linear":
-                return LinearSvm.fit(X, y, weight, settings.C)
-            return KernelSvm.fit(X, y, weight, settings.C, settings.kernel, settings.gamma)

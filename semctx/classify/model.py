@@ -15,7 +15,7 @@ class Model:
         self._parts = parts
 
     def __repr__(self) -> str:
-        return f"<Model of {listed(self.users, 3)}: {listed(self.activities, 5)}>"
+        return f"<Model of {listed(self.users, 3) or 'anyone'}: {listed(self.activities, 5)}>"
 
     @property
     def config(self) -> Config:
@@ -23,7 +23,7 @@ class Model:
 
     @property
     def users(self) -> list[str]:
-        """The people who have a part of their own."""
+        """The people who have a part of their own. Anyone else gets the universal one."""
         return list(self._parts.people)
 
     @property
@@ -40,7 +40,7 @@ class Model:
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model file. It is data: no code from it is run."""
+    """Open a model file, or "starter". It is data: no code from it is run."""
     return Model(read_model_file(path))
 
 

@@ -5,6 +5,7 @@ import json
 import os
 import zipfile
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,10 @@ from annotator.arrays import Array
 from annotator.errors import InputError
 from annotator.readers.files import File, single_file
 from annotator.readers.limits import check_unpacked_size
+from semctx.classify.context import needed_columns
 from semctx.classify.parts import Parts
 from semctx.output import whole_file
+from semctx.resources import STARTER, bundled
 
 FORMAT = "semctx-model"
 FORMAT_VERSION = 1
@@ -38,6 +41,9 @@ def write_model_file(parts: Parts, path: str | os.PathLike[str]) -> None:
 
 
 def read_model_file(path: str | os.PathLike[str]) -> Parts:
+    """The name `starter` is the model that comes with semctx, unless a file has that name."""
+    if str(path) == STARTER and not Path(path).is_file():
+        path = bundled("models") / f"{STARTER}.semctx"
     file = single_file(path)
     with file.open() as stream:
         try:
@@ -77,7 +83,10 @@ def _read(file: File, archive: zipfile.ZipFile) -> Parts:
 
 def _try_out(parts: Parts) -> None:
     """Arrays that do not fit together should fail now, and not in the middle of some later use."""
-    when = {"user": [*parts.people, ""], "time": pd.Timestamp(0, tz="UTC"), "utc_offset_s": 0.0}
-    rows = pd.DataFrame(when | dict.fromkeys(parts.features, 0.0))
-    if not np.allclose(parts.predict_proba(rows).sum(axis=1), 1):
-        raise ValueError("its probabilities do not sum to 1")
+    users, time = [*parts.people, *parts.sharing, ""], pd.Timestamp(0, tz="UTC")
+    when = {"user": users, "time": time, "end": time, "utc_offset_s": 0.0}
+    rows = pd.DataFrame(when | dict.fromkeys(needed_columns(parts, users), 0.0))
+    rows = pd.concat([rows, rows], ignore_index=True)
+    for online in (False, True):
+        if not np.allclose(parts.predict_proba(rows, online=online).sum(axis=1), 1):
+            raise ValueError("its probabilities do not sum to 1")

@@ -9,59 +9,71 @@ from annotator.arrays import Floats
 from semctx.classify.inputs import time_of_day
 from semctx.classify.level import LevelClassifier
 from semctx.classify.places import Places
-from semctx.classify.stored import Stored
 from semctx.classify.two_level import Hierarchy, TwoLevelClassifier
 from semctx.config import ClassifierSettings, Config
-from semctx.table import local_days
+from semctx.stored import Stored
+from semctx.temporal.macro import ActivityHmms, sequence_features
+from semctx.temporal.micro import Codebook
 
 
 class Part(Stored):
-    """The classifier sees `features`, then the time of day if used, then the place features."""
+    """The `hierarchy` sees `features`, then the time of day, places and micro activities, where
+    used. A part with `hmms` has none, and reads the micro activities alone."""
 
     activities: list[str]
     features: list[str]
     uses_time_of_day: bool
     places: Places | None
-    hierarchy: Hierarchy
+    codebook: Codebook | None = None
+    hierarchy: Hierarchy | None = None
+    hmms: ActivityHmms | None = None
 
     @classmethod
     def fit(
         cls, table: pd.DataFrame, features: list[str], config: Config, *, personal: bool
     ) -> Self:
-        """Places are learnt from all rows, the classifier from the labelled ones."""
-        places = Places.fit(table) if personal and config.features.places else None
+        """Places and micro activities are learnt from all rows, the rest from the labelled ones."""
         labelled = table.dropna(subset="activity")
-        features = [name for name in features if labelled[name].notna().any()] or features[:1]
-        X = _matrix(labelled, features, config.features.time_of_day, places)
-        # A part for strangers has to be calibrated on strangers.
-        apart = local_days(labelled) if personal else labelled["user"].to_numpy()
-        classifier = classifier_of(config.classifier).fit(X, labelled["activity"].to_numpy(), apart)
-        return cls(
-            activities=classifier.classes_.tolist(),
-            features=features,
+        y, activities = pd.factorize(labelled["activity"], sort=True)
+        part = cls(
+            activities=activities.tolist(),
+            features=[name for name in features if labelled[name].notna().any()] or features[:1],
             uses_time_of_day=config.features.time_of_day,
-            places=places,
-            hierarchy=classifier.hierarchy_,
+            places=Places.fit(table) if personal and config.features.places else None,
+            codebook=None if config.micro.upper == "none" else Codebook.fit(table, config.micro),
         )
+        if part.codebook and config.micro.upper == "hmm":
+            sequences = part.codebook.sequences(labelled)
+            hmms = ActivityHmms.fit(sequences, y, len(part.codebook.centres))
+            return part.model_copy(update={"hmms": hmms})
+        classifier = classifier_of(config.classifier)
+        classifier.fit(part._matrix(labelled), labelled["activity"].to_numpy())
+        return part.model_copy(update={"hierarchy": classifier.hierarchy_})
 
     def predict_proba(self, table: pd.DataFrame) -> Floats:
-        X = _matrix(table, self.features, self.uses_time_of_day, self.places)
-        return self.hierarchy.predict_proba(X)
+        if self.hierarchy:
+            return self.hierarchy.predict_proba(self._matrix(table))
+        if not (self.hmms and self.codebook):
+            raise ValueError("a part has no classifier")
+        return self.hmms.predict_proba(self.codebook.sequences(table))
+
+    def _matrix(self, table: pd.DataFrame) -> Floats:
+        blocks = [table.reindex(columns=self.features).to_numpy(float)]
+        if self.uses_time_of_day:
+            blocks.append(time_of_day(table))
+        if self.places:
+            blocks.append(self.places.features(table))
+        if self.codebook:
+            sequences = self.codebook.sequences(table)
+            blocks.append(sequence_features(sequences, len(self.codebook.centres)))
+        return np.hstack(blocks)
 
 
 def classifier_of(settings: ClassifierSettings) -> TwoLevelClassifier:
+    """Uncalibrated: a model calibrates what it finally says, after smoothing."""
     return TwoLevelClassifier(
         settings.taxonomy.groups if settings.levels == 2 else None,
-        group_estimator=LevelClassifier(**settings.level("group").model_dump()),
-        activity_estimator=LevelClassifier(**settings.level("activity").model_dump()),
-        calibrate=settings.calibrate,
+        group_estimator=LevelClassifier(**dict(settings.level("group"))),
+        activity_estimator=LevelClassifier(**dict(settings.level("activity"))),
+        calibrate=False,
     )
-
-
-def _matrix(table: pd.DataFrame, features: list[str], timed: bool, places: Places | None) -> Floats:
-    blocks = [table[features].to_numpy(float)]
-    if timed:
-        blocks.append(time_of_day(table))
-    if places:
-        blocks.append(places.features(table))
-    return np.hstack(blocks)

@@ -10,9 +10,9 @@ from sklearn.neighbors import BallTree
 
 from annotator.arrays import Floats, Ints, Mask
 from semctx.classify.fingerprints import Fingerprints, travelling_networks, unit_rows
-from semctx.classify.stored import Stored, StoredArray
 from semctx.features.extract import FINGERPRINT_COLUMN, POSITION_COLUMNS
 from semctx.features.geo import centre_of, distances_m
+from semctx.stored import Stored, StoredArray
 
 PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
 

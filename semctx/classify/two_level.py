@@ -12,7 +12,7 @@ from annotator.arrays import Array, Floats, Ints
 from semctx.classify.base import ProbabilisticClassifier
 from semctx.classify.calibration import Calibration, calibration_folds
 from semctx.classify.level import Level, LevelClassifier
-from semctx.classify.stored import Stored, StoredArray
+from semctx.stored import Stored, StoredArray
 
 
 class Branch(Stored):
@@ -34,7 +34,7 @@ class Hierarchy(Stored):
         joint = np.zeros((len(X), sum(len(branch.activities) for branch in self.branches)))
         for index, branch in enumerate(self.branches):
             joint[:, branch.activities] = of_group[:, [index]] * _probabilities(branch.level, X)
-        return self.calibration.apply(joint)
+        return self.calibration.apply(joint.clip(min=np.finfo(float).tiny))
 
 
 def _probabilities(level: Level | None, X: Floats) -> Floats:

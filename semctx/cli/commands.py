@@ -1,26 +1,20 @@
-"""The commands."""
+"""The commands from logs to context."""
 
-from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import semctx
 from annotator.errors import counted, listed
 from semctx.cli import options as opt
+from semctx.cli import studies
 from semctx.cli.console import reporting, say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-
-class Split(StrEnum):
-    days = "days"
-    forward = "forward"
-    people = "people"
-    shuffled = "shuffled"
+app.add_typer(studies.app)
 
 
 def _show_version(wanted: bool) -> None:
@@ -78,7 +72,7 @@ def features(
     format: opt.Format = None,
     labels: opt.Labels = None,
 ) -> None:
-    """Write one row of features for each window."""
+    """Write one row of features for each window. The output may also be an .arff file."""
     with reporting():
         table = semctx.extract_features(
             logs,
@@ -96,7 +90,7 @@ def features(
 @app.command()
 def train(
     source: opt.Source,
-    output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file.")],
+    output: opt.OutModel,
     window: opt.Window = None,
     config: opt.Config = "default",
     timezone: opt.Timezone = None,
@@ -116,16 +110,50 @@ def train(
             format=format,
             labels=labels,
         )
-    activities = counted(len(model.activities), "activity", "activities")
-    say(f"Wrote {output}: {activities}, for {listed(model.users, 3)}.")
+    _say_model(model, output)
+
+
+@app.command()
+def personalise(
+    model: opt.Model,
+    source: opt.Source,
+    output: opt.OutModel,
+    config: opt.Config = "siirtola-light",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+) -> None:
+    """Make a light personal model from unlabelled logs, which MODEL labels."""
+    with reporting():
+        light = semctx.personalise(
+            model, source, output, config=config, timezone=timezone, user=user, format=format
+        )
+    _say_model(light, output)
+
+
+@app.command()
+def calibrate(
+    logs: opt.Logs,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A config to write.")],
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+) -> None:
+    """Measure an accelerometer's errors from a recording of the phone on its six sides."""
+    with reporting():
+        found = semctx.calibrate(
+            logs, output, config=config, timezone=timezone, user=user, format=format
+        )
+    say(f"Offsets {found['offset']}, scales {found['scale']} m/s². Use --config {output}.")
 
 
 @app.command()
 def predict(
-    model: Annotated[Path, Argument(metavar="MODEL", help="A file from semctx train.")],
+    model: opt.Model,
     source: opt.Source,
     output: opt.OutTable,
-    online: Annotated[bool, Option("--online", help="Use only the past for each row.")] = False,
+    online: opt.Online = False,
     probabilities: Annotated[
         bool, Option("--probabilities", help="Add each activity's probability.")
     ] = False,
@@ -159,7 +187,8 @@ def predict(
 def evaluate(
     source: opt.Source,
     output: opt.OutFolder,
-    split: Annotated[Split, Option(help="What is held out for testing.")] = Split.days,
+    split: opt.Split = opt.SplitName.days,
+    online: opt.Online = False,
     window: opt.Window = None,
     config: opt.Config = "default",
     timezone: opt.Timezone = None,
@@ -173,6 +202,7 @@ def evaluate(
             source,
             output,
             split=split.value,
+            online=online,
             window=window,
             config=config,
             timezone=timezone,
@@ -182,6 +212,11 @@ def evaluate(
         )
     _say_scores(evaluation.metrics)
     say(f"Open {output / 'report.html'}.")
+
+
+def _say_model(model: Any, path: Path) -> None:
+    activities = counted(len(model.activities), "activity", "activities")
+    say(f"Wrote {path}: {activities}, for {listed(model.users, 3) or 'anyone'}.")
 
 
 def _rows_of(table: Any, noun: str) -> str:

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -7,12 +8,24 @@ from typer import Argument, Option
 
 _READING = "Reading the input"
 
+
+class SplitName(StrEnum):
+    days = "days"
+    forward = "forward"
+    people = "people"
+    shuffled = "shuffled"
+
+
 Logs = Annotated[Path, Argument(metavar="LOGS", help="A file, a folder or a zip of phone logs.")]
 Source = Annotated[Path, Argument(metavar="LOGS|TABLE", help="Phone logs, or a table of features.")]
 OutFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 OutTable = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file.")
 ]
+Model = Annotated[Path, Argument(metavar="MODEL", help="A file from semctx train, or starter.")]
+OutModel = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file.")]
+Online = Annotated[bool, Option("--online", help="Use only the past for each row.")]
+Split = Annotated[SplitName, Option(help="What is held out for testing.")]
 Config = Annotated[
     str,
     Option(metavar="NAME|FILE", help="A preset, such as default or thesis, or your TOML file."),

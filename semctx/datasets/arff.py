@@ -1,4 +1,4 @@
-"""WEKA's ARFF files, such as WISDM's, as a feature table."""
+"""WEKA's ARFF files, such as WISDM's, to and from a feature table."""
 
 import csv
 import re
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from annotator.clock import SECOND, format_times
+from annotator.clock import SECOND, format_times, to_ns
 from annotator.errors import DataWarning, InputError
 from annotator.readers.apps.wisdm import ACTIVITIES
 from annotator.readers.files import File
@@ -17,7 +17,8 @@ from annotator.readers.tables import Table, key_of
 from annotator.readers.tables.encoding import to_utf8
 from annotator.readers.tables.table import CUT_OFF
 from semctx.config import Config
-from semctx.table import FEATURE_PREFIXES, feature_table
+from semctx.output import PathLike, whole_file
+from semctx.table import FEATURE_PREFIXES, feature_columns, feature_table
 
 _ATTRIBUTE = re.compile(r"""^\s*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)\s*(\S+)""", re.I | re.M)
 _NOT_FEATURES = ("unique_id", "user", "class", "activity", "time", "end")
@@ -74,3 +75,28 @@ def _named(rows: pd.DataFrame, kinds: dict[str, str], file: File) -> pd.DataFram
     numeric = [name for name, kind in kinds.items() if kind in ("numeric", "real", "integer")]
     bare = [name for name in numeric if not name.startswith((*FEATURE_PREFIXES, "place."))]
     return rows.rename(columns={name: f"acc.{name}" for name in bare if name not in _NOT_FEATURES})
+
+
+def write_arff(table: pd.DataFrame, path: PathLike) -> None:
+    """The activity comes last, where WEKA looks for the class. Places are left out."""
+    offset_s = table["utc_offset_s"].to_numpy()
+    times = {name: format_times(to_ns(table[name]), offset_s) for name in ("time", "end")}
+    rows = table.reindex(columns=["user", *times, *feature_columns(table), "activity"])
+    rows = rows.assign(**times).astype({"activity": "str"})
+    header, columns = ["@relation semctx", ""], []
+    for name, values in rows.items():
+        if name.startswith(FEATURE_PREFIXES):
+            kind, cells = "numeric", values.map(repr, na_action="ignore")
+        else:
+            cells = values.map(_quoted, na_action="ignore")
+            known = sorted(cells.dropna().unique())
+            kind = "string" if name in times or not known else f"{{{','.join(known)}}}"
+        header.append(f"@attribute {_quoted(name)} {kind}")
+        columns.append(cells.astype(object).fillna("?"))
+    lines = [*header, "", "@data", *map(",".join, zip(*columns, strict=True))]
+    with whole_file(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _quoted(text: str) -> str:
+    return "'" + re.sub(r"(['\\])", r"\\\1", " ".join(text.splitlines())) + "'"

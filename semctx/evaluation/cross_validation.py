@@ -4,21 +4,45 @@ import numpy as np
 import pandas as pd
 
 from semctx.classify.context import context_of
-from semctx.classify.parts import Parts
+from semctx.classify.training import train_parts
 from semctx.config import Config
+from semctx.config_files import with_options
 from semctx.evaluation.splits import Fold, Split
 from semctx.parallel import each
+from semctx.table import with_labels
+
+
+def ready_to_split(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
+    """The table in order with its labels in their final spelling, and a config that leaves them
+    so: an alias must not be applied twice."""
+    table = with_labels(table, config).sort_values(
+        ["user", "time"], kind="stable", ignore_index=True
+    )
+    return table, config.model_copy(update={"logs": config.logs.model_copy(update={"aliases": {}})})
+
+
+def bare(config: Config, model: str | None = None, **classifier: object) -> Config:
+    """The classifier on its own, for comparisons: without smoothing or calibration."""
+    changes = {
+        "classifier": {"calibrate": False, **classifier},
+        "smoothing": {"method": "none"},
+        "personalisation": {"model": model, "starts_on": None} if model else {},
+    }
+    return with_options(config, changes)
 
 
 def held_out_predictions(
-    table: pd.DataFrame, config: Config, split: Split, step: str
+    table: pd.DataFrame, config: Config, split: Split, step: str, *, online: bool = False
 ) -> pd.DataFrame:
     """The context of each labelled test row, with its `truth` and `fold`."""
 
     def predict(fold: Fold) -> pd.DataFrame:
-        test = table[fold.test].dropna(subset="activity")
-        parts = Parts.fit(table[fold.train], config, only=set(test["user"]))
-        return context_of(parts, test.drop(columns="activity")).assign(truth=test["activity"])
+        # Unlabelled rows are predicted too. Where the labels are must not steer the smoothing.
+        test = table[fold.test]
+        test = test[test["user"].isin(test.dropna(subset="activity")["user"])]
+        parts = train_parts(table[fold.train], config, only=list(test["user"].unique()))
+        context = context_of(parts, test.drop(columns="activity"), online=online)
+        return context.assign(truth=test["activity"]).dropna(subset="truth")
 
     contexts = each(predict, split.folds, step)
     fold = np.repeat(np.arange(len(contexts)), [len(context) for context in contexts])

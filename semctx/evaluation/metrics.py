@@ -79,3 +79,10 @@ def errors_between_groups(predictions: pd.DataFrame, taxonomy: Taxonomy) -> pd.D
             "false_positives": counts.sum(axis=0) - right,
         }
     )
+
+
+def majority_vote_errors(predictions: pd.DataFrame) -> pd.Series:
+    """For each person, how many of their activities are wrong in more than half of their rows."""
+    wrong = predictions["truth"] != predictions["activity"]
+    mostly = wrong.groupby([predictions["user"], predictions["truth"]]).mean() > 0.5
+    return mostly.groupby(level="user").sum()

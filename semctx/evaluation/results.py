@@ -7,11 +7,9 @@ import pandas as pd
 
 from annotator.errors import InputError
 from semctx.config import Config
-from semctx.config_files import with_options
 from semctx.evaluation import metrics
-from semctx.evaluation.cross_validation import held_out_predictions
+from semctx.evaluation.cross_validation import bare, held_out_predictions, ready_to_split
 from semctx.evaluation.splits import split_table
-from semctx.table import with_labels
 
 
 @dataclass(frozen=True)
@@ -23,38 +21,34 @@ class Evaluation:
     predictions: pd.DataFrame
 
 
-def evaluate_table(table: pd.DataFrame, config: Config, split_name: str) -> Evaluation:
-    table = with_labels(table, config).sort_values(
-        ["user", "time"], kind="stable", ignore_index=True
-    )
-    # Labels are in their final spelling now, and an alias must not be applied twice.
-    settled = config.model_copy(update={"logs": config.logs.model_copy(update={"aliases": {}})})
+def evaluate_table(
+    table: pd.DataFrame, config: Config, split_name: str, *, online: bool = False
+) -> Evaluation:
+    table, settled = ready_to_split(table, config)
     split = split_table(table, split_name)
-    predictions = held_out_predictions(table, settled, split, f"Testing on {split.name}")
+    step = f"Testing on {split.name}"
+    predictions = held_out_predictions(table, settled, split, step, online=online)
     splits = {split.name: _summary(predictions, split.description)}
     notes = list(split.notes)
 
-    # Calibration never changes a label, so the runs for comparison go without it.
-    quick = with_options(settled, {"classifier": {"calibrate": False}})
     if split.name == "shuffled":
         try:
             days = split_table(table, "days")
         except InputError as error:
             notes.append(f"There is no figure for unseen days. {error}")
         else:
-            on_days = held_out_predictions(table, quick, days, "Testing on days")
+            on_days = held_out_predictions(table, settled, days, "Testing on days", online=online)
             splits["days"] = _summary(on_days, days.description)
             notes += days.notes
-    levels = config.classifier.levels
-    other = with_options(quick, {"classifier": {"levels": 3 - levels}})
     by_levels = {
-        levels: predictions,
-        3 - levels: held_out_predictions(table, other, split, "Comparing levels"),
+        levels: held_out_predictions(table, bare(settled, levels=levels), split, "Comparing levels")
+        for levels in (1, 2)
     }
 
     taxonomy = config.classifier.taxonomy
     report = {
         "split": split.name,
+        "online": online,
         **asdict(metrics.headline(predictions)),
         "rows": len(predictions),
         "folds": len(split.folds),
@@ -77,7 +71,7 @@ def evaluate_table(table: pd.DataFrame, config: Config, split_name: str) -> Eval
             }
             for count, name in ((1, "one"), (2, "two"))
         },
-        "config": config.model_dump(mode="json", exclude={"extrasensory"}),
+        "config": config.model_dump(mode="json", exclude={"extrasensory"}, fallback=repr),
     }
     return Evaluation(report, predictions)
 

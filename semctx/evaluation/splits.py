@@ -33,12 +33,17 @@ class Split:
     notes: list[str]
 
 
-def split_table(table: pd.DataFrame, name: str) -> Split:
-    """Folds over all rows, labelled or not. Those without labels on both sides are left out."""
+def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Split:
+    """Folds over all rows, labelled or not. Those without labels on both sides are left out.
+
+    `count` is the most folds, if not the split's usual number. `forward` has one for each day.
+    """
     if name not in _SPLITS:
         raise InputError(f"Unknown split {name!r}. Choose from {listed(_SPLITS)}.")
     number_rows, description, needs = _SPLITS[name]
-    number, notes = number_rows(table)
+    number, notes = number_rows(
+        table, count or (_MOST_PEOPLE_FOLDS if name == "people" else _FOLDS)
+    )
     labelled = table["activity"].notna().to_numpy()
     folds = [
         Fold(number < fold if name == "forward" else number != fold, number == fold)
@@ -62,13 +67,13 @@ def day_numbers(table: pd.DataFrame) -> Ints:
     return days.rank(method="dense").to_numpy(int) - 1
 
 
-def _days(table: pd.DataFrame) -> tuple[Ints, list[str]]:
-    number = day_numbers(table) % _FOLDS
+def _days(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
+    number = day_numbers(table) % count
     labelled, real = table["activity"].notna().to_numpy(), to_ns(table["time"]) >= EARLIEST
     without_days = []
     for user, rows in table.groupby("user").indices.items():
         if labelled[rows].any() and len(set(number[rows][(labelled & real)[rows]])) < 2:
-            number[rows] = _bout_folds(table.iloc[rows])
+            number[rows] = _bout_turns(table.iloc[rows]) % count
             without_days.append(user)
     note = (
         f"{listed(without_days)}: too few labelled days to hold one out, so whole bouts of an "
@@ -77,7 +82,7 @@ def _days(table: pd.DataFrame) -> tuple[Ints, list[str]]:
     return number, [note] if without_days else []
 
 
-def _bout_folds(person: pd.DataFrame) -> Ints:
+def _bout_turns(person: pd.DataFrame) -> Ints:
     """Bouts are dealt out activity by activity, so that each fold trains on as many as it can."""
     start, end = to_ns(person["time"]), to_ns(person["end"])
     order = np.argsort(start, kind="stable")
@@ -87,25 +92,25 @@ def _bout_folds(person: pd.DataFrame) -> Ints:
     begins[1:] |= start[rows][1:] - end[rows][:-1] > _LONGEST_PAUSE_IN_BOUT_NS
     turn = np.argsort(np.argsort(activity[begins], kind="stable"))
     bout = np.maximum(np.searchsorted(start[rows][begins], start, side="right") - 1, 0)
-    return turn[bout] % _FOLDS
+    return turn[bout]
 
 
-def _forward(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+def _forward(table: pd.DataFrame, _: int) -> tuple[Ints, list[str]]:
     return day_numbers(table), ["Each person's first labelled day has no past, and is not scored."]
 
 
-def _people(table: pd.DataFrame) -> tuple[Ints, list[str]]:
-    return pd.factorize(table["user"], sort=True)[0] % _MOST_PEOPLE_FOLDS, []
+def _people(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
+    return pd.factorize(table["user"], sort=True)[0] % count, []
 
 
-def _shuffled(table: pd.DataFrame) -> tuple[Ints, list[str]]:
+def _shuffled(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
     rng, number = np.random.default_rng(0), np.zeros(len(table), int)
     for rows in table.groupby(["user", table["activity"].notna()]).indices.values():
-        number[rows] = rng.permutation(len(rows)) % _FOLDS
+        number[rows] = rng.permutation(len(rows)) % count
     return number, []
 
 
-_SPLITS: dict[str, tuple[Callable[[pd.DataFrame], tuple[Ints, list[str]]], str, str]] = {
+_SPLITS: dict[str, tuple[Callable[[pd.DataFrame, int], tuple[Ints, list[str]]], str, str]] = {
     "days": (
         _days,
         "Whole days are held out. This is what to expect on a day that the model has not seen.",

@@ -1,19 +1,15 @@
 """Accelerometer features: the thesis's six, the magnitude's distribution, and rhythm."""
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from annotator.arrays import Floats, Ints, changes, run_edges
-from annotator.clock import SECOND
-from annotator.errors import InputError
+from annotator.arrays import Floats, Ints
 from semctx.features import rhythm
 from semctx.features.bursts import frames_of
+from semctx.features.grid import batches, one_window
 from semctx.features.segments import means, percentiles, ratio, spread_out
 
 _PERCENTS = (10, 25, 50, 75, 90)
-_BATCH_SAMPLES = 2**14  # small enough for the processor's cache
 
 
 def _named(*names: str) -> tuple[str, ...]:
@@ -38,28 +34,16 @@ def accelerometer_features(time_s: ArrayLike, xyz: ArrayLike) -> dict[str, float
 
     The rate may be uneven, the samples may come in bursts, and the times may be whole seconds.
     """
-    times, values = np.asarray(time_s, float), np.asarray(xyz, float)
-    if values.shape != (len(times), 3) and (values.size or times.size):
-        raise InputError(f"xyz must have shape ({len(times)}, 3), but has {values.shape}.")
-    values = values.reshape(-1, 3)
-    rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
-    rows = rows[np.argsort(times[rows], kind="stable")]
-    time_ns = np.round(times[rows] * 1e6).astype(np.int64) * (SECOND // 10**6)
-    [row] = accelerometer_table(time_ns, values[rows].T, np.array([0, len(rows)]))
+    [row] = accelerometer_table(*one_window(time_s, xyz))
     return dict(zip(NAMES, row.tolist(), strict=True))
 
 
 def accelerometer_table(time_ns: Ints, xyz: Floats, edges: Ints) -> Floats:
     """Shape (windows, NAMES). `xyz` is (3, samples), and window i is edges[i]:edges[i + 1]."""
     table = np.full((len(edges) - 1, len(NAMES)), np.nan)
-    filled = np.flatnonzero(np.diff(edges))
-    for begin, end in pairwise(run_edges(changes(edges[filled] // _BATCH_SAMPLES))):
-        windows = filled[begin:end]
-        first, last = edges[windows[0]], edges[windows[-1] + 1]
-        batch_edges = np.append(edges[windows], last) - first
-        samples = np.ascontiguousarray(xyz[:, first:last])
+    for windows, times, samples, batch_edges in batches(time_ns, xyz, edges):
         table[windows, : -len(rhythm.NAMES)] = _statistics(samples, batch_edges).T
-        frames = frames_of(time_ns[first:last], samples, batch_edges)
+        frames = frames_of(times, samples, batch_edges)
         if len(frames.window):
             framed, features = rhythm.rhythm_features(frames)
             columns = np.column_stack([features[name] for name in rhythm.NAMES])

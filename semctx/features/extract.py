@@ -15,14 +15,16 @@ from annotator.errors import DataWarning, InputError
 from annotator.progress import track
 from annotator.readers.audio import decode, decode_pieces
 from annotator.readers.files import File
-from semctx.features import accelerometer, audio, gps, wifi
+from semctx.config import FeatureSettings
+from semctx.features import accelerometer, audio, gps, magnetometer, wifi
 from semctx.features.mel import RATE_HZ
+from semctx.features.motion import accelerometer_columns, magnetometer_columns
 
 POSITION_COLUMNS = ["place.latitude", "place.longitude"]
 FINGERPRINT_COLUMN = "place.access_points"
 
-# What semctx adds to the thesis's features of the same sensors.
-ADDED_NAMES = frozenset(accelerometer.NAMES + audio.NAMES) - {
+# What semctx adds to the papers' features of the same sensors.
+ADDED_NAMES = frozenset(accelerometer.NAMES + audio.NAMES + magnetometer.ADDED_NAMES) - {
     *accelerometer.THESIS_NAMES,
     *audio.THESIS_NAMES,
 }
@@ -31,24 +33,13 @@ _FIX_GAP_NS = 3 * MINUTE
 _SCAN_GAP_NS = 35 * MINUTE  # Android may allow only one scan in half an hour
 
 
-def extract(windows: Windows, sensors: Sequence[str], *, places: bool) -> pd.DataFrame:
+def extract(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
     """One row a window. A sensor that is missing leaves its columns empty."""
     labels = windows.labels[["activity", "location", "companions"]]
-    table = pd.concat(
-        [windows.index(), labels, *(_EXTRACTORS[s](windows) for s in sensors)], axis=1
-    )
+    sensors = (_EXTRACTORS[name](windows, settings) for name in dict.fromkeys(settings.sensors))
+    table = pd.concat([windows.index(), labels, *sensors], axis=1)
     place_columns = [name for name in table if name.startswith("place.")]
-    return table[[*table.columns.drop(place_columns), *(place_columns if places else [])]]
-
-
-def _accelerometer(windows: Windows) -> pd.DataFrame:
-    readings, edges = windows.recording.stream("acc"), windows.edges("acc")
-    xyz = np.stack([readings[axis].to_numpy() for axis in "xyz"])
-    values = accelerometer.accelerometer_table(readings["time_ns"].to_numpy(), xyz, edges)
-    weightless = np.searchsorted(edges, np.flatnonzero(~readings["has_gravity"]), side="right") - 1
-    invalid = ~np.isin(accelerometer.NAMES, accelerometer.VALID_WITHOUT_GRAVITY)
-    values[np.ix_(np.unique(weightless), invalid)] = np.nan
-    return pd.DataFrame(values, columns=accelerometer.NAMES)
+    return table[[*table.columns.drop(place_columns), *(place_columns if settings.places else [])]]
 
 
 def _audio(windows: Windows) -> pd.DataFrame:
@@ -122,7 +113,9 @@ def _wifi(windows: Windows) -> pd.DataFrame:
     time_ns = readings["time_ns"].to_numpy()
     seen = list(zip(readings["network"].tolist(), readings["dbm"].tolist(), strict=True))
     # The rows of one scan can be stamped a moment apart.
-    scan_edges = run_edges(after_gaps(time_ns, SECOND) | changes(time_ns // windows.length_ns))
+    scan_edges = run_edges(
+        after_gaps(time_ns, SECOND) | changes(expand(np.diff(windows.edges("wifi")))[0])
+    )
     scans = [{name: dbm for name, dbm in seen[a:b] if name} for a, b in pairwise(scan_edges)]
     recent = ~after_gaps(time_ns[scan_edges[:-1]], _SCAN_GAP_NS)
     rows, fingerprints = [], []
@@ -134,9 +127,10 @@ def _wifi(windows: Windows) -> pd.DataFrame:
     return table.assign(**{FINGERPRINT_COLUMN: pd.array(fingerprints, dtype="str")})
 
 
-_EXTRACTORS: dict[str, Callable[[Windows], pd.DataFrame]] = {
-    "acc": _accelerometer,
-    "audio": _audio,
-    "gps": _gps,
-    "wifi": _wifi,
+_EXTRACTORS: dict[str, Callable[[Windows, FeatureSettings], pd.DataFrame]] = {
+    "acc": accelerometer_columns,
+    "mag": magnetometer_columns,
+    "audio": lambda windows, _: _audio(windows),
+    "gps": lambda windows, _: _gps(windows),
+    "wifi": lambda windows, _: _wifi(windows),
 }

@@ -1,47 +1,17 @@
-"""The other learners that a level can use. `scores` are log-probabilities up to a constant."""
+"""A decision tree or a random forest, as plain arrays."""
 
 from collections.abc import Sequence
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
-from sklearn.naive_bayes import GaussianNB
 from sklearn.tree import DecisionTreeClassifier
 
 from annotator.arrays import Floats, Ints
-from semctx.classify.stored import Stored, StoredArray
+from semctx.stored import Stored, StoredArray
 
 _LEAST_PROBABILITY = 1e-3
-
-
-class OneClass(Stored):
-    kind: Literal["one-class"] = "one-class"
-
-    def scores(self, X: Floats) -> Floats:
-        return np.zeros((len(X), 1))
-
-
-class NaiveBayes(Stored):
-    """Gaussian naive Bayes."""
-
-    kind: Literal["naive-bayes"] = "naive-bayes"
-    priors: StoredArray
-    means: StoredArray
-    variances: StoredArray
-
-    @classmethod
-    def fit(cls, X: Floats, y: Ints, weight: Floats) -> Self:
-        bayes = GaussianNB(var_smoothing=1e-3).fit(X, y, sample_weight=weight)
-        return cls(priors=bayes.class_prior_, means=bayes.theta_, variances=bayes.var_ + 1e-9)
-
-    def scores(self, X: Floats) -> Floats:
-        distances = [
-            ((X - m) ** 2 / v).sum(axis=1) for m, v in zip(self.means, self.variances, strict=True)
-        ]
-        return (
-            np.log(self.priors)
-            - (np.column_stack(distances) + np.log(self.variances).sum(axis=1)) / 2
-        )
+_PATHS_AT_ONCE = 2**16
 
 
 class Trees(Stored):
@@ -81,11 +51,17 @@ class Trees(Stored):
 
     def scores(self, X: Floats) -> Floats:
         X = X.astype(np.float32)  # as scikit-learn compares them
-        total = np.zeros((len(X), self.shares.shape[1]))
-        for root in self.roots:
-            node, rows = np.full(len(X), root), np.arange(len(X))
-            while len(rows := rows[self.children[node[rows], 0] >= 0]):
-                at = node[rows]
-                node[rows] = self.children[at, (X[rows, self.feature[at]] > self.threshold[at]) * 1]
-            total += self.shares[node]
-        return np.log(total / len(self.roots) + _LEAST_PROBABILITY)
+        batches = np.array_split(X, len(X) * len(self.roots) // _PATHS_AT_ONCE + 1)
+        shares = [self.shares[self._leaves(rows)].mean(axis=1, dtype=float) for rows in batches]
+        return np.log(np.concatenate(shares) + _LEAST_PROBABILITY)
+
+    def _leaves(self, X: Floats) -> Ints:
+        """Shape (rows, trees)."""
+        node, row = np.tile(self.roots, len(X)), np.arange(len(X)).repeat(len(self.roots))
+        paths = np.arange(len(node))
+        while len(paths := paths[self.children[node[paths], 0] >= 0]):
+            at = node[paths]
+            node[paths] = self.children[
+                at, (X[row[paths], self.feature[at]] > self.threshold[at]) * 1
+            ]
+        return node.reshape(len(X), len(self.roots))

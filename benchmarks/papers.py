@@ -1,0 +1,192 @@
+"""Published against measured figures for Lockhart, Siirtola and Bashir, with the starter model,
+smoothing, and micro to macro activities."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import held_out, parser, print_table
+
+import semctx
+from semctx.config_files import load_config
+from semctx.datasets.simulator import TIMEZONE, simulate
+from semctx.evaluation.cross_validation import held_out_predictions
+from semctx.evaluation.metrics import headline
+from semctx.evaluation.splits import Fold, Split
+
+# Each learner: the paper's name for it, and its personal, hybrid and universal accuracy there.
+LOCKHART = {
+    "random-forest": ("RF", "98.4 / 95.0 / 75.9"),
+    "knn": ("IB3", "98.3 / 96.5 / 68.4"),
+    "mlp": ("NN", "98.7 / 92.1 / 67.8"),
+    "c5-tree": ("J48", "96.5 / 91.8 / 69.1"),
+    "ripper": ("JRip", "95.1 / 91.1 / 70.2"),
+    "naive-bayes": ("NB", "97.6 / 82.8 / 74.5"),
+    "logistic": ("LR", "97.7 / 84.6 / 72.7"),
+}
+BASHIR = {
+    "c5-tree": ("J48", "76.4 / 87.5 / 93.2"),
+    "naive-bayes": ("NB", "74.4 / 85.0 / 90.6"),
+    "c5-rules": ("PART", "77.4 / 89.1 / 93.7"),
+    "knn": ("IBk", "80.2 / 90.8 / 91.1"),
+}
+SIIRTOLA = {"lda": "79.0 / 82.2", "qda": "79.6 / 82.5"}
+# Other data sets' names for the starter model's activities.
+STARTER_NAMES = {
+    "walk": "walking", "jog": "jogging", "running": "jogging", "stup": "upstairs", "stdown": "downstairs"
+}  # fmt: skip
+POOLED = {
+    "hasc": {"sitting": "stay", "standing": "stay"},
+    "wisdm_2019": {"upstairs": "stairs", "downstairs": "stairs"},
+    "sensor_logger/labelled": {},
+}
+
+Rows = Iterator[list[str]]
+
+
+def percents(*shares: float) -> str:
+    return " / ".join(f"{100 * share:.1f}" for share in shares)
+
+
+def lockhart(data: Path) -> Rows:
+    """Lockhart: personal / hybrid / universal accuracy. The paper has 59 people and six activities;
+    wisdm_2010 has 36 and five, once stairs are merged, and two of its features are faulty.
+    The forest has 10 shuffled folds and each person left out; the rest have 3 folds of each."""
+    table = semctx.extract_features(data / "wisdm_2010")
+    for learner, (name, published) in LOCKHART.items():
+        forest = learner == "random-forest"
+        scores = semctx.compare(
+            table, learners=[learner], split="shuffled", folds=10 if forest else 3
+        )
+        yield [f"{learner} for {name}", published, percents(*scores["accuracy"])]
+        if forest:
+            yield ["its majority-vote error", "0.0 / 6.9 / 30.0", percents(*scores["vote_error"])]
+
+
+def siirtola(data: Path) -> Rows:
+    """Siirtola: mean recall of the universal model / of the light personal one that it teaches.
+    The paper has five people with phones; daily_sports has eight with a sensor on the leg.
+    Each person is left out in turn. Half of each of their activities teaches, and half tests."""
+    table = semctx.extract_features(data / "daily_sports", config="siirtola")
+    first_half = share_of_bout(table) < 0.5
+    for learner, published in SIIRTOLA.items():
+        heavy, light = (
+            {"extends": preset, "classifier": {"learner": learner, "calibrate": False}}
+            for preset in ("siirtola", "siirtola-light")
+        )
+        recalls = []
+        for user in table["user"].unique():
+            own = table["user"] == user
+            universal = semctx.train(table[~own], config=heavy)
+            personal = semctx.personalise(universal, table[own & first_half], config=light)
+            test = table[own & ~first_half]
+            recalls.append([mean_recall(model, test) for model in (universal, personal)])
+        yield [learner, published, percents(*np.mean(recalls, axis=0))]
+
+
+def mean_recall(model: semctx.Model, test: pd.DataFrame) -> float:
+    right = semctx.predict(model, test)["activity"].to_numpy() == test["activity"]
+    return right.groupby(test["activity"]).mean().mean()
+
+
+def share_of_bout(table: pd.DataFrame) -> pd.Series:
+    """How far into its unbroken stretch of one activity each row is."""
+    changed = (table[["user", "activity"]] != table[["user", "activity"]].shift()).any(axis=1)
+    bouts = table.groupby((changed | (table["time"] > table["end"].shift())).cumsum())
+    return bouts.cumcount() / bouts["time"].transform("size")
+
+
+def bashir(data: Path) -> Rows:
+    """Bashir: accuracy with windows of 32 / 64 / 128 samples. The paper has its own recordings;
+    here are motionsense's 18 people and six activities, each with a model, in shuffled folds."""
+    logs = data / "motionsense" / "accelerometer.parquet"
+    for learner, (name, published) in BASHIR.items():
+        folds = 10 if learner == "knn" else 2
+        scores = semctx.sweep(logs, learners=[learner], split="shuffled", folds=folds)
+        yield [f"{learner} for {name}, {folds} folds", published, percents(*scores["accuracy"])]
+
+
+def movement(data: Path) -> Rows:
+    """The movement preset: accuracy, as a mean over people."""
+    table = semctx.extract_features(
+        data / "motionsense" / "accelerometer.parquet", config="movement"
+    )
+    accuracy = headline(held_out(table, "movement", "people")).accuracy
+    yield ["motionsense, each person left out", "", percents(accuracy)]
+
+    table = semctx.extract_features(data / "wisdm_2019", config="movement-personal")
+    late = (share_of_bout(table) >= 2 / 3).to_numpy()
+    split = Split("last third", "", [Fold(~late, late)], [])
+    for preset in ("movement", "movement-personal"):
+        accuracy = headline(held_out_predictions(table, load_config(preset), split, "")).accuracy
+        yield [
+            f"wisdm_2019, 18 activities, each bout's last third, {preset}",
+            "",
+            percents(accuracy),
+        ]
+
+
+def starter(data: Path) -> Rows:
+    """The starter model on other people and phones: accuracy / mean recall, on the windows of
+    activities that it knows. hasc does not tell sitting from standing, nor wisdm_2019 up from down."""
+    model = semctx.load_model("starter")
+    for name, pooled in POOLED.items():
+        labels = "folder" if name.startswith("sensor_logger") else None
+        table = semctx.extract_features(data / name, config="movement", labels=labels)
+        said = semctx.predict(model, table)["activity"].replace(pooled)
+        truth = table["activity"].replace(STARTER_NAMES)
+        known = truth.isin([pooled.get(activity, activity) for activity in model.activities])
+        right = (said == truth)[known]
+        recalls = right.groupby(truth).mean()
+        each = ", ".join(f"{activity} {recall:.0%}" for activity, recall in recalls.items())
+        yield [f"{name}: {each}", "", percents(right.mean(), recalls.mean())]
+
+
+def smoothing(data: Path) -> Rows:
+    """Smoothing on hasc, in windows of 2 s, each person left out: accuracy."""
+    table = semctx.extract_features(data / "hasc", config="movement", window="2s")
+    for method, online in (("none", False), ("vote", True), ("hmm", True), ("hmm", False)):
+        config = {"extends": "movement", "smoothing": {"method": method}}
+        accuracy = headline(held_out(table, config, "people", online=online)).accuracy
+        yield [method + ", online" * online, "", percents(accuracy)]
+
+
+def micro_macro(_: Path) -> Rows:
+    """Micro to macro on four simulated days, from the accelerometer alone: accuracy on held-out days.
+    Simulated activities differ in vigour and not in order, so this shows only that it runs."""
+    with tempfile.TemporaryDirectory() as folder:
+        simulate(Path(folder))
+        for lower in ("codebook", "starter"):
+            config = {
+                "extends": "micro-macro",
+                "features": {"time_of_day": False},
+                "smoothing": {"method": "none"},
+                "micro": {"lower": lower},
+            }
+            table = semctx.extract_features(folder, config=config, timezone=TIMEZONE)
+            for upper in ("none", "hmm", "features")[lower == "starter" :]:
+                config["micro"] = {"lower": lower, "upper": upper}
+                accuracy = headline(held_out(table, config, "days")).accuracy
+                name = "no micro activities" if upper == "none" else f"{lower}, {upper}"
+                yield [name, "", percents(accuracy)]
+
+
+def main() -> None:
+    sections = {
+        f.__name__: f
+        for f in (lockhart, siirtola, bashir, movement, starter, smoothing, micro_macro)
+    }
+    arguments = parser(__doc__)
+    arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
+    given, start = arguments.parse_args(), time.perf_counter()
+    for section in (sections[name] for name in given.only):
+        print("\n" + " ".join(str(section.__doc__).split()))
+        print_table(("", "published, %", "measured, %"), section(given.data))
+    print(f"\nThis took {(time.perf_counter() - start) / 60:.1f} minutes.")
+
+
+if __name__ == "__main__":
+    main()

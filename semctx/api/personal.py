@@ -1,0 +1,78 @@
+"""The calls behind semctx personalise and semctx calibrate, which fit one person or one phone."""
+
+from typing import Unpack
+
+import pandas as pd
+
+from annotator.errors import InputError, listed
+from annotator.readers import read_logs
+from annotator.six_positions import calibration_of
+from semctx.api.models import check_storable, predict, trained
+from semctx.api.sources import LogOptions, Source, configured, load_table
+from semctx.classify.model import Model
+from semctx.config_files import ConfigLike, load_config, with_options
+from semctx.output import PathLike, check_target, whole_file
+
+
+def personalise(
+    model: Model | PathLike,
+    source: Source,
+    out: PathLike | None = None,
+    *,
+    config: ConfigLike = "siirtola-light",
+    **options: Unpack[LogOptions],
+) -> Model:
+    """Siirtola's method: `model` labels a person's logs, and a light model learns those labels.
+
+    Labels in the source are ignored.
+    """
+    config = load_config(config)
+    check_storable(config)
+    if out is not None:
+        check_target(out, source, model)
+    context = predict(model, source, None, config=config, **options)
+    table = load_table(source, configured(config, options), use_labels=False)
+    return trained(table.assign(activity=_nearest_activity(table, context)), config, out)
+
+
+def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:
+    """The two may be cut into different windows."""
+    rows, known = (
+        rows.assign(middle=rows["time"] + (rows["end"] - rows["time"]) / 2).sort_values("middle")
+        for rows in (table, context)
+    )
+    nearest = pd.merge_asof(
+        rows[["user", "middle"]],
+        known[["user", "middle", "activity"]],
+        on="middle",
+        by="user",
+        direction="nearest",
+        tolerance=max((part["end"] - part["time"]).max() for part in (rows, known)) / 2,
+    )
+    return nearest["activity"].set_axis(rows.index)
+
+
+def calibrate(
+    logs: PathLike,
+    out: PathLike | None = None,
+    *,
+    config: ConfigLike = "default",
+    **options: Unpack[LogOptions],
+) -> dict[str, list[float]]:
+    """Each axis's `offset` and `scale`, from a recording of the phone at rest on its six sides.
+
+    `out` is a config file that corrects this phone's readings.
+    """
+    settings = with_options(configured(config, options), {"logs": {"calibration": None}})
+    if out is not None:
+        check_target(out, logs, config)
+    recordings = read_logs(logs, settings.logs)
+    if len(recordings) > 1:
+        users = listed(recording.user for recording in recordings)
+        raise InputError(f"A calibration is for one phone, and {logs} has {users}. Give --user.")
+    calibration = calibration_of(recordings[0]).model_dump(mode="json")
+    if out is not None:
+        lines = ["[logs.calibration]", *(f"{key} = {xyz}" for key, xyz in calibration.items())]
+        with whole_file(out) as draft:
+            draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return calibration

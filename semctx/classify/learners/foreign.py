@@ -1,0 +1,76 @@
+"""Learners of other packages. They can be evaluated, but no model file can hold them."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.utils.validation import has_fit_parameter
+
+from annotator.arrays import Floats, Ints
+from semctx.extras import optional
+
+_LEAST_PROBABILITY = 1e-3
+_PACKAGES = {"c5-tree": "c50py", "c5-rules": "c50py", "ripper": "wittgenstein"}
+
+
+def is_foreign(learner: Any) -> bool:
+    return not isinstance(learner, str) or learner in _PACKAGES
+
+
+@dataclass(frozen=True)
+class Foreign:
+    fitted: Any
+
+    @classmethod
+    def fit(cls, learner: Any, X: Floats, y: Ints, weight: Floats) -> Self:
+        estimator = _named(learner) if isinstance(learner, str) else clone(learner)
+        weighs = np.ptp(weight) > 0 and has_fit_parameter(estimator, "sample_weight")
+        estimator.fit(X, y, **({"sample_weight": weight} if weighs else {}))
+        return cls(estimator)
+
+    def scores(self, X: Floats) -> Floats:
+        return np.log(self.fitted.predict_proba(X) + _LEAST_PROBABILITY)
+
+
+def package_of(learner: Any) -> Any:
+    """The package that a named learner needs, if any. An error if it is not installed."""
+    if not isinstance(learner, str) or learner not in _PACKAGES:
+        return None
+    return optional(_PACKAGES[learner], "rules", f"The learner {learner}")
+
+
+def _named(name: str) -> Any:
+    package = package_of(name)
+    if name == "ripper":
+        return _RipperForEachClass(package.RIPPER)
+    return package.C5Classifier() if name == "c5-tree" else package.C5RulesClassifier()
+
+
+class _RipperForEachClass:
+    """wittgenstein's RIPPER knows two classes, so each class gets rules against the rest. Where
+    several classes' rules fire, the more precise win; where none do, the commonest class."""
+
+    def __init__(self, ripper: Any) -> None:
+        self.ripper = ripper
+
+    def fit(self, X: Floats, y: Ints) -> None:
+        self.rules = [self.ripper(random_state=0) for _ in range(y.max() + 1)]
+        for code, rules in enumerate(self.rules):
+            rules.fit(_frame(X), (y == code).astype(int), pos_class=1)
+        fires, truth = self._fires(X), y[:, None] == np.arange(len(self.rules))
+        self.precision = ((fires & truth).sum(axis=0) + 1) / (fires.sum(axis=0) + 2)
+        self.otherwise = truth[~fires.any(axis=1)].sum(axis=0) + truth.mean(axis=0)
+
+    def predict_proba(self, X: Floats) -> Floats:
+        fires = self._fires(X)
+        support = np.where(fires.any(axis=1, keepdims=True), fires * self.precision, self.otherwise)
+        return support / support.sum(axis=1, keepdims=True)
+
+    def _fires(self, X: Floats) -> Any:
+        return np.column_stack([rules.predict(_frame(X)) for rules in self.rules]).astype(bool)
+
+
+def _frame(X: Floats) -> pd.DataFrame:
+    return pd.DataFrame(X).add_prefix("f")

@@ -1,0 +1,47 @@
+"""Logistic regression and a small neural network, as their weights."""
+
+from typing import Literal, Self
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.neural_network import MLPClassifier
+
+from annotator.arrays import Floats, Ints
+from semctx.stored import Stored, StoredArray
+
+_HIDDEN = 64
+_BATCH_ROWS = 128
+_UPDATES = 2000
+_EPOCHS = (10, 200)
+
+
+class Network(Stored):
+    """Layers with rectifiers between them. Logistic regression has a single layer."""
+
+    kind: Literal["network"] = "network"
+    weights: list[StoredArray]
+    biases: list[StoredArray]
+
+    @classmethod
+    def logistic(cls, X: Floats, y: Ints, weight: Floats, C: float) -> Self:
+        fitted = LogisticRegression(C=C, max_iter=5000).fit(X, y, sample_weight=weight)
+        return cls(weights=[fitted.coef_.T], biases=[fitted.intercept_])
+
+    @classmethod
+    def perceptron(cls, X: Floats, y: Ints, weight: Floats, C: float) -> Self:
+        network = MLPClassifier(
+            (_HIDDEN,),
+            alpha=0.1 / C,
+            batch_size=min(_BATCH_ROWS, len(y)),
+            learning_rate_init=0.005,
+            random_state=np.random.RandomState(0),
+        )
+        for _ in range(np.clip(_UPDATES * _BATCH_ROWS // len(y), *_EPOCHS)):
+            network.partial_fit(X, y, sample_weight=weight, classes=np.unique(y))
+        return cls(weights=network.coefs_, biases=network.intercepts_)
+
+    def scores(self, X: Floats) -> Floats:
+        for depth, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
+            X = (np.maximum(X, 0) if depth else X) @ weights + biases
+        # Of two classes, scikit-learn scores only the second.
+        return np.column_stack([np.zeros(len(X)), X]) if X.shape[1] == 1 else X

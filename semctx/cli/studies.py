@@ -1,0 +1,122 @@
+"""The commands that compare learners, amounts of data and window lengths."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import semctx
+from semctx.cli import options as opt
+from semctx.cli.console import reporting, say
+
+app = typer.Typer()
+
+_PANEL = "Studies"
+_Folds = Annotated[int, Option(metavar="N", help="The most folds of cross-validation.")]
+_Learners = Annotated[
+    str | None, Option(metavar="A,B", help="Like random-forest,knn. By default, the paper's.")
+]
+
+
+@app.command(rich_help_panel=_PANEL)
+def compare(
+    source: opt.Source,
+    output: opt.OutFolder,
+    learners: _Learners = None,
+    split: opt.Split = opt.SplitName.days,
+    folds: _Folds = 5,
+    window: opt.Window = None,
+    config: opt.Config = "lockhart",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Score learners as personal, hybrid and universal models."""
+    with reporting():
+        results = semctx.compare(
+            source,
+            output,
+            learners=_listed(learners),
+            split=split.value,
+            folds=folds,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    _say(results[["learner", "model", "accuracy", "macro_f", "vote_error"]], output)
+
+
+@app.command(rich_help_panel=_PANEL)
+def curves(
+    source: opt.Source,
+    output: opt.OutFolder,
+    split: opt.Split = opt.SplitName.days,
+    folds: _Folds = 5,
+    window: opt.Window = None,
+    config: opt.Config = "lockhart",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Plot accuracy against a person's own data, and against other people's."""
+    with reporting():
+        results = semctx.curves(
+            source,
+            output,
+            split=split.value,
+            folds=folds,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    _say(results, output)
+
+
+@app.command(rich_help_panel=_PANEL)
+def sweep(
+    logs: opt.Logs,
+    output: opt.OutFolder,
+    windows: Annotated[str, Option(metavar="A,B", help="Lengths to try.")] = "0.64s,1.28s,2.56s",
+    learners: _Learners = None,
+    split: opt.Split = opt.SplitName.days,
+    folds: _Folds = 5,
+    config: opt.Config = "bashir",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Plot accuracy and training time against the length of the window."""
+    with reporting():
+        results = semctx.sweep(
+            logs,
+            output,
+            windows=_listed(windows),
+            learners=_listed(learners),
+            split=split.value,
+            folds=folds,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+        )
+    _say(results, output)
+
+
+def _listed(text: str | None) -> list[str]:
+    return [name.strip() for name in (text or "").split(",") if name.strip()]
+
+
+def _say(results: Any, output: Path) -> None:
+    say(results.to_string(index=False, float_format="{:.3f}".format))
+    say(f"Open {output / 'report.html'}.")

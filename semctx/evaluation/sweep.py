@@ -1,0 +1,38 @@
+"""Bashir's sweep: what the length of a window does to accuracy and to training time."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from semctx.classify.training import train_parts
+from semctx.config import Config
+from semctx.evaluation.comparison import name_of
+from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.metrics import headline
+from semctx.evaluation.splits import Split
+
+
+def scores_and_times(
+    table: pd.DataFrame, config: Config, learners: Sequence[Any], split: Split
+) -> pd.DataFrame:
+    """A row for each learner. The time is that of training for the first fold, with nothing else
+    running."""
+    results, fold = [], split.folds[0]
+    for learner in learners:
+        tested = bare(config, learner=learner)
+        scores = headline(held_out_predictions(table, tested, split, "Testing"))
+        start = time.perf_counter()
+        train_parts(table[fold.train], tested, only=list(table["user"][fold.test].unique()))
+        results.append(
+            {
+                "window_s": config.window_s,
+                "samples": round(config.window_s * config.features.rate_hz),
+                "learner": name_of(learner),
+                **asdict(scores),
+                "training_s": time.perf_counter() - start,
+            }
+        )
+    return pd.DataFrame(results)

@@ -1,0 +1,1 @@
+"""What the order of windows says: smoothing, and micro to macro activities."""

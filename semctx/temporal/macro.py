@@ -1,0 +1,85 @@
+"""The upper layer: sequences of micro activities, shape (rows, slots) and padded with -1."""
+
+import logging
+from typing import Self
+
+import numpy as np
+from hmmlearn.hmm import CategoricalHMM
+from scipy.special import softmax
+
+from annotator.arrays import Floats, Ints
+from semctx.stored import Stored, StoredArray
+
+# Without a handler, its remarks on short sequences would be printed.
+logging.getLogger("hmmlearn").addHandler(logging.NullHandler())
+
+_ROUNDS = 10
+_MOST_SEQUENCES = 500
+_PRIOR = 1.5  # half an observation of everything, since a zero would rule an activity out for good
+_FIRST_TRUST = 0.9
+
+
+class ActivityHmms(Stored):
+    """An HMM for each activity (Lee and Cho). The arrays' first axis is the activity."""
+
+    starts: StoredArray
+    transitions: StoredArray
+    emissions: StoredArray
+
+    @classmethod
+    def fit(cls, sequences: Ints, y: Ints, codes: int) -> Self:
+        hmms = [_fitted(sequences[y == activity], codes) for activity in range(y.max() + 1)]
+        return cls(
+            starts=np.array([hmm.startprob_ for hmm in hmms]),
+            transitions=np.array([hmm.transmat_ for hmm in hmms]),
+            emissions=np.array([hmm.emissionprob_ for hmm in hmms]),
+        )
+
+    def log_likelihoods(self, sequences: Ints) -> Floats:
+        """Shape (rows, activities). hmmlearn would score one sequence at a time."""
+        belief = np.repeat(self.starts[:, None], len(sequences), axis=1)
+        total = np.zeros(belief.shape[:2])
+        for codes in sequences.T:
+            belief = belief * self.emissions[:, :, codes].swapaxes(1, 2)
+            likelihood = belief.sum(axis=2)
+            total += np.log(likelihood) * (codes >= 0)
+            belief = belief / likelihood[..., None] @ self.transitions
+        return total.T
+
+    def predict_proba(self, sequences: Ints) -> Floats:
+        return softmax(self.log_likelihoods(sequences), axis=1)
+
+
+def _fitted(sequences: Ints, codes: int) -> CategoricalHMM:
+    """Each state starts out as one micro activity, so the result does not depend on a seed."""
+    sequences = sequences[sequences[:, 0] >= 0]
+    sequences = sequences[:: len(sequences) // _MOST_SEQUENCES + 1]
+    priors = {f"{name}_prior": _PRIOR for name in ("startprob", "transmat", "emissionprob")}
+    hmm = CategoricalHMM(
+        codes, n_features=codes, n_iter=_ROUNDS, init_params="", implementation="scaling", **priors
+    )
+    pairs = _pair_counts(sequences, codes).sum(axis=0) + _PRIOR - 1
+    hmm.startprob_ = pairs.sum(axis=1) / pairs.sum()
+    hmm.transmat_ = pairs / pairs.sum(axis=1, keepdims=True)
+    hmm.emissionprob_ = _FIRST_TRUST * np.eye(codes) + (1 - _FIRST_TRUST) / codes
+    if len(sequences):
+        hmm.fit(sequences[sequences >= 0][:, None], (sequences >= 0).sum(axis=1))
+    return hmm
+
+
+def sequence_features(sequences: Ints, codes: int) -> Floats:
+    """Yan's: each micro activity's share and mean duration, and each transition's share."""
+    slots = (sequences[..., None] == np.arange(codes)).sum(axis=1)
+    pairs = _pair_counts(sequences, codes)
+    runs = slots - pairs.diagonal(axis1=1, axis2=2)
+    known = np.where(slots.any(axis=1), slots.sum(axis=1), np.nan)[:, None]
+    counts = (slots, slots / runs.clip(min=1), pairs.reshape(len(slots), codes**2))
+    return np.hstack(counts) / known
+
+
+def _pair_counts(sequences: Ints, codes: int) -> Floats:
+    """Shape (rows, from, to)."""
+    row, slot = np.nonzero(sequences[:, 1:] >= 0)
+    counts = np.zeros((len(sequences), codes, codes))
+    np.add.at(counts, (row, sequences[row, slot], sequences[row, slot + 1]), 1)
+    return counts

@@ -1,0 +1,53 @@
+"""The lower layer: each slot of a few seconds becomes the number of a micro activity."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+from sklearn.cluster import KMeans
+
+from annotator.arrays import Floats, Ints
+from annotator.errors import InputError
+from semctx.config import MicroSettings
+from semctx.features.micro import micro_layout, micro_names
+from semctx.stored import Stored, StoredArray
+
+_MOST_SLOTS_TO_LEARN = 20_000
+
+
+class Codebook(Stored):
+    """A slot gets the nearest of the `centres`, after its channels are divided by `scale`."""
+
+    slots: list[int]
+    channels: list[str]
+    scale: StoredArray
+    centres: StoredArray
+
+    @classmethod
+    def fit(cls, table: pd.DataFrame, settings: MicroSettings) -> Self:
+        """Needs no labels. The starter model's channels are probabilities: the largest wins."""
+        slots, channels = micro_layout(table.columns)
+        values = _values(table, slots, channels)
+        values = values[~np.isnan(values).any(axis=1)]
+        scale, centres = np.ones(len(channels)), np.eye(len(channels))
+        if settings.lower == "codebook" and len(values):
+            values = values[:: len(values) // _MOST_SLOTS_TO_LEARN + 1]
+            scale = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
+            codes = min(settings.codes, len(np.unique(values, axis=0)))
+            centres = KMeans(codes, n_init=3, random_state=0).fit(values / scale).cluster_centers_
+        return cls(slots=slots, channels=channels, scale=scale, centres=centres)
+
+    def sequences(self, table: pd.DataFrame) -> Ints:
+        """Shape (rows, slots). Slots without readings are skipped, and rows end in -1 instead."""
+        values = _values(table, self.slots, self.channels) / self.scale
+        codes = np.where(np.isnan(values).any(axis=1), -1, cdist(values, self.centres).argmin(1))
+        codes = codes.reshape(len(table), len(self.slots))
+        return np.take_along_axis(codes, np.argsort(codes < 0, axis=1, kind="stable"), axis=1)
+
+
+def _values(table: pd.DataFrame, slots: list[int], channels: list[str]) -> Floats:
+    names = micro_names(slots, channels)
+    if missing := [name for name in names if name not in table]:
+        raise InputError(f"The table lacks {missing[0]}. Every slot needs the same channels.")
+    return table[names].to_numpy(float).reshape(-1, len(channels))

@@ -1,0 +1,83 @@
+"""A hidden Markov model over a classifier's probabilities, and Siirtola's vote."""
+
+from typing import Self
+
+import numpy as np
+from scipy.linalg import expm
+
+from annotator.arrays import Floats, Ints, expand, run_edges
+from semctx.stored import Stored, StoredArray
+from semctx.temporal.timeline import Timeline
+
+_UNSEEN_CHANGES = 0.5  # for each activity, spread over the changes that the labels may lack
+_BALANCING_ROUNDS = 1000
+_TICKS_PER_STEP = 8
+_VOTERS = 3
+
+
+class Chain(Stored):
+    """How activities follow each other in continuous time. `rates` are changes per `step_s`.
+
+    They are balanced, so that in the long run no activity is likelier than another. How common an
+    activity is, the classifier has said already.
+    """
+
+    step_s: float
+    rates: StoredArray
+
+    @classmethod
+    def fit(cls, timeline: Timeline, y: Ints, classes: int) -> Self:
+        """From labelled rows. `y` is in the table's order."""
+        follows = np.flatnonzero(~timeline.begins & (timeline.waited_s > 0))
+        y, waited_s = y[timeline.order], timeline.waited_s[follows]
+        step_s = float(np.median(waited_s)) if len(follows) else 1.0
+        before, after = y[follows - 1], y[follows]
+        counts = np.full((classes, classes), _UNSEEN_CHANGES / classes)
+        np.add.at(counts, (before, after), before != after)
+        steps = np.bincount(before, waited_s / step_s, classes)
+        np.fill_diagonal(counts, (steps - counts.sum(axis=1)).clip(min=1))
+        for _ in range(_BALANCING_ROUNDS):
+            counts /= counts.sum(axis=0)
+            counts /= counts.sum(axis=1, keepdims=True)
+        return cls(step_s=step_s, rates=counts - np.eye(classes))
+
+    def transitions(self, waited_s: Floats, strength: float) -> tuple[Floats, Ints]:
+        """The distinct transition matrices, and the number of each wait's own.
+
+        At each step, the chain starts afresh with probability 1 - `strength`.
+        """
+        ticks = np.round(waited_s / self.step_s * _TICKS_PER_STEP).clip(min=1)
+        distinct, which = np.unique(ticks, return_inverse=True)
+        steps = distinct[:, None, None] / _TICKS_PER_STEP
+        kept = strength**steps
+        return kept * expm(self.rates * steps) + (1 - kept) / len(self.rates), which
+
+    def smooth(
+        self, evidence: Floats, timeline: Timeline, strength: float, *, online: bool
+    ) -> Floats:
+        """Each row's posterior: given its whole sequence or, `online`, the rows up to itself."""
+        matrices, which = self.transitions(timeline.waited_s * ~timeline.begins, strength)
+        evidence = evidence[timeline.order]
+        past, future = _normalised(evidence), np.ones_like(evidence)
+        for rows in timeline.steps():
+            expected = (past[rows - 1, None] @ matrices[which[rows]])[:, 0]
+            past[rows] = _normalised(expected * evidence[rows])
+        for rows in () if online else timeline.steps(backwards=True):
+            ahead = (future[rows] * evidence[rows])[..., None]
+            future[rows - 1] = _normalised((matrices[which[rows]] @ ahead)[..., 0])
+        return timeline.unsorted(_normalised(past * future))
+
+
+def vote(probabilities: Floats, timeline: Timeline) -> Floats:
+    """The majority of each row and the two before it. Their mean probability breaks a tie."""
+    ordered = probabilities[timeline.order]
+    ballots = np.eye(ordered.shape[1])[ordered.argmax(axis=1)] + ordered / (_VOTERS + 1)
+    rank, total = expand(np.diff(run_edges(timeline.begins)))[1], ballots.copy()
+    for back in range(1, _VOTERS):
+        rows = np.flatnonzero(rank >= back)
+        total[rows] += ballots[rows - back]
+    return timeline.unsorted(_normalised(total))
+
+
+def _normalised(weights: Floats) -> Floats:
+    return weights / weights.sum(axis=1, keepdims=True)
