@@ -36,8 +36,12 @@ BASHIR = {
 SIIRTOLA = {"lda": "79.0 / 82.2", "qda": "79.6 / 82.5"}
 # Other data sets' names for the starter model's activities.
 STARTER_NAMES = {
-    "walk": "walking", "jog": "jogging", "running": "jogging", "stup": "upstairs", "stdown": "downstairs"
-}  # fmt: skip
+    "walk": "walking",
+    "jog": "jogging",
+    "running": "jogging",
+    "stup": "upstairs",
+    "stdown": "downstairs",
+}
 POOLED = {
     "hasc": {"sitting": "stay", "standing": "stay"},
     "wisdm_2019": {"upstairs": "stairs", "downstairs": "stairs"},
@@ -54,12 +58,15 @@ def percents(*shares: float) -> str:
 def lockhart(data: Path) -> Rows:
     """Lockhart: personal / hybrid / universal accuracy. The paper has 59 people and six activities;
     wisdm_2010 has 36 and five, once stairs are merged, and two of its features are faulty.
-    The forest has 10 shuffled folds and each person left out; the rest have 3 folds of each."""
+    The forest has 10 shuffled folds and 10 folds of people; the rest have 3 folds of each.
+    RIPPER is slow, and gets every third person."""
     table = semctx.extract_features(data / "wisdm_2010")
     for learner, (name, published) in LOCKHART.items():
         forest = learner == "random-forest"
+        people = table["user"].unique()[:: 3 if learner == "ripper" else 1]
+        rows = table[table["user"].isin(people)]
         scores = semctx.compare(
-            table, learners=[learner], split="shuffled", folds=10 if forest else 3
+            rows, learners=[learner], split="shuffled", folds=10 if forest else 3
         )
         yield [f"{learner} for {name}", published, percents(*scores["accuracy"])]
         if forest:
@@ -131,7 +138,8 @@ def movement(data: Path) -> Rows:
 
 def starter(data: Path) -> Rows:
     """The starter model on other people and phones: accuracy / mean recall, on the windows of
-    activities that it knows. hasc does not tell sitting from standing, nor wisdm_2019 up from down."""
+    activities that it knows. hasc does not tell sitting from standing, nor wisdm_2019 upstairs
+    from downstairs."""
     model = semctx.load_model("starter")
     for name, pooled in POOLED.items():
         labels = "folder" if name.startswith("sensor_logger") else None
@@ -155,7 +163,7 @@ def smoothing(data: Path) -> Rows:
 
 
 def micro_macro(_: Path) -> Rows:
-    """Micro to macro on four simulated days, from the accelerometer alone: accuracy on held-out days.
+    """Micro to macro on four simulated days, by accelerometer alone: accuracy on held-out days.
     Simulated activities differ in vigour and not in order, so this shows only that it runs."""
     with tempfile.TemporaryDirectory() as folder:
         simulate(Path(folder))

@@ -12,6 +12,7 @@ from annotator.arrays import Floats, Ints
 from semctx.extras import optional
 
 _LEAST_PROBABILITY = 1e-3
+_BINS = 5
 _PACKAGES = {"c5-tree": "c50py", "c5-rules": "c50py", "ripper": "wittgenstein"}
 
 
@@ -56,9 +57,10 @@ class _RipperForEachClass:
         self.ripper = ripper
 
     def fit(self, X: Floats, y: Ints) -> None:
+        self.edges = np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0)
         self.rules = [self.ripper(random_state=0) for _ in range(y.max() + 1)]
         for code, rules in enumerate(self.rules):
-            rules.fit(_frame(X), (y == code).astype(int), pos_class=1)
+            rules.fit(self._binned(X), (y == code).astype(int), pos_class=1)
         fires, truth = self._fires(X), y[:, None] == np.arange(len(self.rules))
         self.precision = ((fires & truth).sum(axis=0) + 1) / (fires.sum(axis=0) + 2)
         self.otherwise = truth[~fires.any(axis=1)].sum(axis=0) + truth.mean(axis=0)
@@ -69,8 +71,10 @@ class _RipperForEachClass:
         return support / support.sum(axis=1, keepdims=True)
 
     def _fires(self, X: Floats) -> Any:
-        return np.column_stack([rules.predict(_frame(X)) for rules in self.rules]).astype(bool)
+        return np.column_stack([rules.predict(self._binned(X)) for rules in self.rules]).astype(
+            bool
+        )
 
-
-def _frame(X: Floats) -> pd.DataFrame:
-    return pd.DataFrame(X).add_prefix("f")
+    def _binned(self, X: Floats) -> pd.DataFrame:
+        """It needs bins, and would take longer to make them than to learn."""
+        return pd.DataFrame((X[:, None] > self.edges).sum(axis=1)).add_prefix("f")

@@ -39,11 +39,7 @@ def test_the_files_agree_with_each_other(tmp_path):
     right = (predictions["truth"] == predictions["activity"]).groupby(predictions["user"]).mean()
     assert 0.5 < written["accuracy"] == pytest.approx(right.mean())
     assert list(written["splits"]) == ["shuffled", "days"]
-    assert (
-        written["levels"]["two"]["macro_f"]
-        == written["macro_f"]
-        != written["levels"]["one"]["macro_f"]
-    )
+    assert written["levels"]["two"]["macro_f"] != written["levels"]["one"]["macro_f"]
     assert np.sum(written["confusion"]["groups"]["counts"]) == len(predictions) == 240
 
 

@@ -1,0 +1,88 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hmmlearn.hmm import CategoricalHMM
+
+import semctx
+from semctx.temporal.macro import ActivityHmms, sequence_features
+
+# Each micro activity's size in m/s² and rhythm in Hz: standing, walking, running.
+MICRO = np.array([[0, 0], [2.2, 1.8], [7, 2.7]])
+ORDERS = {"warming up": [0, 1, 2], "cooling down": [0, 2, 1]}
+RATE = 25
+
+
+@pytest.fixture(scope="module")
+def logs(tmp_path_factory):
+    """Simulated days on which two activities cycle through the same three micro activities."""
+    rng, days = np.random.default_rng(0), []
+    for day in range(3):
+        activity = rng.permutation(list(ORDERS) * 12)
+        codes = np.concatenate([np.roll(ORDERS[a] * 5, rng.integers(3)) for a in activity])
+        size, hz = (MICRO[codes] * rng.normal(1, 0.03, (len(codes), 2))).repeat(4 * RATE, axis=0).T
+        time_s = np.arange(len(size)) / RATE
+        xyz = rng.normal(0, 0.02, (3, len(size)))
+        xyz[2] += 9.8 + size * np.sin(2 * np.pi * hz * (time_s % 4))
+        time = pd.Timestamp(f"2024-05-1{day}T09:00Z") + pd.to_timedelta(time_s, "s")
+        columns = {"user": "ann", "time": time, "activity": activity.repeat(60 * RATE)}
+        days.append(pd.DataFrame(columns | dict(zip("xyz", xyz, strict=True))))
+    path = tmp_path_factory.mktemp("order") / "accelerometer.parquet"
+    pd.concat(days).to_parquet(path)
+    return path
+
+
+def config(**micro):
+    return {"extends": "micro-macro", "features": {"time_of_day": False}, "micro": micro}
+
+
+@pytest.mark.parametrize("upper", ["hmm", "features"])
+def test_order_separates_what_shares_cannot(logs, upper):
+    assert semctx.evaluate(logs, config=config(upper=upper, codes=3)).metrics["accuracy"] > 0.95
+
+
+def test_without_the_order_it_is_chance(logs):
+    table = semctx.extract_features(logs, config=config(codes=3))
+    slots = table.filter(like="micro.").to_numpy().reshape(len(table), 15, -1)
+    rng = np.random.default_rng(0)
+    jumbled = np.array([rng.permutation(row) for row in slots]).reshape(len(table), -1)
+    table[table.filter(like="micro.").columns] = jumbled
+    assert semctx.evaluate(table, config=config(codes=3)).metrics["accuracy"] < 0.68
+
+
+@pytest.mark.parametrize("lower", ["codebook", "starter"])
+def test_a_saved_model_reads_logs_and_tables_alike(logs, lower, tmp_path):
+    semctx.extract_features(logs, tmp_path / "t.csv", config=config(lower=lower))
+    semctx.train(tmp_path / "t.csv", tmp_path / "m", config=config(lower=lower))
+    of_logs, of_table = (semctx.predict(tmp_path / "m", s) for s in (logs, tmp_path / "t.csv"))
+    pd.testing.assert_frame_equal(of_logs, of_table)
+    with pytest.raises(semctx.InputError, match=r"lacks .*micro\.0\."):
+        semctx.predict(tmp_path / "m", semctx.extract_features(logs))
+
+
+def test_the_starter_model_names_the_micro_activities(logs):
+    table = semctx.extract_features(logs, config=config(lower="starter"))
+    assert ((table.filter(regex=r"micro.*sitting") > 0.5).sum(axis=1) == 5).all()
+
+
+def test_what_is_missing_is_named(logs):
+    with pytest.raises(semctx.InputError, match=r"no micro\.\* columns"):
+        semctx.train(semctx.extract_features(logs), config="micro-macro")
+    with pytest.raises(semctx.InputError, match="must hold from 2"):
+        semctx.train(logs, config="micro-macro", window="4s")
+
+
+def test_likelihoods_are_hmmlearns():
+    sequences = np.random.default_rng(0).integers(3, size=(20, 8))
+    sequences[::3, 5:] = -1
+    hmms = ActivityHmms.fit(sequences, np.arange(20) % 2, 3)
+    theirs = CategoricalHMM(3, n_features=3)
+    theirs.startprob_, theirs.transmat_ = hmms.starts[1], hmms.transitions[1]
+    theirs.emissionprob_ = hmms.emissions[1]
+    expected = [theirs.score(row[row >= 0, None]) for row in sequences]
+    np.testing.assert_allclose(hmms.log_likelihoods(sequences)[:, 1], expected)
+
+
+def test_shares_durations_and_transitions():
+    known, empty = sequence_features(np.array([[0, 0, 0, 1, 0, -1], [-1] * 6]), 2)
+    np.testing.assert_allclose(known * 5, [4, 1, 2, 1, 2, 1, 1, 0])
+    assert np.isnan(empty).all()
