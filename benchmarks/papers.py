@@ -13,9 +13,10 @@ from common import held_out, parser, print_table
 import semctx
 from semctx.config_files import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
-from semctx.evaluation.cross_validation import held_out_predictions
+from semctx.evaluation.comparison import compare_models, summary_of
+from semctx.evaluation.cross_validation import held_out_predictions, ready_to_split
 from semctx.evaluation.metrics import headline
-from semctx.evaluation.splits import Fold, Split
+from semctx.evaluation.splits import Fold, Split, split_table
 
 # Each learner: the paper's name for it, and its personal, hybrid and universal accuracy there.
 LOCKHART = {
@@ -58,40 +59,48 @@ def percents(*shares: float) -> str:
 def lockhart(data: Path) -> Rows:
     """Lockhart: personal / hybrid / universal accuracy. The paper has 59 people and six activities;
     wisdm_2010 has 36 and five, once stairs are merged, and two of its features are faulty.
-    The forest has 10 shuffled folds and 10 folds of people; the rest have 3 folds of each.
-    RIPPER is slow, and gets every third person."""
+    The forest has 10 shuffled folds, and leaves out each person in turn; the rest have 3 folds of
+    either kind. RIPPER is slow, and gets every third person."""
     table = semctx.extract_features(data / "wisdm_2010")
     for learner, (name, published) in LOCKHART.items():
-        forest = learner == "random-forest"
         people = table["user"].unique()[:: 3 if learner == "ripper" else 1]
-        rows = table[table["user"].isin(people)]
-        scores = semctx.compare(
-            rows, learners=[learner], split="shuffled", folds=10 if forest else 3
-        )
+        rows, config = ready_to_split(table[table["user"].isin(people)], load_config("lockhart"))
+        forest = learner == "random-forest"
+        shuffled = split_table(rows, "shuffled", 10 if forest else 3)
+        others = split_table(rows, "people", len(people) if forest else 3)
+        splits = {"personal": shuffled, "hybrid": shuffled, "universal": others}
+        scores = summary_of(compare_models(rows, config, [learner], splits))
         yield [f"{learner} for {name}", published, percents(*scores["accuracy"])]
         if forest:
             yield ["its majority-vote error", "0.0 / 6.9 / 30.0", percents(*scores["vote_error"])]
 
 
 def siirtola(data: Path) -> Rows:
-    """Siirtola: mean recall of the universal model / of the light personal one that it teaches.
+    """Siirtola: mean recall of the traditional model (19 features, from other people) / of the
+    proposed one (19 features, from the person's own rows as a 56-feature model labels them).
     The paper has five people with phones; daily_sports has eight with a sensor on the leg.
     Each person is left out in turn. Half of each of their activities teaches, and half tests."""
     table = semctx.extract_features(data / "daily_sports", config="siirtola")
     first_half = share_of_bout(table) < 0.5
     for learner, published in SIIRTOLA.items():
         heavy, light = (
-            {"extends": preset, "classifier": {"learner": learner, "calibrate": False}}
+            {
+                "extends": preset,
+                "classifier": {"learner": learner, "calibrate": False},
+                "personalisation": {"model": "universal"},
+            }
             for preset in ("siirtola", "siirtola-light")
         )
         recalls = []
         for user in table["user"].unique():
             own = table["user"] == user
-            universal = semctx.train(table[~own], config=heavy)
-            personal = semctx.personalise(universal, table[own & first_half], config=light)
+            traditional, teacher = (semctx.train(table[~own], config=c) for c in (light, heavy))
+            proposed = semctx.personalise(teacher, table[own & first_half], config=light)
             test = table[own & ~first_half]
-            recalls.append([mean_recall(model, test) for model in (universal, personal)])
-        yield [learner, published, percents(*np.mean(recalls, axis=0))]
+            recalls.append([mean_recall(m, test) for m in (traditional, proposed, teacher)])
+        *compared, of_teacher = np.mean(recalls, axis=0)
+        yield [learner, published, percents(*compared)]
+        yield [f"{learner}, the 56-feature model", "", percents(of_teacher)]
 
 
 def mean_recall(model: semctx.Model, test: pd.DataFrame) -> float:
