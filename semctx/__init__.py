@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from semctx.api.demo import demo
     from semctx.api.evaluation import evaluate
     from semctx.api.features import extract_features
-    from semctx.api.models import predict, train
+    from semctx.api.models import predict, train, worth_asking
     from semctx.api.personal import calibrate, personalise
     from semctx.api.studies import compare, curves, sweep
     from semctx.classify.model import Model, load_model
@@ -45,6 +45,7 @@ __all__ = [
     "predict",
     "sweep",
     "train",
+    "worth_asking",
 ]
 
 _MODULES = {
@@ -63,6 +64,7 @@ _MODULES = {
     "predict": "api.models",
     "sweep": "api.studies",
     "train": "api.models",
+    "worth_asking": "api.models",
 }
 
 

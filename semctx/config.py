@@ -94,7 +94,10 @@ class ClassifierSettings(LevelSettings):
 
     levels: Literal[1, 2] = 2
     taxonomy: Taxonomy = Taxonomy()
+    grouping: Literal["taxonomy", "confusion"] = "taxonomy"
     calibrate: bool = True
+    precision: float = Field(default=0.8, gt=0, lt=1)
+    also: list[Literal["location", "companions"]] = []
     group_level: dict[str, Any] = {}
     activity_level: dict[str, Any] = {}
 
@@ -109,6 +112,14 @@ class ClassifierSettings(LevelSettings):
         self.level("group")
         self.level("activity")
         return self
+
+
+class OpinionSettings(Settings):
+    learners: list[Literal["forest", "network"]] = []
+    recent_minutes: list[Annotated[float, Field(ge=0.01, le=1440)]] = [5, 30]
+    normalise: list[Sensor] = ["audio"]
+    by_bout: bool = True
+    priors: bool = True
 
 
 class MicroSettings(Settings):
@@ -162,6 +173,7 @@ class Config(Settings):
     logs: ReadSettings = ReadSettings()
     features: FeatureSettings = FeatureSettings()
     classifier: ClassifierSettings = ClassifierSettings()
+    second_opinion: OpinionSettings = OpinionSettings()
     micro: MicroSettings = MicroSettings()
     smoothing: SmoothingSettings = SmoothingSettings()
     personalisation: PersonalisationSettings = PersonalisationSettings()

@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats, Ints
+from annotator.arrays import Floats, Ints, changes
 from annotator.clock import DAY, MINUTE, local_ns, to_datetimes, to_ns
 from annotator.errors import DataWarning, InputError, listed
 from annotator.labels import tidy_labels
@@ -23,6 +23,8 @@ from semctx.features.extract import FINGERPRINT_COLUMN, POSITION_COLUMNS
 INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
 LABEL_COLUMNS = ["activity", "location", "companions"]
 FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
+# Prompts leave a few unlabelled minutes within one stretch of an activity.
+_LONGEST_PAUSE_IN_BOUT_NS = 10 * MINUTE
 
 
 def feature_columns(table: pd.DataFrame) -> list[str]:
@@ -32,6 +34,14 @@ def feature_columns(table: pd.DataFrame) -> list[str]:
 def local_days(table: pd.DataFrame) -> Ints:
     """Each row's local date, in days since 1970."""
     return local_ns(to_ns(table["time"]), table["utc_offset_s"].to_numpy()) // DAY
+
+
+def bout_numbers(labelled: pd.DataFrame) -> Ints:
+    """For labelled rows sorted by user and time, the number of each one's bout of activity."""
+    begins = changes(labelled["user"].to_numpy()) | changes(labelled["activity"].to_numpy())
+    pauses = to_ns(labelled["time"])[1:] - to_ns(labelled["end"])[:-1]
+    begins[1:] |= pauses > _LONGEST_PAUSE_IN_BOUT_NS
+    return np.cumsum(begins) - 1
 
 
 def index_of(table: Table, settings: ReadSettings) -> pd.DataFrame:

@@ -50,7 +50,7 @@ def _micro_columns(windows: Windows, settings: MicroSettings) -> pd.DataFrame:
     else:
         starter = read_model_file(STARTER)
         features = accelerometer_columns(slots, starter.config.features)
-        chances = starter.raw_proba(slots.index().join(features))
+        chances = starter.part_for("").predict_proba(slots.index().join(features))
         chances[features["acc.motion_std"].isna()] = np.nan
         channels = pd.DataFrame(chances, columns=starter.activities)
     return micro_columns(channels, len(windows.start_ns))

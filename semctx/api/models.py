@@ -1,4 +1,4 @@
-"""The calls behind semctx train and semctx predict."""
+"""The calls that make a model and apply it."""
 
 from typing import Unpack
 
@@ -6,6 +6,7 @@ import pandas as pd
 
 from annotator.errors import InputError
 from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
+from semctx.classify.asking import doubt_of, spaced
 from semctx.classify.context import check_fit, context_of
 from semctx.classify.learners import is_foreign
 from semctx.classify.model import Model, load_model, parts_of
@@ -62,16 +63,20 @@ def predict(
     *,
     online: bool = False,
     probabilities: bool = False,
+    precision: float | None = None,
     config: ConfigLike | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
     """The context of each window. Labels in the source are ignored.
 
     With `online`, no row's answer depends on a later row. `probabilities` adds a column
-    `p.<activity>` for each activity. Of a `config`, only [logs] and the traits are used.
+    `p.<activity>` for each activity. `precision` is how often the `answer` should be right; by
+    default, as the model's config says. Of a `config`, only [logs] and the traits are used.
     """
     if out is not None:
         check_table_target(out, source, model)
+    if precision is not None and not 0 < precision < 1:
+        raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
     parts = parts_of(model if isinstance(model, Model) else load_model(model))
     if config is not None:
         given = load_config(config)
@@ -80,7 +85,29 @@ def predict(
         parts = parts.model_copy(update={"config": own, "traits": traits})
     table = load_table(source, configured(parts.config, options), use_labels=False)
     check_fit(parts, table)
-    context = context_of(parts, table, online=online, probabilities=probabilities)
+    context = context_of(
+        parts, table, online=online, probabilities=probabilities, precision=precision
+    )
     if out is not None:
         write_table(context, out)
     return context
+
+
+def worth_asking(
+    model: Model | PathLike, source: Source, count: int = 10, **options: Unpack[LogOptions]
+) -> pd.DataFrame:
+    """The context of each person's `count` windows whose label would teach the model most.
+
+    They come by falling `doubt`, and lie away from each other and from the source's labels.
+    """
+    parts = parts_of(model if isinstance(model, Model) else load_model(model))
+    table = load_table(source, configured(parts.config, options))
+    table = table.assign(activity=table.get("activity"))
+    check_fit(parts, table)
+    context = context_of(parts, table, probabilities=True)
+    chances = context.filter(regex=r"^p\.")
+    doubt = doubt_of(chances.to_numpy())
+    people = table.groupby("user").indices.values()
+    chosen = [row for rows in people for row in rows[spaced(table.iloc[rows], doubt[rows], count)]]
+    context = context.drop(columns=chances.columns).assign(doubt=doubt)
+    return context.iloc[chosen].reset_index(drop=True)

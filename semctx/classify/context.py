@@ -6,7 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from annotator.arrays import Floats
 from annotator.errors import DataWarning, InputError, listed
+from semctx.classify.answers import answers, groups_of
 from semctx.classify.parts import Parts
 from semctx.classify.places import PLACE_COLUMNS
 from semctx.features.micro import micro_names
@@ -14,29 +16,47 @@ from semctx.table import INDEX_COLUMNS
 
 
 def context_of(
-    parts: Parts, table: pd.DataFrame, *, online: bool = False, probabilities: bool = False
+    parts: Parts,
+    table: pd.DataFrame,
+    *,
+    online: bool = False,
+    probabilities: bool = False,
+    precision: float | None = None,
 ) -> pd.DataFrame:
     """One row of context for each row of the table."""
     chances = parts.predict_proba(table, online=online)
-    activity = pd.Series(
-        np.array(parts.activities)[chances.argmax(axis=1)], table.index, dtype="str"
-    )
-    uses_future = np.zeros(len(table), bool)
+    activity, classifier = _likeliest(parts, chances, table), parts.config.classifier
+    groups = groups_of(parts.activities, classifier.taxonomy)
+    answer, wanted = np.empty(len(table), object), precision or classifier.precision
     for finish, rows in parts.finishes(table):
-        uses_future[rows] = not online and finish.offline.strength > 0
+        thresholds = finish.way(online).thresholds
+        answer[rows] = answers(chances[rows], parts.activities, groups, thresholds, wanted)
+    uses_future = np.zeros(len(table), bool)
+    for model in () if online else (parts, *parts.also.values()):
+        for finish, rows in model.finishes(table):
+            uses_future[rows] |= finish.offline.strength > 0
     context = table[INDEX_COLUMNS].assign(
         activity=activity,
-        group=parts.config.classifier.taxonomy.group_of(activity),
+        group=classifier.taxonomy.group_of(activity),
         confidence=chances.max(axis=1),
         uses_future=uses_future,
+        answer=pd.Series(answer, table.index, dtype="str"),
     )
+    for name, model in parts.also.items():
+        of_values = model.predict_proba(table, online=online)
+        context[name] = _likeliest(model, of_values, table)
+        context[f"{name}_confidence"] = of_values.max(axis=1)
     if not probabilities:
         return context
     return context.join(pd.DataFrame(chances, table.index, [f"p.{a}" for a in parts.activities]))
 
 
+def _likeliest(parts: Parts, chances: Floats, table: pd.DataFrame) -> pd.Series:
+    return pd.Series(np.array(parts.activities)[chances.argmax(axis=1)], table.index, dtype="str")
+
+
 def needed_columns(parts: Parts, users: Iterable[str]) -> list[str]:
-    used = [parts.part_for(user) for user in users]
+    used = [model.part_for(user) for user in users for model in (parts, *parts.also.values())]
     features = {name for part in used for name in part.features}
     codebooks = [part.codebook for part in used if part.codebook]
     slots = {name: None for book in codebooks for name in micro_names(book.slots, book.channels)}

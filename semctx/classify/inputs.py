@@ -10,7 +10,7 @@ from annotator.clock import DAY, local_ns, to_ns
 from annotator.errors import InputError, listed
 from semctx.config import FeatureSettings
 from semctx.features.extract import ADDED_NAMES
-from semctx.table import feature_columns
+from semctx.table import feature_columns, local_days
 
 
 def usable_features(table: pd.DataFrame, settings: FeatureSettings) -> list[str]:
@@ -39,3 +39,9 @@ def time_of_day(table: pd.DataFrame) -> Floats:
     share = local_ns(to_ns(table["time"]), offset_s) % DAY / DAY
     angle = np.where(np.isnan(offset_s), np.nan, 2 * np.pi * share)
     return np.column_stack([np.sin(angle), np.cos(angle)])
+
+
+def weekend(table: pd.DataFrame) -> Floats:
+    """1 on Saturday and Sunday, shape (rows, 1); NaN where the local time is unknown."""
+    since_monday = (local_days(table) + 3) % 7  # 1970 began on a Thursday
+    return np.where(table["utc_offset_s"].isna(), np.nan, since_monday >= 5)[:, None]

@@ -31,6 +31,12 @@ class Model:
         return list(self._parts.activities)
 
     @property
+    def groups(self) -> dict[str, list[str]]:
+        """The groups of the first level: the taxonomy's, or those chosen from the confusion."""
+        learnt = self._parts.learnt_groups
+        return dict(self.config.classifier.taxonomy.groups if learnt is None else learnt)
+
+    @property
     def features(self) -> list[str]:
         """The columns that a table needs."""
         return list(self._parts.features)

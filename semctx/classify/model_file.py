@@ -15,7 +15,7 @@ from annotator.arrays import Array
 from annotator.errors import InputError
 from annotator.readers.files import File, single_file
 from annotator.readers.limits import check_unpacked_size
-from semctx.classify.context import needed_columns
+from semctx.classify.context import context_of, needed_columns
 from semctx.classify.parts import Parts
 from semctx.output import whole_file
 from semctx.resources import STARTER, bundled
@@ -88,5 +88,6 @@ def _try_out(parts: Parts) -> None:
     rows = pd.DataFrame(when | dict.fromkeys(needed_columns(parts, users), 0.0))
     rows = pd.concat([rows, rows], ignore_index=True)
     for online in (False, True):
-        if not np.allclose(parts.predict_proba(rows, online=online).sum(axis=1), 1):
+        context = context_of(parts, rows, online=online, probabilities=True)
+        if not np.allclose(context.filter(regex=r"^p\.").sum(axis=1), 1):
             raise ValueError("its probabilities do not sum to 1")

@@ -30,16 +30,16 @@ class Part(Stored):
 
     @classmethod
     def fit(
-        cls, table: pd.DataFrame, features: list[str], config: Config, *, personal: bool
+        cls, table: pd.DataFrame, features: list[str], config: Config, places: Places | None = None
     ) -> Self:
-        """Places and micro activities are learnt from all rows, the rest from the labelled ones."""
+        """Micro activities are learnt from all rows, the rest from the labelled ones."""
         labelled = table.dropna(subset="activity")
         y, activities = pd.factorize(labelled["activity"], sort=True)
         part = cls(
             activities=activities.tolist(),
             features=[name for name in features if labelled[name].notna().any()] or features[:1],
             uses_time_of_day=config.features.time_of_day,
-            places=Places.fit(table) if personal and config.features.places else None,
+            places=places,
             codebook=None if config.micro.upper == "none" else Codebook.fit(table, config.micro),
         )
         if part.codebook and config.micro.upper == "hmm":

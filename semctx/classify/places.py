@@ -25,6 +25,7 @@ _SAME_PLACE_LIKENESS = 0.3
 _RECOGNISED_LIKENESS = 0.05
 # Only the places where most time goes get a feature of their own.
 _NAMED_PLACES = 12
+_SHARED_PLACES = 3
 
 
 class Places(Stored):
@@ -88,6 +89,15 @@ class Places(Stored):
         by_gps = np.where(near.min(axis=1) < _RADIUS_M, near.argmin(axis=1), -1)
         place = np.where(best > _RECOGNISED_LIKENESS, likeness.argmax(axis=1), by_gps)
         return place, np.where(seen.signals.sum(axis=1) > 0, best, np.nan), metres
+
+
+def place_features(places: Places | None, table: pd.DataFrame) -> Floats:
+    """The same columns for everyone: the places beyond the main three are left out."""
+    values = np.full((len(table), _SHARED_PLACES + 4), np.nan)
+    if places:
+        own, count = places.features(table), min(len(places.shares), _SHARED_PLACES)
+        values[:, :count], values[:, -4:] = own[:, :count], own[:, -4:]
+    return values
 
 
 def _same_place(positions: Floats, signals: sparse.csr_array) -> Mask:

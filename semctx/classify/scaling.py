@@ -9,6 +9,8 @@ from semctx.stored import Stored, StoredArray
 
 # One wild value should not outweigh all other features in a distance.
 _MOST_DEVIATIONS = 4.0
+_RANKS = np.linspace(0, 1, 33)
+_MOST_ROWS_TO_RANK = 30_000
 
 
 class Scaler(Stored):
@@ -37,3 +39,24 @@ class Scaler(Stored):
     def transform(self, X: Floats) -> Floats:
         scaled = (np.where(np.isnan(X), self.mean, X) - self.origin) * self.factor
         return scaled if self.limit is None else scaled.clip(-self.limit, self.limit)
+
+
+class Ranks(Stored):
+    """Each feature as its rank among the training rows, from 0 to 1. `edges` are its quantiles."""
+
+    edges: StoredArray
+
+    @classmethod
+    def fit(cls, X: Floats) -> Self:
+        X = X[:: len(X) // _MOST_ROWS_TO_RANK + 1]
+        known = (column[~np.isnan(column)] for column in X.T)
+        return cls(edges=np.array([np.quantile(v if len(v) else [0.0], _RANKS) for v in known]))
+
+    def transform(self, X: Floats) -> Floats:
+        ranked = np.empty_like(X)
+        for column, edges in enumerate(self.edges):
+            # A value that many rows share gets the middle of their ranks.
+            distinct, which = np.unique(edges, return_inverse=True)
+            middles = np.bincount(which, _RANKS) / np.bincount(which)
+            ranked[:, column] = np.interp(X[:, column], distinct, middles)
+        return ranked + 0 * X

@@ -1,12 +1,11 @@
 """Whose labels each part of a model learns from (Lockhart 2014)."""
 
-import warnings
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from annotator.errors import DataWarning, InputError, listed
+from annotator.errors import InputError, listed
 from semctx.classify.scaling import Scaler
 from semctx.classify.traits import Traits, trait_table
 from semctx.config import PersonalisationSettings
@@ -18,27 +17,26 @@ def choose_teachers(
     settings: PersonalisationSettings,
     traits: Traits,
     only: Collection[str] | None,
-) -> dict[str, list[str]]:
-    """For each person who gets a part of their own, the people whose labels teach it."""
+) -> tuple[dict[str, list[str]], list[str]]:
+    """For each person who gets a part of their own, the people whose labels teach it. Also a
+    remark on those who have too few."""
     labels = table.dropna(subset="activity").groupby("user")["activity"]
     labellers = list(labels.groups)
     if settings.model == "hybrid":
-        return {}
+        return {}, []
     if settings.model == "universal":
-        return _other_people(table, features, labellers, settings, traits, only)
+        return _other_people(table, features, labellers, settings, traits, only), []
+    users, alone = list(table["user"].unique()), len(labellers) == 1
     enough = (labels.size() >= settings.min_rows) & (labels.nunique() > 1)
-    if len(labellers) == 1 and not settings.starts_on:
-        enough[:] = True  # there is nothing else to give them
-    asked = list(table["user"].unique()) if only is None else list(only)
-    if short := [user for user in asked if not enough.get(user, user not in table["user"].values)]:
-        warnings.warn(
-            f"{listed(short)}: too little data for a personal model, which needs "
-            f"{settings.min_rows} labelled rows and two activities. The universal model serves.",
-            DataWarning,
-            stacklevel=1,
-        )
-    alone = len(labellers) == 1
-    return {user: [user] for user in labellers if enough[user] and (alone or user in asked)}
+    enough |= alone and not settings.starts_on  # there is nothing else to give them
+    asked = [user for user in users if only is None or user in only]
+    short = [user for user in asked if not enough.get(user, False)]
+    remark = (
+        f"{listed(short)}: too little data for a personal model, which needs "
+        f"{settings.min_rows} labelled rows and two activities. The universal model serves."
+    )
+    teachers = {user: [user] for user in labellers if enough[user] and (alone or user in asked)}
+    return teachers, [remark] if short else []
 
 
 def _other_people(

@@ -157,6 +157,9 @@ def predict(
     probabilities: Annotated[
         bool, Option("--probabilities", help="Add each activity's probability.")
     ] = False,
+    precision: Annotated[
+        float | None, Option(metavar="0.8", help="How often the answer column should be right.")
+    ] = None,
     config: Annotated[
         str | None,
         Option(metavar="NAME|FILE", help="Read the logs by this config, not the model's."),
@@ -174,6 +177,7 @@ def predict(
             output,
             online=online,
             probabilities=probabilities,
+            precision=precision,
             config=config,
             timezone=timezone,
             user=user,

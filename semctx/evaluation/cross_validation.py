@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from annotator.labels import tidy_labels
 from semctx.classify.context import context_of
 from semctx.classify.training import train_parts
 from semctx.config import Config
@@ -22,9 +23,10 @@ def ready_to_split(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, C
 
 
 def bare(config: Config, model: str | None = None, **classifier: object) -> Config:
-    """The classifier on its own, for comparisons: without smoothing or calibration."""
+    """The classifier on its own, for comparisons: no second opinion, smoothing or calibration."""
     changes = {
-        "classifier": {"calibrate": False, **classifier},
+        "classifier": {"calibrate": False, "also": [], **classifier},
+        "second_opinion": {"learners": []},
         "smoothing": {"method": "none"},
         "personalisation": {"model": model, "starts_on": None} if model else {},
     }
@@ -42,7 +44,8 @@ def held_out_predictions(
         test = test[test["user"].isin(test.dropna(subset="activity")["user"])]
         parts = train_parts(table[fold.train], config, only=list(test["user"].unique()))
         context = context_of(parts, test.drop(columns="activity"), online=online)
-        return context.assign(truth=test["activity"]).dropna(subset="truth")
+        others = {f"true_{name}": tidy_labels(test[name], {}) for name in parts.also}
+        return context.assign(truth=test["activity"], **others).dropna(subset="truth")
 
     contexts = each(predict, split.folds, step)
     fold = np.repeat(np.arange(len(contexts)), [len(context) for context in contexts])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotator.errors import InputError
 from semctx.config import Config
-from semctx.evaluation import metrics
+from semctx.evaluation import advice, confidence, metrics
 from semctx.evaluation.cross_validation import bare, held_out_predictions, ready_to_split
 from semctx.evaluation.splits import split_table
 
@@ -71,9 +71,28 @@ def evaluate_table(
             }
             for count, name in ((1, "one"), (2, "two"))
         },
+        "confidence": {
+            "calibration_error": confidence.calibration_error(predictions),
+            "precision": config.classifier.precision,
+            "best_coverage": confidence.best_coverage(predictions, config.classifier.precision),
+            "answers": confidence.answer_scores(predictions, taxonomy),
+        },
+        "also": _other_answers(predictions, config),
+        "without": advice.without_each_sensor(table, settled, split),
+        "label_days": advice.label_days(predictions).to_dict("records"),
         "config": config.model_dump(mode="json", exclude={"extrasensory"}, fallback=repr),
     }
     return Evaluation(report, predictions)
+
+
+def _other_answers(predictions: pd.DataFrame, config: Config) -> dict[str, Any]:
+    scores: dict[str, Any] = {}
+    for name in config.classifier.also:
+        if f"true_{name}" in predictions:
+            rows = predictions.assign(truth=predictions[f"true_{name}"], activity=predictions[name])
+            if len(rows := rows.dropna(subset="truth")):
+                scores[name] = {"rows": len(rows), **asdict(metrics.headline(rows))}
+    return scores
 
 
 def _summary(predictions: pd.DataFrame, description: str) -> dict[str, Any]:

@@ -7,14 +7,12 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes
-from annotator.clock import EARLIEST, MINUTE, to_ns
+from annotator.clock import EARLIEST, to_ns
 from annotator.errors import InputError, listed
-from semctx.table import local_days
+from semctx.table import bout_numbers, local_days
 
 _FOLDS = 5
 _MOST_PEOPLE_FOLDS = 30
-# Prompts leave a few unlabelled minutes within one stretch of an activity.
-_LONGEST_PAUSE_IN_BOUT_NS = 10 * MINUTE
 
 
 @dataclass(frozen=True)
@@ -84,12 +82,11 @@ def _days(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
 
 def _bout_turns(person: pd.DataFrame) -> Ints:
     """Bouts are dealt out activity by activity, so that each fold trains on as many as it can."""
-    start, end = to_ns(person["time"]), to_ns(person["end"])
+    start = to_ns(person["time"])
     order = np.argsort(start, kind="stable")
     rows = order[person["activity"].notna().to_numpy()[order]]
     activity = pd.factorize(person["activity"].iloc[rows], sort=True)[0]
-    begins = changes(activity)
-    begins[1:] |= start[rows][1:] - end[rows][:-1] > _LONGEST_PAUSE_IN_BOUT_NS
+    begins = changes(bout_numbers(person.iloc[rows]))
     turn = np.argsort(np.argsort(activity[begins], kind="stable"))
     bout = np.maximum(np.searchsorted(start[rows][begins], start, side="right") - 1, 0)
     return turn[bout]

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from semctx.config import Taxonomy
+from semctx.evaluation.advice import ENOUGH_DAYS
+from semctx.evaluation.confidence import precision_by_coverage, reliability
 from semctx.evaluation.results import Evaluation
 from semctx.report import plots
 from semctx.report.page import write_page
@@ -31,6 +34,8 @@ def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxono
                 "date": plots.date_text(day),
                 "accuracy": (rows["truth"] == rows["activity"]).mean(),
             },
+            confidence_plot=plots.embedded(_confidence_plot(predictions, metrics["confidence"])),
+            **_days_needed(metrics["label_days"], taxonomy),
             timeline=plots.embedded(timeline_plot(rows, taxonomy)),
         )
 
@@ -56,6 +61,35 @@ def timeline_plot(rows: pd.DataFrame, taxonomy: Taxonomy) -> Figure:
     plots.clock_axis(axes)
     plots.add_legend(figure, colours)
     return figure
+
+
+def _confidence_plot(predictions: pd.DataFrame, scores: dict[str, Any]) -> Figure:
+    figure = Figure(figsize=(plots.WIDTH_IN, 3.3))
+    left, right = figure.subplots(1, 2)
+    bins, curve = reliability(predictions), precision_by_coverage(predictions)
+    left.plot([0, 1], [0, 1], "--", color=plots.GREY, linewidth=1)
+    left.plot(bins["confidence"], bins["accuracy"], color=plots.BLUE, linewidth=1)
+    areas = 8 + 500 * bins["rows"] / len(predictions)
+    left.scatter(bins["confidence"], bins["accuracy"], areas, plots.BLUE, clip_on=False)
+    left.set(title="Reliability (a dot's area is its rows)", xlabel="confidence", ylabel="right")
+    right.axhline(scores["precision"], linestyle="--", color=plots.GREY, linewidth=1)
+    right.plot(curve.iloc[:: len(curve) // 500 + 1], color=plots.BLUE)
+    right.set(title="Answering only the surest", xlabel="rows answered", ylabel="precision")
+    for axes in (left, right):
+        axes.set(xlim=(0, 1), ylim=(0, 1.02))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def _days_needed(label_days: list[dict[str, Any]], taxonomy: Taxonomy) -> dict[str, Any]:
+    pairs = pd.DataFrame(label_days)
+    short = pairs[pairs["days"] < ENOUGH_DAYS].groupby("activity")["user"].agg(list)
+    return {
+        "enough_days": ENOUGH_DAYS,
+        "recall_by_days": pairs.groupby(pairs["days"].clip(upper=ENOUGH_DAYS))["recall"].mean(),
+        "short_of_days": {activity: short[activity] for activity in taxonomy.ordered(short.index)},
+    }
 
 
 def _errors_by_level(levels: dict[str, Any], taxonomy: Taxonomy) -> pd.DataFrame:

@@ -13,6 +13,8 @@ _HIDDEN = 64
 _BATCH_ROWS = 128
 _UPDATES = 2000
 _EPOCHS = (10, 200)
+_WIDE = 256
+_NOISY_EPOCHS = 20
 
 
 class Network(Stored):
@@ -39,6 +41,27 @@ class Network(Stored):
         for _ in range(np.clip(_UPDATES * _BATCH_ROWS // len(y), *_EPOCHS)):
             network.partial_fit(X, y, sample_weight=weight, classes=np.unique(y))
         return cls(weights=network.coefs_, biases=network.intercepts_)
+
+    @classmethod
+    def with_dropout(cls, X: Floats, y: Ints, weight: Floats, spared: int) -> Self:
+        """A wider network for many noisy features. In each epoch half of the values are hidden
+        from it, except in the first `spared` columns. Its later epochs' weights are averaged."""
+        rng, classes = np.random.default_rng(0), np.unique(y)
+        network = MLPClassifier(
+            (_WIDE,),
+            alpha=0.01,
+            batch_size=int(np.clip(len(y) // 8, min(len(y), 32), 2 * _BATCH_ROWS)),
+            learning_rate_init=0.002,
+            random_state=np.random.RandomState(0),
+        )
+        epochs = []
+        for _ in range(_NOISY_EPOCHS):
+            shown = rng.integers(2, size=X.shape, dtype=np.int8) * 2
+            shown[:, :spared] = 1
+            network.partial_fit(X * shown, y, sample_weight=weight, classes=classes)
+            epochs.append([layer.copy() for layer in (*network.coefs_, *network.intercepts_)])
+        means = [np.mean(layer, axis=0) for layer in zip(*epochs[len(epochs) // 2 :], strict=True)]
+        return cls(weights=means[:2], biases=means[2:])
 
     def scores(self, X: Floats) -> Floats:
         for depth, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):

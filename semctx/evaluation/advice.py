@@ -1,0 +1,50 @@
+"""What to do next: which sensors earn their battery, and which activities need more days."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from annotator.errors import InputError
+from semctx.classify.inputs import usable_features
+from semctx.config import Config
+from semctx.config_files import with_options
+from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.metrics import headline
+from semctx.evaluation.splits import Split
+from semctx.features.extract import FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.table import local_days
+
+ENOUGH_DAYS = 4
+_PLACES_BY_SENSOR = {"gps": POSITION_COLUMNS, "wifi": [FINGERPRINT_COLUMN]}
+
+
+def without_each_sensor(table: pd.DataFrame, config: Config, split: Split) -> dict[str, Any]:
+    """The scores of the classifier on its own, trained again without one source at a time."""
+    config = bare(config)
+    features = usable_features(table.dropna(subset="activity"), config.features)
+    sensors = list(dict.fromkeys(name.partition(".")[0] for name in features))
+    trials = {}
+    for sensor in sensors if len(sensors) > 1 else ():
+        own = [*table.filter(regex=rf"^{sensor}\."), *_PLACES_BY_SENSOR.get(sensor, [])]
+        trials[sensor] = (table.drop(columns=own, errors="ignore"), config)
+    if config.features.time_of_day and table["utc_offset_s"].notna().any():
+        trials["time of day"] = (table, with_options(config, {"features": {"time_of_day": False}}))
+    scores = {}
+    for name, (rows, settings) in trials.items():
+        try:
+            scores[name] = asdict(
+                headline(held_out_predictions(rows, settings, split, "Trying without each sensor"))
+            )
+        except InputError:
+            continue  # some fold has nothing else to learn from, or the model cannot do without
+    return scores
+
+
+def label_days(predictions: pd.DataFrame) -> pd.DataFrame:
+    """For each person's activities: on how many days each was labelled, and its recall."""
+    rows = predictions.assign(
+        day=local_days(predictions), right=predictions["truth"] == predictions["activity"]
+    )
+    scores = rows.groupby(["user", "truth"]).agg(days=("day", "nunique"), recall=("right", "mean"))
+    return scores.rename_axis(["user", "activity"]).reset_index()
