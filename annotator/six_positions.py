@@ -1,13 +1,12 @@
 """Six-position calibration of an accelerometer (Bashir 2016, equations 1 and 2)."""
 
 import numpy as np
-import pandas as pd
 
 from annotator.clock import SECOND
 from annotator.errors import InputError, listed
 from annotator.readers.gravity import GRAVITY_M_S2
 from annotator.recording import Recording
-from annotator.settings import SensorCalibration
+from annotator.settings import ReadSettings, SensorCalibration
 
 _AXES = ["x", "y", "z"]
 _STILL_M_S2 = 0.1
@@ -44,8 +43,12 @@ def calibration_of(recording: Recording) -> SensorCalibration:
     )
 
 
-def corrected(readings: pd.DataFrame, calibration: SensorCalibration) -> pd.DataFrame:
+def calibrated(recording: Recording, settings: ReadSettings) -> Recording:
     """Where the phone took gravity out, it took the offset out with it."""
-    offset = np.outer(readings["has_gravity"], calibration.offset)
-    values = (readings[_AXES].to_numpy() - offset) * GRAVITY_M_S2 / np.array(calibration.scale)
-    return readings.assign(**dict(zip(_AXES, values.T, strict=True)))
+    if (calibration := settings.calibration) and "acc" in recording.streams:
+        readings = recording.streams["acc"]
+        offset = np.outer(readings["has_gravity"], calibration.offset)
+        values = (readings[_AXES].to_numpy() - offset) * GRAVITY_M_S2 / np.array(calibration.scale)
+        recording.streams["acc"] = readings.assign(**dict(zip(_AXES, values.T, strict=True)))
+        recording.audit.note("acc", "corrected by the config's calibration")
+    return recording

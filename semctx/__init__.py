@@ -22,50 +22,59 @@ if TYPE_CHECKING:
     from semctx.api.features import extract_features
     from semctx.api.models import predict, train, worth_asking
     from semctx.api.personal import calibrate, personalise
+    from semctx.api.recommending import enrich, episodes, vectors
     from semctx.api.studies import compare, curves, sweep
     from semctx.classify.model import Model, load_model
     from semctx.cleaning import Cleaning
     from semctx.evaluation.results import Evaluation
+    from semctx.recommend.reranker import Reranker
+    from semctx.service.accounts import Accounts
+    from semctx.service.server import serve
 
 __all__ = [
+    "Accounts",
     "Cleaning",
     "DataWarning",
     "Evaluation",
     "InputError",
     "Model",
+    "Reranker",
     "calibrate",
     "clean",
     "compare",
     "curves",
     "demo",
+    "enrich",
+    "episodes",
     "evaluate",
     "extract_features",
     "load_model",
     "personalise",
     "predict",
+    "serve",
     "sweep",
     "train",
+    "vectors",
     "worth_asking",
 ]
 
-_MODULES = {
-    "Cleaning": "cleaning",
-    "Evaluation": "evaluation.results",
-    "Model": "classify.model",
-    "calibrate": "api.personal",
-    "clean": "api.cleaning",
-    "compare": "api.studies",
-    "curves": "api.studies",
-    "demo": "api.demo",
-    "evaluate": "api.evaluation",
-    "extract_features": "api.features",
-    "load_model": "classify.model",
-    "personalise": "api.personal",
-    "predict": "api.models",
-    "sweep": "api.studies",
-    "train": "api.models",
-    "worth_asking": "api.models",
+_EXPORTS = {
+    "api.cleaning": ["clean"],
+    "api.demo": ["demo"],
+    "api.evaluation": ["evaluate"],
+    "api.features": ["extract_features"],
+    "api.models": ["predict", "train", "worth_asking"],
+    "api.personal": ["calibrate", "personalise"],
+    "api.recommending": ["enrich", "episodes", "vectors"],
+    "api.studies": ["compare", "curves", "sweep"],
+    "classify.model": ["Model", "load_model"],
+    "cleaning": ["Cleaning"],
+    "evaluation.results": ["Evaluation"],
+    "recommend.reranker": ["Reranker"],
+    "service.accounts": ["Accounts"],
+    "service.server": ["serve"],
 }
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:

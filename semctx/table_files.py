@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from annotator.clock import format_times, to_ns
 from annotator.errors import InputError
@@ -24,10 +26,32 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
         if draft.suffix.lower() in PARQUET_SUFFIXES:
             table.to_parquet(draft, index=False)
         else:
-            _as_text(table).to_csv(draft, index=False, lineterminator="\n")
+            as_text(table).to_csv(draft, index=False, lineterminator="\n")
 
 
-def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+def write_events(events: pd.DataFrame, added: pd.DataFrame, path: PathLike) -> None:
+    """The events' own cells stay as they are. pyarrow writes them, since there may be millions."""
+    if Path(path).suffix.lower() in PARQUET_SUFFIXES:
+        write_table(pd.concat([events, added], axis=1), path)
+        return
+    table = pd.concat([events, as_text(added)], axis=1)
+    mixed = dict.fromkeys(table.columns[table.dtypes == np.dtype(object)], "str")
+    cells = pa.Table.from_pandas(table.astype(mixed), preserve_index=False)
+    with whole_file(path) as draft:
+        try:
+            _write_csv(table, cells, draft, "none")
+        except pa.ArrowInvalid:  # some cell holds a comma, a quote or a line end
+            _write_csv(table, cells, draft, "needed")
+
+
+def _write_csv(table: pd.DataFrame, cells: pa.Table, path: Path, quoting: str) -> None:
+    with pa.output_stream(path) as stream:
+        stream.write(table[:0].to_csv(index=False, lineterminator="\n").encode())
+        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
+        pyarrow.csv.write_csv(cells, stream, options)
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
     offset_s = (
         table["utc_offset_s"].to_numpy() if "utc_offset_s" in table else np.full(len(table), np.nan)
     )
@@ -40,5 +64,6 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _guarded(text: pd.Series) -> pd.Series:
-    runnable = text.str.match(FORMULA) & ~text.str.fullmatch(r"[+-]\d+(\.\d+)?")
-    return text.mask(runnable, "'" + text) if runnable.any() else text
+    kinds = pd.Series(text.unique())
+    runnable = kinds[kinds.str.match(FORMULA) & ~kinds.str.fullmatch(r"[+-]\d+(\.\d+)?")]
+    return text.mask(text.isin(runnable), "'" + text) if len(runnable) else text

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.answers import reach_min
+from annotator.arrays import Ints
 from annotator.draft import Draft
 from annotator.errors import InputError, listed
 from annotator.labels import tidy
@@ -44,14 +45,20 @@ def add_prompts(draft: Draft, prompts: Sequence[Prompt], settings: ReadSettings)
             "No survey question is known to ask for the activity. Name it as `activity` under "
             f"[logs.questions] in the config. The questions are {listed(asked)}.",
         )
+    time_ns = np.array([prompt.submitted_ns for prompt in prompts])
+    add_answers(draft, answers, time_ns, time_ns - [p.opened_ns for p in prompts], settings)
+
+
+def add_answers(
+    draft: Draft, answers: pd.DataFrame, time_ns: Ints, answering_ns: Ints, settings: ReadSettings
+) -> None:
+    """`answers` has the label columns, as text."""
     reach = np.array([reach_min(text or "0 - 3", settings) for text in answers["duration"]])
     if np.isnan(reach).any():
         raise InputError(
             f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is no known duration. "
             "Give its minutes under [logs.durations] in the config."
         )
-    time_ns = np.array([prompt.submitted_ns for prompt in prompts])
-    answering_ns = time_ns - [prompt.opened_ns for prompt in prompts]
     draft.audit.read("labels", time_ns)
     draft.answers.append(
         answers.assign(time_ns=time_ns, answering_ns=answering_ns, reach_min=reach)

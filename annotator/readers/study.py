@@ -18,7 +18,7 @@ from annotator.readers.people import Folder, chosen_people, person_folders, user
 from annotator.readers.source import Reader, Source
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
-from annotator.six_positions import corrected
+from annotator.six_positions import calibrated
 
 
 def read_logs(
@@ -53,13 +53,9 @@ def read_logs(
         homes[user] = folder
     unused = _label_from_intervals(people, homes, unclaimed, settings)
     recordings = [
-        draft.finish(user, settings)
+        calibrated(draft.finish(user, settings), settings)
         for user, draft in sorted(chosen_people(people, settings.user).items())
     ]
-    for recording in recordings:
-        if settings.calibration and "acc" in recording.streams:
-            recording.streams["acc"] = corrected(recording.streams["acc"], settings.calibration)
-            recording.audit.note("acc", "corrected by the config's calibration")
     return _with_readings(logs, recordings, unused)
 
 
@@ -109,10 +105,14 @@ def _label_from_intervals(
     return [file for file in files if file.disk.resolve() != named.disk.resolve()]
 
 
+def _is_no_log(file: File) -> bool:
+    return bool(re.search("licen[cs]e|readme|credits|_key", file.stem)) or "derived" in file.folder
+
+
 def _with_readings(
     logs: object, recordings: list[Recording], unused: Sequence[File]
 ) -> list[Recording]:
-    unused = [file for file in unused if not re.search("licen[cs]e|readme|credits|_key", file.stem)]
+    unused = [file for file in unused if not _is_no_log(file)]
     if unused and recordings:
         names = listed("/".join(file.path[1:]) for file in unused)
         recordings[0].audit.warn(

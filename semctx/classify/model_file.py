@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from annotator.arrays import Array
 from annotator.errors import InputError
-from annotator.readers.files import File, single_file
+from annotator.readers.files import single_file
 from annotator.readers.limits import check_unpacked_size
 from semctx.classify.context import context_of, needed_columns
 from semctx.classify.parts import Parts
@@ -28,47 +28,57 @@ _NONSENSE = (ValueError, LookupError, TypeError, AttributeError, StopIteration)
 
 
 def write_model_file(parts: Parts, path: str | os.PathLike[str]) -> None:
-    arrays: dict[str, Array] = {}
-    content = parts.model_dump(mode="json", context=arrays)
-    index = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
-    with whole_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
-        # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
-        archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1), zipfile.ZIP_DEFLATED)
-        for name, array in arrays.items():
-            data = io.BytesIO()
-            np.save(data, array, allow_pickle=False)
-            archive.writestr(zipfile.ZipInfo(name), data.getvalue(), zipfile.ZIP_DEFLATED)
+    with whole_file(path) as draft:
+        draft.write_bytes(model_bytes(parts))
 
 
 def read_model_file(path: str | os.PathLike[str]) -> Parts:
     """The name `starter` is the model that comes with semctx, unless a file has that name."""
     if str(path) == STARTER and not Path(path).is_file():
         path = bundled("models") / f"{STARTER}.semctx"
-    file = single_file(path)
-    with file.open() as stream:
-        try:
-            with zipfile.ZipFile(stream) as archive:
-                return _read(file, archive)
-        except InputError:
-            raise
-        except ValidationError as error:
-            first = error.errors()[0]
-            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-        except (*_DAMAGE, *_NONSENSE) as error:
-            cause = str(error).strip("\"'")
+    with single_file(path).open() as stream:
+        return model_from_bytes(stream.read(), str(path))
+
+
+def model_bytes(parts: Parts) -> bytes:
+    arrays: dict[str, Array] = {}
+    content = parts.model_dump(mode="json", context=arrays)
+    index, file = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}, io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
+        archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1), zipfile.ZIP_DEFLATED)
+        for name, array in arrays.items():
+            data = io.BytesIO()
+            np.save(data, array, allow_pickle=False)
+            archive.writestr(zipfile.ZipInfo(name), data.getvalue(), zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def model_from_bytes(data: bytes, source: str) -> Parts:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+            check_unpacked_size(source, unpacked, len(data))
+            return _read(source, archive)
+    except InputError:
+        raise
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+    except (*_DAMAGE, *_NONSENSE) as error:
+        cause = str(error).strip("\"'")
     raise InputError(
-        f"{path} is damaged or is not a semctx model ({cause}). Copy or train it again."
+        f"{source} is damaged or is not a semctx model ({cause}). Copy or train it again."
     )
 
 
-def _read(file: File, archive: zipfile.ZipFile) -> Parts:
-    check_unpacked_size(file, sum(entry.file_size for entry in archive.infolist()), file.size)
+def _read(source: str, archive: zipfile.ZipFile) -> Parts:
     index = json.loads(archive.read(_INDEX))
     if index.pop("format") != FORMAT:
         raise ValueError("it is in another format")
     if (version := index.pop("format_version")) > FORMAT_VERSION:
         raise InputError(
-            f"{file} has model format {version}, and this semctx reads up to {FORMAT_VERSION}. "
+            f"{source} has model format {version}, and this semctx reads up to {FORMAT_VERSION}. "
             "Upgrade semctx."
         )
     arrays = {

@@ -10,11 +10,12 @@ from typer import Option
 import semctx
 from annotator.errors import counted, listed
 from semctx.cli import options as opt
-from semctx.cli import studies
+from semctx.cli import recommending, service, studies
 from semctx.cli.console import reporting, say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.add_typer(studies.app)
+for commands in (recommending, service, studies):
+    app.add_typer(commands.app)
 
 
 def _show_version(wanted: bool) -> None:

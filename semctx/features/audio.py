@@ -77,6 +77,23 @@ def summarise(clips: Sequence[Floats]) -> Floats:
     return np.column_stack([mean, np.sqrt(_mean((frames - mean) ** 2)), _mean(steps)]).ravel()
 
 
+def pooled(summaries: Floats, frames: Floats) -> Floats:
+    """What `summarise` gives for several clips, from their own summaries and counts of frames."""
+    if len(summaries) == 1:
+        return summaries[0]
+    mean, deviation, change = (
+        np.nan_to_num(summaries).reshape(len(frames), -1, 3).transpose(2, 0, 1)
+    )
+    counts = (frames[:, None] - (np.array(_MEASURES) == "flux")).clip(min=0)
+    steps = (counts - 1).clip(min=0)
+    overall = ratio((counts * mean).sum(axis=0), counts.sum(axis=0))
+    variance = ratio(
+        (counts * (deviation**2 + (mean - overall) ** 2)).sum(axis=0), counts.sum(axis=0)
+    )
+    changes = ratio((steps * change).sum(axis=0), steps.sum(axis=0))
+    return np.column_stack([overall, np.sqrt(variance), changes]).ravel()
+
+
 def _mean(frames: Floats) -> Floats:
     counts = np.count_nonzero(~np.isnan(frames), axis=0)
     return np.nansum(frames, axis=0) / np.where(counts, counts, np.nan)

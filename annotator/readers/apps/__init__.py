@@ -1,6 +1,7 @@
 """One reader for each logging app. Each is offered the files that those before it left."""
 
 from annotator.readers.apps import (
+    answers,
     aware,
     beiwe,
     gpx,
@@ -12,5 +13,5 @@ from annotator.readers.apps import (
     wisdm,
 )
 
-_APPS = (thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm, plain, sounds)
+_APPS = (thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm, answers, plain, sounds)
 READERS = {app.READER.name: app.READER for app in _APPS}

@@ -98,10 +98,13 @@ class Table:
 
     def text(self, key: str) -> pd.Series:
         """Trimmed text, empty where there is none, without a quote that guarded a formula."""
+        return self.unguarded(key).to_pandas().astype("str")
+
+    def unguarded(self, key: str) -> pa.ChunkedArray:
         text = self.trimmed(key)
         if pc.any(pc.starts_with(text, "'")).as_py():
-            text = pc.replace_substring_regex(text, f"^'({FORMULA})", r"\1")
-        return text.to_pandas().astype("str")
+            return pc.replace_substring_regex(text, f"^'({FORMULA})", r"\1")
+        return text
 
     def numbers(self, key: str) -> Floats:
         """NaN where the cell is empty. Any other text is an error."""

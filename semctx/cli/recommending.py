@@ -1,0 +1,55 @@
+"""The commands that shape context for a recommender."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import semctx
+from annotator.errors import counted
+from semctx.cli import options as opt
+from semctx.cli.console import reporting, say
+
+app = typer.Typer()
+
+_PANEL = "For a recommender"
+_Context = Annotated[Path, Argument(metavar="CONTEXT", help="A table from semctx predict.")]
+_MaxGap = Annotated[str, Option(metavar="LENGTH", help="A longer gap ends an episode.")]
+
+
+@app.command(rich_help_panel=_PANEL)
+def enrich(
+    context: _Context,
+    events: Annotated[Path, Argument(metavar="EVENTS", help="A table with user and time.")],
+    output: opt.OutTable,
+    max_age: Annotated[str, Option(metavar="LENGTH", help="Older context is not used.")] = "10min",
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+) -> None:
+    """Add to each event the context that was known at its time."""
+    with reporting():
+        table = semctx.enrich(
+            context, events, output, max_age=max_age, config=config, timezone=timezone, user=user
+        )
+    matched = table.iloc[:, -1].count()
+    say(f"Wrote {counted(len(table), 'event')} to {output}, {matched:,} with context.")
+
+
+@app.command(rich_help_panel=_PANEL)
+def episodes(context: _Context, output: opt.OutTable, max_gap: _MaxGap = "5min") -> None:
+    """Write each stretch of one activity, with its start and end."""
+    with reporting():
+        table = semctx.episodes(context, output, max_gap=max_gap)
+    say(f"Wrote {counted(len(table), 'episode')} to {output}.")
+
+
+@app.command(rich_help_panel=_PANEL)
+def vectors(
+    model: opt.Model, context: _Context, output: opt.OutTable, max_gap: _MaxGap = "5min"
+) -> None:
+    """Write each window as named numbers. The context needs --probabilities."""
+    with reporting():
+        table = semctx.vectors(model, context, output, max_gap=max_gap)
+    say(f"Wrote {counted(len(table), 'row')} to {output}.")

@@ -1,0 +1,1 @@
+"""Context in the forms that a recommender needs."""

@@ -1,0 +1,33 @@
+"""A context from a file or a DataFrame, checked once on entry."""
+
+import pandas as pd
+
+from annotator.readers.files import single_file
+from annotator.readers.tables import Table, read_table
+from annotator.readers.tables.table import is_text
+from annotator.settings import ReadSettings
+from semctx.output import PathLike
+from semctx.table import INDEX_COLUMNS, index_of
+
+_TEXT = "user|activity|group|answer|location|companions"
+_NUMBERS = ("confidence", "p.", "p_group.")
+
+
+def read_context(source: PathLike | pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        table = Table.of_frame("The context", source)
+    else:
+        known = f"time|end|confidence|{_TEXT}"
+        table = read_table(single_file(source), known, text=_TEXT, encoding=settings.encoding)
+    table.require(["activity"])
+    columns = {key: _column(table, key) for key in table.names if key not in INDEX_COLUMNS}
+    return index_of(table, settings).assign(**columns)
+
+
+def _column(table: Table, key: str) -> pd.Series:
+    if key == "uses_future":
+        return table.text(key).str.lower().isin(["true", "1", "yes"])
+    numeric = key.startswith(_NUMBERS) or key.endswith("_confidence")
+    if numeric or not (is_text(table.column(key)) or key in _TEXT.split("|")):
+        return pd.Series(table.numbers(key))
+    return table.text(key).replace("", None)

@@ -1,0 +1,82 @@
+"""Each event gets the context that was known when it happened."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from annotator.arrays import Ints
+from annotator.clock import NO_TIME, SECOND, to_ns
+from annotator.errors import DataWarning, counted, listed
+from annotator.readers.tables import Table
+from annotator.readers.times import read_times
+from annotator.settings import ReadSettings
+from semctx.table import INDEX_COLUMNS
+
+
+def context_columns(
+    context: pd.DataFrame, events: Table, max_age_s: float, settings: ReadSettings
+) -> pd.DataFrame:
+    """The columns to add to the events, row for row."""
+    events.require(["time"] if settings.user else ["user", "time"])
+    time_ns = read_times(events, "time", settings).ns
+    if (unread := time_ns == NO_TIME).any() and (
+        unread := unread & (events.text("time") != "")
+    ).any():
+        events.fail("time", np.asarray(unread), "is not a time. Write it like 2024-03-31T14:05:00Z")
+    owner, users = pd.factorize(context["user"])
+    names = events.unguarded("user") if "user" in events else pa.repeat(settings.user, len(events))
+    user = np.asarray(pc.index_in(names, pa.array(users.tolist(), pa.string())).fill_null(-1))
+    end_ns = to_ns(context["end"])
+    row = _latest_ended(owner, end_ns, user, time_ns)
+    age_s = (time_ns - np.append(end_ns, 0)[row]) / SECOND
+    row[age_s > max_age_s] = -1
+
+    added = context.drop(columns=INDEX_COLUMNS)
+    if "uses_future" in added:
+        added = added.astype({"uses_future": "boolean"})
+    added = pd.DataFrame(
+        {name: values.array.take(row, allow_fill=True) for name, values in added.items()}
+    )
+    added["context_age_s"] = np.where(row < 0, np.nan, age_s)
+    taken = [name for name in added if name in events]
+    for remark in _remarks(added, taken, events, list(users)):
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    return added.rename(columns={name: _free_name(name, events) for name in taken})
+
+
+def _latest_ended(owner: Ints, end_ns: Ints, user: Ints, time_ns: Ints) -> Ints:
+    """For each event, the row of its user's last window that had ended; -1 if there is none."""
+    ends, rank = np.unique(end_ns, return_inverse=True)
+    width = np.int64(len(ends) + 1)
+    keys = owner * width + rank + 1
+    order = np.argsort(keys, kind="stable")
+    wanted = user.astype(np.int64) * width + np.searchsorted(ends, time_ns, side="right")
+    row = np.append(order, -1)[np.searchsorted(keys[order], wanted, side="right") - 1]
+    return np.where(np.append(owner, -2)[row] == user, row, -1)
+
+
+def _free_name(name: str, events: Table) -> str:
+    return _free_name(f"context_{name}", events) if name in events else name
+
+
+def _remarks(added: pd.DataFrame, taken: list[str], events: Table, users: list[str]) -> list[str]:
+    remarks = [
+        *events.warnings,
+        *(f"{events.source}: {why}, and is left out." for why in events.skipped),
+    ]
+    if "uses_future" in added and (leaky := int(added["uses_future"].sum())):
+        remarks.append(
+            f"The context of {counted(leaky, 'event')} was made with later minutes (uses_future), "
+            "which leaks the future into a recommender. Make it with `predict --online`."
+        )
+    if taken:
+        remarks.append(f"The events have {listed(taken)}, so the context's get context_ in front.")
+    if len(added) and added["context_age_s"].isna().all():
+        remarks.append(
+            f"No event has a context. Check the time zone, --max-age, and that the events' users "
+            f"are the context's: {listed(users)}."
+        )
+    return remarks

@@ -1,0 +1,1 @@
+"""The live service: phones push readings, and recommenders ask for context."""

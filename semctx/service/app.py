@@ -1,0 +1,57 @@
+"""The web application: the gate, the routes and the page, over one database."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from annotator.errors import InputError
+from semctx.config import Config
+from semctx.output import PathLike
+from semctx.service.accounts import Accounts
+from semctx.service.database import Database
+from semctx.service.gate import Gate
+from semctx.service.models import Models
+from semctx.service.routes import router
+
+
+def create_app(data: PathLike, config: Config) -> FastAPI:
+    # FastAPI's own pages of documentation would load scripts from other hosts.
+    app = FastAPI(title="semctx", version=version("semctx"), docs_url=None, redoc_url=None)
+    state, database = app.state, Database(data)
+    state.database, state.config, state.accounts = database, config, Accounts(data)
+    state.models, state.writer = Models(database, config), ThreadPoolExecutor(1)
+    state.scratch = database.folder.absolute() / ".semctx-scratch"
+    shutil.rmtree(state.scratch, ignore_errors=True)  # what a killed server left
+    state.scratch.mkdir(mode=0o700)
+
+    app.include_router(router)
+    page: Any = StaticFiles(directory=Path(__file__).with_name("page"), html=True)
+    app.router.add_route("/", page)
+    app.router.add_route("/page.{ending}", page)
+    app.add_middleware(Gate, database=database)
+    app.add_exception_handler(InputError, _refuse)
+    app.add_exception_handler(RequestValidationError, _refuse)
+    described = app.openapi()
+    described["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    described["security"] = [{"token": []}]
+    return app
+
+
+def _refuse(_: Request, error: Any) -> JSONResponse:
+    """The cause in one line, without repeating what was sent."""
+    detail = str(error) if isinstance(error, InputError) else _first_fault(error.errors()[0])
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()[:1000]}, 422)
+
+
+def _first_fault(fault: dict[str, Any]) -> str:
+    if fault["type"] == "json_invalid":
+        return f"The body is not valid JSON: {fault['ctx']['error']}."
+    where = ".".join(map(str, fault["loc"][1:])) or "The body"
+    return f"{where}: {fault['msg'].removeprefix('Value error, ')}"

@@ -1,0 +1,82 @@
+"""The call behind semctx serve."""
+
+import logging
+import multiprocessing
+import socket
+import threading
+import warnings
+from ipaddress import ip_address
+from pathlib import Path
+
+from annotator.errors import DataWarning, InputError
+from semctx.config import Config
+from semctx.config_files import ConfigLike, load_config
+from semctx.extras import optional
+from semctx.output import PathLike
+from semctx.service.worker import work
+
+
+def serve(
+    data: PathLike,
+    *,
+    port: int = 8000,
+    host: str = "127.0.0.1",
+    keep_days: float | None = None,
+    config: ConfigLike = "live",
+) -> None:
+    """Run the service until it is stopped. Raw readings are deleted after `keep_days`, if given."""
+    optional("fastapi", "serve", "The service")
+    uvicorn = optional("uvicorn", "serve", "The service")
+    from semctx.service.app import create_app
+
+    if keep_days is not None and not 1 <= keep_days <= 36_500:
+        raise InputError(f"Readings can be kept from 1 to 36,500 days, not {keep_days:g}.")
+    settings, stopped = load_config(config), threading.Event()
+    with _listening(host, port) as listener, warnings.catch_warnings():
+        # They are about users' data, and belong in replies and not in the log.
+        warnings.simplefilter("ignore", DataWarning)
+        # An access log would hold the tokens of push URLs.
+        options = uvicorn.Config(
+            create_app(data, settings), access_log=False, ws="none", timeout_keep_alive=30
+        )
+        keeper = threading.Thread(
+            target=_keep_working, args=(stopped, Path(data), settings, keep_days)
+        )
+        keeper.start()
+        try:
+            logging.getLogger("uvicorn.error").info(
+                "Open http://%s:%d", *listener.getsockname()[:2]
+            )
+            uvicorn.Server(options).run([listener])
+        finally:
+            stopped.set()
+            keeper.join()
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, OverflowError) as error:
+        raise InputError(f"Cannot listen on {host}, port {port}: {error}.") from None
+    # Connections inherit this. Without it, each reply would wait for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if not ip_address(listener.getsockname()[0]).is_loopback:
+        remark = "Other computers can reach this, unencrypted. See docs/service.md for safer ways."
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    return listener
+
+
+def _keep_working(
+    stopped: threading.Event, data: Path, config: Config, keep_days: float | None
+) -> None:
+    """Start the worker, and start it again if it dies."""
+    while not stopped.is_set():
+        worker = multiprocessing.get_context("spawn").Process(
+            target=work, args=(data, config, keep_days)
+        )
+        worker.start()
+        while not stopped.wait(2) and worker.is_alive():
+            pass
+        worker.kill()
+        worker.join()

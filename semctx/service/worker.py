@@ -1,0 +1,188 @@
+"""The background work, in a process of its own so that requests never wait for it."""
+
+import json
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from annotator.clock import DAY, MINUTE, SECOND
+from annotator.errors import DataWarning
+from semctx.classify.context import context_of
+from semctx.config import Config
+from semctx.service.accounts import User, user_by_id
+from semctx.service.database import Database
+from semctx.service.measuring import measure, table_of
+from semctx.service.models import Models
+from semctx.service.sensors import ALL
+from semctx.table import INDEX_COLUMNS
+
+_log = logging.getLogger(__name__)
+
+_GRACE_NS = 2 * SECOND  # for a minute's last batch to arrive
+_MINUTES_AT_ONCE = 60
+# A minute's WiFi is compared with a scan this long before, so a late reading reaches that far.
+_FEATURES_REACH = 36
+# By now, smoothing has forgotten all but rounding errors.
+_MEMORY_MINUTES = 240
+_REST_S = {"measure": 0.2, "train": 1.0, "expire": 60.0}
+
+
+def last_due_minute() -> int:
+    return (time.time_ns() - _GRACE_NS) // MINUTE - 1
+
+
+class Worker:
+    """Each step does some of its work, and says whether there was any."""
+
+    def __init__(self, database: Database, config: Config, keep_days: float | None = None) -> None:
+        self.database, self.config, self.keep_days = database, config, keep_days
+        self.models = Models(database, config)
+
+    def measure(self) -> bool:
+        due = last_due_minute()
+        users = self.database.rows("SELECT DISTINCT user FROM pending WHERE minute <= ?", due)
+        for (number,) in users:
+            marks = self.database.rows(
+                "SELECT minute, stamp FROM pending WHERE user = ? AND minute <= ? "
+                "ORDER BY minute LIMIT ?",
+                *(number, due, _MINUTES_AT_ONCE),
+            )
+            marks = [mark for mark in marks if mark[0] < marks[0][0] + _MINUTES_AT_ONCE]
+            if marks:
+                self._attempt(number, partial(self._update, first=marks[0][0], last=marks[-1][0]))
+            with self.database.writing() as connection:
+                sql = "DELETE FROM pending WHERE user = ? AND minute = ? AND stamp = ?"
+                connection.executemany(sql, [(number, *mark) for mark in marks])
+        return bool(users)
+
+    def train(self) -> bool:
+        users = self.database.rows(
+            "SELECT id, labels_version FROM users WHERE labels_version > trained_version AND NOT "
+            "EXISTS (SELECT 1 FROM pending WHERE user = id AND minute < ?)",
+            last_due_minute(),
+        )
+        for number, version in users:
+            if not self._attempt(number, partial(self.models.train, labels_version=version)):
+                with self.database.writing() as connection:
+                    sql = "UPDATE users SET trained_version = ? WHERE id = ?"
+                    connection.execute(sql, (version, number))
+        return bool(users)
+
+    def expire(self) -> bool:
+        """Delete old readings, in whole minutes that have been measured."""
+        if self.keep_days is None:
+            return False
+        oldest, deleted = int(time.time_ns() - self.keep_days * DAY) // MINUTE, 0
+        for (user,) in self.database.rows("SELECT id FROM users WHERE readings > 0"):
+            with self.database.writing() as connection:
+                waiting = self.database.value(
+                    "SELECT min(minute) FROM pending WHERE user = ?", user
+                )
+                sql = "SELECT min(time) FROM readings WHERE user = ? AND sensor = ?"
+                firsts = [self.database.value(sql, user, sensor.number) for sensor in ALL]
+                first = min(time_ns for time_ns in [*firsts, time.time_ns()] if time_ns) // MINUTE
+                until = min(oldest, first + _MINUTES_AT_ONCE, waiting or oldest) * MINUTE
+                sql = "DELETE FROM readings WHERE user = ? AND sensor = ? AND time < ?"
+                count = connection.executemany(sql, [(user, s.number, until) for s in ALL]).rowcount
+                connection.execute(
+                    "UPDATE users SET readings = readings - ? WHERE id = ?", (count, user)
+                )
+            deleted += count
+        return deleted > 0
+
+    def _attempt(self, number: int, job: Callable[[User], None]) -> bool:
+        """One user's trouble must not stop the others' work. Their status shows it."""
+        try:
+            if user := user_by_id(self.database, number):
+                job(user)
+        except Exception as error:
+            _log.exception("The work for user %d failed.", number)
+            with self.database.writing() as connection:
+                connection.execute(
+                    "UPDATE users SET problem = ? WHERE id = ?", (str(error), number)
+                )
+            return False
+        return True
+
+    def _update(self, user: User, first: int, last: int) -> None:
+        sql = "SELECT max(minute) FROM minutes WHERE user = ? AND minute <= ?"
+        last = max(last, self.database.value(sql, user.id, last + _FEATURES_REACH) or last)
+        rows = measure(self.database, user, self.config, first, last)
+        known = self.database.rows(
+            "SELECT minute, features, taught FROM minutes "
+            "WHERE user = ? AND minute BETWEEN ? AND ?",
+            *(user.id, first - _MEMORY_MINUTES, last + _MEMORY_MINUTES),
+        )
+        before = {minute: (features, taught) for minute, features, taught in known}
+        features = {row[0]: row[1] for row in [*known, *rows]}
+        changed = [row[0] for row in rows if before.get(row[0], (None,))[0] != row[1]]
+        relabelled = any(before.get(row[0], (None, None))[1] != row[2] for row in rows)
+        contexts = self._contexts(user, features, changed[0]) if changed else []
+        with self.database.writing() as connection:
+            still_wanted = connection.execute(
+                "UPDATE users SET labels_version = labels_version + ?, problem = NULL "
+                "WHERE id = ? AND generation = ?",
+                (relabelled, user.id, user.generation),
+            )
+            if still_wanted.rowcount:
+                connection.executemany(
+                    "REPLACE INTO minutes VALUES (?, ?, ?, ?)", [(user.id, *row) for row in rows]
+                )
+                connection.executemany(
+                    "REPLACE INTO contexts VALUES (?, ?, ?)", [(user.id, *row) for row in contexts]
+                )
+
+    def _contexts(self, user: User, features: dict[int, str], first: int) -> list[tuple[int, str]]:
+        parts = self.models.of(user)
+        remembers = parts.second_opinion or parts.config.smoothing.method != "none"
+        minutes = sorted(minute for minute in features if remembers or minute >= first)
+        table = table_of(user, minutes, [json.loads(features[minute]) for minute in minutes])
+        context = context_of(parts, table, online=True, probabilities=True)[
+            np.array(minutes) >= first
+        ]
+        chances = context.filter(regex=r"^p\.")
+        rows = context.drop(columns=[*INDEX_COLUMNS, *chances]).to_dict("records")
+        return [
+            (
+                minute,
+                json.dumps(row | {"probabilities": dict(zip(parts.activities, p, strict=True))}),
+            )
+            for minute, row, p in zip(
+                minutes[-len(rows) :], rows, chances.to_numpy().tolist(), strict=True
+            )
+        ]
+
+
+def work(folder: Path, config: Config, keep_days: float | None) -> None:
+    """Runs until the server's process ends, however it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore", DataWarning)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    threadpool_limits(1)
+    worker = Worker(Database(folder), config, keep_days)
+    for name, rest_s in _REST_S.items():
+        threading.Thread(target=_repeat, args=(getattr(worker, name), rest_s), daemon=True).start()
+    if server := multiprocessing.parent_process():
+        server.join()
+    os._exit(0)  # a training in progress is begun again at the next start
+
+
+def _repeat(step: Callable[[], bool], rest_s: float) -> None:
+    while True:
+        try:
+            busy = step()
+        except Exception:
+            _log.exception("Background work failed, and will be tried again.")
+            busy = False
+        time.sleep(0.01 if busy else rest_s)
