@@ -1,0 +1,61 @@
+"""The thesis's case, on simulated listening: stuck in traffic, calm music rises.
+
+A collaborative filter from the library `implicit` knows each listener's taste, and nothing of
+their context. semctx adds the context to the plays, learns its effect, and re-ranks.
+"""
+
+import numpy as np
+import pandas as pd
+from implicit.als import AlternatingLeastSquares
+from scipy.sparse import csr_matrix
+from threadpoolctl import threadpool_limits
+
+import semctx
+
+TRACKS = pd.Index([f"{mood} {number}" for mood in ("calm", "rock", "pop") for number in range(10)])
+ACTIVITIES = ["working regular", "driving normally", "running", "stuck in traffic"]
+LISTENERS, MINUTES = 60, 400
+
+
+def simulated(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A context, as `semctx predict --online` writes it, and the tracks played meanwhile."""
+    contexts, plays = [], []
+    time = pd.date_range("2024-05-13T08:00Z", periods=MINUTES, freq="min")
+    for listener in range(LISTENERS):
+        activity = rng.choice(ACTIVITIES, MINUTES // 20).repeat(20)
+        about = {"user": str(listener), "time": time}
+        contexts.append(pd.DataFrame(about | {"activity": activity, "confidence": 0.9}))
+        taste = np.repeat([0.5, *rng.permutation([3, 1])], 10) * rng.uniform(0.5, 1.5, len(TRACKS))
+        for minute in range(2, MINUTES, 4):
+            stuck = activity[minute] == "stuck in traffic"
+            appeal = taste * np.where(TRACKS.str.startswith("calm") & stuck, 12, 1)
+            plays.append((str(listener), time[minute], rng.choice(TRACKS, p=appeal / appeal.sum())))
+    return pd.concat(contexts), pd.DataFrame(plays, columns=["user", "time", "item"])
+
+
+def tastes(plays: pd.DataFrame) -> pd.DataFrame:
+    """The recommender's score for each listener and track."""
+    counts = pd.crosstab(plays["user"], plays["item"])
+    with threadpool_limits(1):
+        model = AlternatingLeastSquares(factors=4, regularization=30, random_state=0)
+        model.fit(csr_matrix(counts), show_progress=False)
+    return pd.DataFrame(model.user_factors @ model.item_factors.T, counts.index, counts.columns)
+
+
+def main() -> None:
+    context, plays = simulated(np.random.default_rng(0))
+    scores = tastes(plays).loc["0"]
+    reranker = semctx.Reranker(strength=0.5).fit(semctx.enrich(context, plays))
+
+    print("no context:", ", ".join(scores.nlargest(5).index))
+    for activity, confidence in (
+        ("running", 0.9),
+        ("stuck in traffic", 0.1),
+        ("stuck in traffic", 0.9),
+    ):
+        ranked = reranker.rerank(scores, {"activity": activity, "confidence": confidence})
+        print(f"{activity}, {confidence:.0%} sure:", ", ".join(ranked.index[:5]))
+
+
+if __name__ == "__main__":
+    main()

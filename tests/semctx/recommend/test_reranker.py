@@ -1,0 +1,46 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from semctx import InputError, Reranker
+
+RATINGS = pd.DataFrame({"item": "film", "location": ["home"] * 30 + ["cinema"] * 30})
+
+
+def test_shifts_are_shrunk_and_weighted_by_confidence():
+    reranker = Reranker("location", shrinkage=10).fit(RATINGS, np.repeat([1, 3], 30))
+    asked = pd.DataFrame(
+        [
+            ("film", "cinema", 1),
+            ("film", "home", 0.5),
+            ("film", None, None),
+            ("film", "bus", 1),
+            ("new", "home", 1),
+        ],
+        columns=["item", "location", "location_confidence"],
+    )
+    assert reranker.adjust(asked, [2] * 5).tolist() == [2.75, 1.625, 2, 2, 2]
+
+
+def test_choices_that_ignore_the_context_shift_nothing():
+    plays = pd.DataFrame({"item": [*"aaab"] * 3, "activity": ["x"] * 4 + ["y"] * 8})
+    np.testing.assert_allclose(Reranker().fit(plays).shifts_["activity"], 0, atol=1e-12)
+    assert Reranker().fit(plays.assign(activity=None)).rerank({"a": 1, "b": 2}, {}).tolist() == [
+        2,
+        1,
+    ]
+    with pytest.raises(InputError, match="no column activity"):
+        Reranker().fit(RATINGS)
+
+
+def test_stuck_in_traffic_calm_music_rises(capsys):
+    runpy.run_path(
+        Path(__file__).parents[3] / "examples" / "calm_in_traffic.py", run_name="__main__"
+    )
+    none, running, unsure, stuck = (
+        line.count("calm") for line in capsys.readouterr().out.splitlines()
+    )
+    assert running <= none <= unsure < stuck == 5
