@@ -37,6 +37,7 @@ def desk(tmp_path, monkeypatch):
             export(tmp_path / "recordings" / activity / f"{day}.zip", day, shake)
             export(tmp_path / "logs" / f"{day}-{activity}.zip", day, shake, [activity])
     export(tmp_path / "today.zip", 15, 2)
+    write(tmp_path / "events.csv", "user,time,item", "me,2024-05-13T14:01:30Z,anthem")
     return tmp_path
 
 

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Array, Floats, Ints, Mask
+from annotator.arrays import Array, Floats, Ints, Mask, changes
 from semctx.config import Taxonomy
 from semctx.stored import Stored, StoredArray
 
@@ -64,7 +64,8 @@ def _group_confidence(chances: Floats, groups: Array) -> Floats:
 
 def _least(falling: Floats, right: Mask, precision: float) -> float:
     # One more row counts as wrong, so that a few lucky ones promise nothing.
-    reached = np.flatnonzero(np.cumsum(right) / (np.arange(len(right)) + 2) >= precision)
+    enough = np.cumsum(right) / (np.arange(len(right)) + 2) >= precision
+    reached = np.flatnonzero(enough & changes(falling[::-1])[::-1])  # equals go together
     if right.all():
         return float(falling.min(initial=precision)) if len(reached) else precision
     if not len(reached):

@@ -24,8 +24,8 @@ _MOST_ROWS = 40_000
 _MOST_FOREST_ROWS = 15_000
 _TREES = 100
 _MOST_BADGES = 64  # in a larger study, people share one
-# The time of day is two numbers among hundreds, so it is given several times over.
-_CLOCK_COPIES = 4
+# Among many features the time of day would be lost, so it is given once for each so many.
+_FEATURES_PER_CLOCK = 18
 _PRIOR_ROWS = 5
 
 
@@ -71,7 +71,8 @@ class View(Stored):
         time_ns = to_ns(rows["time"])
         blocks = [X, *(recent_means(X, time_ns, 60 * span) for span in self.recent_minutes)]
         if self.uses_time_of_day:
-            blocks += [time_of_day(rows)] * _CLOCK_COPIES + [weekend(rows)] * (_CLOCK_COPIES // 2)
+            copies = max(len(self.features) // _FEATURES_PER_CLOCK, 1)
+            blocks += [time_of_day(rows)] * copies + [weekend(rows)] * -(-copies // 2)
         if self.uses_places:
             blocks.append(place_features(habits.places, rows))
         person = (np.arange(self.badges()) == habits.badge, np.sqrt(habits.prior()))

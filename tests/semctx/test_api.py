@@ -35,6 +35,7 @@ def test_context_has_a_row_for_each_row_in_its_order(model, tmp_path):
         "group",
         "confidence",
         "uses_future",
+        "answer",
     ]
     assert written["time"].tolist() == [time.isoformat() for time in table["time"]]
     assert (context["activity"].to_numpy() == table["activity"].to_numpy()).mean() > 0.97

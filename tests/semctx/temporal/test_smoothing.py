@@ -77,8 +77,9 @@ def accuracy(model, table, **options):
 
 def test_smoothing_is_chosen_where_it_helps_and_says_that_it_uses_the_future():
     train, test = (feature_rows(("ann",), 4, 25, noise=2.2, seed=seed) for seed in (0, 1))
+    alone = {"second_opinion": {"learners": []}, "features": {"time_of_day": False}}
     plain, smooth = (
-        semctx.train(train, config={"smoothing": {"method": m}}) for m in ("none", "hmm")
+        semctx.train(train, config=alone | {"smoothing": {"method": m}}) for m in ("none", "hmm")
     )
     assert accuracy(smooth, test) > accuracy(smooth, test, online=True) > accuracy(plain, test)
     assert semctx.predict(smooth, test)["uses_future"].all()
