@@ -6,14 +6,14 @@
 Only the names exported here are public.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from annotator.errors import DataWarning, InputError
+from annotator.errors import DataWarning, InputError, SkippedFileWarning
+from annotator.lazy import on_first_use
 
 if TYPE_CHECKING:
     from annotator.alignment import Windows, align
-    from annotator.readers import read_logs
+    from annotator.readers.study import read_logs
     from annotator.recording import Recording
     from annotator.settings import ReadSettings
 
@@ -22,22 +22,18 @@ __all__ = [
     "InputError",
     "ReadSettings",
     "Recording",
+    "SkippedFileWarning",
     "Windows",
     "align",
     "read_logs",
 ]
 
-_MODULES = {
-    "ReadSettings": "settings",
-    "Recording": "recording",
-    "Windows": "alignment",
-    "align": "alignment",
-    "read_logs": "readers",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that the errors above can be had without loading pandas."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    {
+        "alignment": ["Windows", "align"],
+        "readers.study": ["read_logs"],
+        "recording": ["Recording"],
+        "settings": ["ReadSettings"],
+    },
+)

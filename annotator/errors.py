@@ -11,6 +11,10 @@ class DataWarning(UserWarning):
     """The work went on, but something about the data deserves a look."""
 
 
+class SkippedFileWarning(DataWarning):
+    """A recording could not be read, and the rest of the study went on without it."""
+
+
 def listed(names: Iterable[object], most: int = 8) -> str:
     """Names for a message: 'a, b and 3 more'."""
     texts = [str(name) for name in names]

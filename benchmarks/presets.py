@@ -1,4 +1,4 @@
-"""Each preset on ExtraSensory, with minutes shuffled and with whole days held out."""
+"""The thesis's presets on ExtraSensory, with minutes shuffled and with whole days held out."""
 
 from common import held_out, parser, print_table
 
@@ -7,7 +7,7 @@ from semctx.config_files import load_config
 from semctx.evaluation.metrics import errors_between_groups, headline
 from semctx.table import with_labels
 
-PRESETS = ("default", "thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
+PRESETS = ("thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
 
 
 def main() -> None:

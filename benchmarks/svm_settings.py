@@ -6,6 +6,8 @@ The other people play no part in choosing settings.
 from common import held_out, parser, print_table
 
 import semctx
+from semctx.config_files import load_config
+from semctx.evaluation.cross_validation import bare
 from semctx.evaluation.metrics import headline
 
 ALTERNATIVES = (
@@ -28,7 +30,7 @@ def main() -> None:
     table = table[table["user"].isin(sorted(table["user"].unique())[::2])]
 
     def scores(changes: dict[str, object]) -> list[object]:
-        config = {"classifier": {"calibrate": False, **changes}}
+        config = bare(load_config({"classifier": changes}))
         shuffled, days = (
             headline(held_out(table, config, split)) for split in ("shuffled", "days")
         )

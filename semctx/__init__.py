@@ -5,15 +5,15 @@
 
 Each command is one function here. It returns its result, and also writes it if given `out`.
 `config` is a preset's name, a TOML file or a mapping; the keywords `timezone`, `user`, `format`
-and `labels` override its [logs] section.
+and `labels` override its [logs] section; `cache`, `jobs` and `scheduler` say how to do the work.
 
 Public are the names exported here, by `semctx.features`, by `semctx.classify` and by `annotator`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from annotator.errors import DataWarning, InputError
+from annotator.errors import DataWarning, InputError, SkippedFileWarning
+from annotator.lazy import on_first_use
 
 if TYPE_CHECKING:
     from semctx.api.cleaning import clean
@@ -39,6 +39,7 @@ __all__ = [
     "InputError",
     "Model",
     "Reranker",
+    "SkippedFileWarning",
     "calibrate",
     "clean",
     "compare",
@@ -74,14 +75,7 @@ _EXPORTS = {
     "service.accounts": ["Accounts"],
     "service.server": ["serve"],
 }
-_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that a command loads only the libraries that it needs."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = on_first_use(__name__, _EXPORTS)
 
 
 def __dir__() -> list[str]:

@@ -1,42 +1,122 @@
-"""Independent jobs on all cores. The heavy libraries release the GIL, so threads suffice."""
+"""Independent jobs: in threads, in processes where they hold the GIL, or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from threading import Event, local
-from typing import TypeVar
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from annotator.errors import InputError
 from annotator.progress import track
+from semctx.extras import optional
 
 T = TypeVar("T")
 R = TypeVar("R")
-_worker = local()
+
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+# glibc would give each clip's memory back to the system, and fetch it again for the next.
+_KEEP_MEMORY = {f"MALLOC_{limit}_THRESHOLD_": str(2**25) for limit in ("MMAP", "TRIM")}
+_CONNECT_S = 15
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Where jobs run. `stop` is set within a job, whose own jobs then run in its thread."""
+
+    jobs: int
+    cluster: Any = None
+    stop: Event | None = None
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+_place: ContextVar[_Place | None] = ContextVar("place", default=None)
+
+
+@contextmanager
+def running(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Within the block, use so many cores, or the Dask scheduler at that address."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    with ExitStack() as stack:
+        cluster = stack.enter_context(_connected(scheduler)) if scheduler else None
+        if jobs:
+            stack.enter_context(threadpool_limits(1))
+        stack.callback(_place.reset, _place.set(_Place(jobs or cores(), cluster)))
+        yield
+
+
 def each(job: Callable[[T], R], items: Sequence[T], step: str) -> list[R]:
-    """The results in the order of the items. A job's own jobs run in its thread."""
-    if stop := getattr(_worker, "stop", None):
-        return [_unless(stop, job, item) for item in items]
+    """The results in the order of the items."""
+    place = _place.get() or _Place(cores())
+    if place.stop:
+        return [_within(place, job, item) for item in items]
+    if place.cluster:
+        return _on_cluster(place.cluster, job, items, step)
     if len(items) < 2:
         return list(track(map(job, items), step, len(items)))
-    stop = Event()
-    pool = ThreadPoolExecutor(cores(), initializer=setattr, initargs=(_worker, "stop", stop))
+    stop, pool = Event(), ThreadPoolExecutor(place.jobs)
     try:
         with threadpool_limits(1):
-            return list(track(pool.map(job, items), step, len(items)))
+            results = pool.map(partial(_within, replace(place, stop=stop), job), items)
+            return list(track(results, step, len(items)))
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
 
 
-def _unless(stop: Event, job: Callable[[T], R], item: T) -> R:
+def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Starts at once. The results come in the order of the items."""
+    place = _place.get() or _Place(cores())
+    if place.jobs < 2 or len(items) < 2:
+        return map(job, items)
+    # Unlike multiprocessing, loky neither forks nor runs the user's script again.
+    from loky import get_reusable_executor
+
+    results = get_reusable_executor(place.jobs, env=_ONE_THREAD | _KEEP_MEMORY).map(job, items)
+    return iter(track(results, "Listening", len(items)))
+
+
+def _within(place: _Place, job: Callable[[T], R], item: T) -> R:
     """After Ctrl-C or another job's error, a long job ends at its next item."""
-    if stop.is_set():
+    if place.stop and place.stop.is_set():
         raise CancelledError
-    return job(item)
+    outer = _place.set(place)
+    try:
+        return job(item)
+    finally:
+        _place.reset(outer)
+
+
+def _connected(scheduler: str) -> Any:
+    distributed = optional("distributed", "cluster", "--scheduler")
+    try:
+        return distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
+
+
+def _on_cluster(cluster: Any, job: Callable[[T], R], items: Sequence[T], step: str) -> list[R]:
+    """The job and what it refers to are sent once. The scheduler keeps them, so that it can run
+    again whatever a lost worker held."""
+    pickle = optional("cloudpickle", "cluster", "--scheduler")
+    shared = cluster.submit(bytes, pickle.dumps(job), pure=False)
+    futures = [cluster.submit(_on_worker, shared, pickle.dumps(item), pure=False) for item in items]
+    try:
+        return [future.result() for future in track(futures, step, len(futures))]
+    finally:
+        cluster.cancel(futures)
+
+
+def _on_worker(job: bytes, item: bytes) -> Any:
+    pickle = optional("cloudpickle", "cluster", "A worker")
+    with threadpool_limits(1):
+        return _within(_Place(1, stop=Event()), pickle.loads(job), pickle.loads(item))

@@ -1,5 +1,1 @@
-"""Logs of any known format become one Recording for each person."""
-
-from annotator.readers.study import read_logs
-
-__all__ = ["read_logs"]
+"""Logs of any known format become one Recording for each person. `study` is the way in."""

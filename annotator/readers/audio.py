@@ -135,7 +135,11 @@ def _drain(fifo: av.AudioFifo) -> Floats:
     samples = frame.to_ndarray()
     if not frame.format.is_planar:
         samples = samples.reshape(-1, frame.layout.nb_channels).T
-    mono = samples.mean(axis=0, dtype=np.float32)
+    mono = (
+        samples[0].astype(np.float32, copy=False)
+        if len(samples) == 1
+        else samples.mean(axis=0, dtype=np.float32)
+    )
     if samples.dtype.kind == "f":
         return mono
     full_scale = 2.0 ** (8 * samples.itemsize - 1)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from annotator.draft import Draft
-from annotator.errors import DataWarning, InputError, counted, listed
+from annotator.errors import DataWarning, InputError, SkippedFileWarning, counted, listed
 from annotator.progress import track
 from annotator.readers.apps import READERS
 from annotator.readers.copies import Copies
@@ -37,13 +37,7 @@ def read_logs(
         )
     sources = [source for _, source in found]
     folders = person_folders(sources, folders_are_labels=settings.labels == "folder")
-    drafts, copies = [], Copies()
-    for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
-        for draft in reader.read(source, settings):
-            if copies.is_second(source, draft):
-                draft = draft.as_duplicate()
-            label_from_path(draft, source, settings.labels)
-            drafts.append((draft, folder))
+    drafts, faults = _read_each(found, folders, settings)
     people: dict[str, Draft] = {}
     homes: dict[str, Folder] = {}
     for (draft, folder), user in zip(
@@ -56,7 +50,33 @@ def read_logs(
         calibrated(draft.finish(user, settings), settings)
         for user, draft in sorted(chosen_people(people, settings.user).items())
     ]
-    return _with_readings(logs, recordings, unused)
+    if faults and not any(recording.streams for recording in recordings):
+        raise faults[0]
+    recordings = _with_readings(logs, recordings, unused)
+    for fault in faults:
+        recordings[0].audit.warn("files", remark := f"{fault} This recording is left out.")
+        warnings.warn(remark, SkippedFileWarning, stacklevel=2)
+    return recordings
+
+
+def _read_each(
+    found: Sequence[tuple[Reader, Source]], folders: Sequence[Folder], settings: ReadSettings
+) -> tuple[list[tuple[Draft, Folder]], list[InputError]]:
+    """One recording's fault does not stop the others."""
+    drafts, faults, copies = [], [], Copies()
+    for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
+        try:
+            read = list(reader.read(source, settings))
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        for draft in read:
+            kept = draft.as_duplicate() if copies.is_second(source, draft) else draft
+            label_from_path(kept, source, settings.labels)
+            drafts.append((kept, folder))
+    if faults and not drafts:
+        raise faults[0]
+    return drafts, faults
 
 
 def _formats(settings: ReadSettings) -> str:

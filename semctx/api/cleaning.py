@@ -5,8 +5,8 @@ from typing import Unpack
 import pandas as pd
 
 from annotator.errors import InputError
-from annotator.readers import read_logs
 from annotator.readers.files import list_files
+from annotator.readers.study import read_logs
 from semctx.api.measuring import windows_of
 from semctx.api.sources import (
     LogOptions,

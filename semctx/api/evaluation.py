@@ -8,6 +8,7 @@ from semctx.config import Config
 from semctx.config_files import ConfigLike
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.output import PathLike, check_target, whole_folder
+from semctx.parallel import running
 from semctx.table import with_labels
 from semctx.table_files import write_table
 
@@ -20,6 +21,9 @@ def evaluate(
     online: bool = False,
     window: str | float | None = None,
     config: ConfigLike = "default",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> Evaluation:
     """Cross-validate by `days`, `forward`, `people` or `shuffled`.
@@ -29,9 +33,10 @@ def evaluate(
     settings = configured(config, options, window)
     if out is not None:
         check_target(out, folder=True)
-    table = load_table(source, settings)
-    warn_of_misspellings(with_labels(table, settings)["activity"], settings)
-    evaluation = evaluate_table(table, settings, split, online=online)
+    with running(jobs, scheduler):
+        table = load_table(source, settings, cache=cache)
+        warn_of_misspellings(with_labels(table, settings)["activity"], settings)
+        evaluation = evaluate_table(table, settings, split, online=online)
     if out is not None:
         write_evaluation(evaluation, settings, out)
     return evaluation

@@ -15,6 +15,7 @@ from semctx.classify.traits import read_traits
 from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, with_options
 from semctx.output import PathLike, check_target
+from semctx.parallel import running
 from semctx.table import with_labels
 from semctx.table_files import check_table_target, write_table
 
@@ -25,6 +26,9 @@ def train(
     *,
     window: str | float | None = None,
     config: ConfigLike = "default",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> Model:
     """A model with a part for each person in the logs or table, and a fallback for strangers."""
@@ -33,9 +37,10 @@ def train(
     if out is not None:
         check_target(out, source, settings.logs.labels)
     check_storable(settings)
-    table = load_table(source, settings)
-    warn_of_misspellings(with_labels(table, settings)["activity"], settings)
-    return trained(table, config, out)
+    with running(jobs, scheduler):
+        table = load_table(source, settings, cache=cache)
+        warn_of_misspellings(with_labels(table, settings)["activity"], settings)
+        return trained(table, config, out)
 
 
 def trained(table: pd.DataFrame, config: Config, out: PathLike | None) -> Model:
@@ -65,6 +70,9 @@ def predict(
     probabilities: bool = False,
     precision: float | None = None,
     config: ConfigLike | None = None,
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
     """The context of each window. Labels in the source are ignored.
@@ -83,7 +91,8 @@ def predict(
         traits = parts.traits and parts.traits | read_traits(given.personalisation.traits)
         own = parts.config.model_copy(update={"logs": given.logs})
         parts = parts.model_copy(update={"config": own, "traits": traits})
-    table = load_table(source, configured(parts.config, options), use_labels=False)
+    with running(jobs, scheduler):
+        table = load_table(source, configured(parts.config, options), use_labels=False, cache=cache)
     check_fit(parts, table)
     context = context_of(
         parts, table, online=online, probabilities=probabilities, precision=precision

@@ -5,7 +5,7 @@ from typing import Unpack
 import pandas as pd
 
 from annotator.errors import InputError, listed
-from annotator.readers import read_logs
+from annotator.readers.study import read_logs
 from annotator.six_positions import calibration_of
 from semctx.api.models import check_storable, predict, trained
 from semctx.api.sources import LogOptions, Source, configured, load_table

@@ -8,9 +8,8 @@ from typing import TypeAlias, TypedDict
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError
-from annotator.progress import track
-from annotator.readers import read_logs
 from annotator.readers.files import File, list_files
+from annotator.readers.study import read_logs
 from annotator.readers.tables import Table, header_of, read_table
 from semctx.api.measuring import measured
 from semctx.config import Config
@@ -47,11 +46,13 @@ def configured(
     return with_options(load_config(config), {"logs": logs, **window_s})
 
 
-def load_table(source: Source, config: Config, *, use_labels: bool = True) -> pd.DataFrame:
+def load_table(
+    source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
+) -> pd.DataFrame:
     """Logs are cut into windows and measured. A table keeps its rows as they are."""
     table = _ready_table(source, config)
     if table is None:
-        return _table_of_logs(source, config, use_labels)
+        return measured(read_logs(source, config.logs), config, use_labels, cached=cache)
     if config.logs.labels:
         raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
     return table
@@ -93,12 +94,3 @@ def _read_table(files: Sequence[File], config: Config) -> pd.DataFrame:
 
 
 _TABLE_READERS = {"table": _read_table, "extrasensory": read_extrasensory, "arff": read_arff}
-
-
-def _table_of_logs(logs: PathLike, config: Config, use_labels: bool) -> pd.DataFrame:
-    recordings = read_logs(logs, config.logs)
-    tables = [
-        measured(recording, config, use_labels)
-        for recording in track(recordings, "Measuring", len(recordings))
-    ]
-    return pd.concat(tables, ignore_index=True)

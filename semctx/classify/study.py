@@ -66,7 +66,7 @@ class Study:
             lambda: Part.fit(table, shared, config) if fallback else None,
             *(partial(fit_part, user) for user in teachers),
         ]
-        opinion, for_strangers, *parts = each(lambda job: job(), jobs, "Training")
+        opinion, for_strangers, *parts = each(lambda job: jobs[job](), range(len(jobs)), "Training")
         return Parts(
             config=config,
             features=self.features,

@@ -11,9 +11,14 @@ import semctx
 from annotator.errors import counted, listed
 from semctx.cli import options as opt
 from semctx.cli import recommending, service, studies
-from semctx.cli.console import reporting, say
+from semctx.cli.console import exit_as_reported, reporting, say
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    result_callback=exit_as_reported,
+)
 for commands in (recommending, service, studies):
     app.add_typer(commands.app)
 
@@ -72,6 +77,9 @@ def features(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Write one row of features for each window. The output may also be an .arff file."""
     with reporting():
@@ -84,6 +92,9 @@ def features(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     say(f"Wrote {_rows_of(table, 'row')} to {output}.")
 
@@ -98,6 +109,9 @@ def train(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Train a model for each person."""
     with reporting():
@@ -110,6 +124,9 @@ def train(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     _say_model(model, output)
 
@@ -169,6 +186,9 @@ def predict(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Write each window's activity, group and confidence."""
     with reporting():
@@ -184,6 +204,9 @@ def predict(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     say(f"Wrote {_rows_of(context, 'row')} to {output}.")
 
@@ -200,6 +223,9 @@ def evaluate(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Score a config on rows that its model has not seen."""
     with reporting():
@@ -214,6 +240,9 @@ def evaluate(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     _say_scores(evaluation.metrics)
     say(f"Open {output / 'report.html'}.")

@@ -4,16 +4,19 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from annotator.errors import DataWarning, InputError
+from annotator.errors import DataWarning, InputError, SkippedFileWarning, counted
 from annotator.progress import shown_by
 
 _MOST_WARNINGS = 12
+_INCOMPLETE = 3  # the exit status when the output lacks some recordings
+_exit_status = ContextVar("exit_status", default=0)
 
 
 def say(text: str) -> None:
@@ -41,6 +44,7 @@ class _Terminal:
             disable=not self.console.is_terminal,
         )
         self.warned: set[str] = set()
+        self.skipped = 0
         self.announced: set[str] = set()
 
     def tell(self, text: str, style: str) -> None:
@@ -49,7 +53,8 @@ class _Terminal:
     def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         if str(message) not in self.warned:
             self.warned.add(str(message))
-            if len(self.warned) <= _MOST_WARNINGS:
+            self.skipped += category is SkippedFileWarning
+            if len(self.warned) <= _MOST_WARNINGS or category is SkippedFileWarning:
                 self.tell(f"Warning: {message}", "yellow")
 
     def track(self, items: Iterable[Any], step: str, total: int) -> Iterator[Any]:
@@ -84,3 +89,14 @@ def reporting() -> Iterator[None]:
         terminal.tell(
             f"Warning: {more} more are not shown. `semctx clean` lists them in audit.csv.", "yellow"
         )
+    if terminal.skipped:
+        terminal.tell(f"{counted(terminal.skipped, 'recording')} could not be read.", "red")
+        _exit_status.set(_INCOMPLETE)
+
+
+def exit_as_reported(*_: Any, **__: Any) -> None:
+    """Called when a command has printed its result."""
+    status = _exit_status.get()
+    _exit_status.set(0)
+    if status:
+        raise typer.Exit(status)

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 _READING = "Reading the input"
+_WORKING = "Doing the work"
 
 
 class SplitName(StrEnum):
@@ -64,4 +65,14 @@ Labels = Annotated[
         "recording's folder or name.",
         rich_help_panel=_READING,
     ),
+]
+Cache = Annotated[
+    bool, Option(help="Keep each day's features, and use them again.", rich_help_panel=_WORKING)
+]
+Jobs = Annotated[
+    int | None, Option(metavar="N", help="Cores to use. By default, all.", rich_help_panel=_WORKING)
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="A Dask scheduler to run on.", rich_help_panel=_WORKING),
 ]

@@ -3,11 +3,16 @@
 A value that cannot be measured is NaN, and the names are the same for every input.
 """
 
-from semctx.features.accelerometer import accelerometer_features
-from semctx.features.audio import audio_features
-from semctx.features.gps import gps_features
-from semctx.features.magnetometer import magnetometer_features
-from semctx.features.wifi import wifi_features
+from typing import TYPE_CHECKING
+
+from annotator.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from semctx.features.accelerometer import accelerometer_features
+    from semctx.features.audio import audio_features
+    from semctx.features.gps import gps_features
+    from semctx.features.magnetometer import magnetometer_features
+    from semctx.features.wifi import wifi_features
 
 __all__ = [
     "accelerometer_features",
@@ -16,3 +21,5 @@ __all__ = [
     "magnetometer_features",
     "wifi_features",
 ]
+
+__getattr__ = on_first_use(__name__, {name.removesuffix("_features"): [name] for name in __all__})

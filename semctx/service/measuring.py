@@ -18,13 +18,18 @@ from annotator.six_positions import calibrated
 from semctx.api.measuring import measured
 from semctx.config import Config
 from semctx.features import audio
+from semctx.features.extract import LOOK_BACK_NS
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.sensors import ALL, PUSHED, UPLOADED, WIFI, Sensor
 from semctx.table import INDEX_COLUMNS
 
-# How far a minute's features look back at each sensor. Gravity is interpolated from both sides.
-_LOOK_BACK_NS = {"Location": 4 * MINUTE, "WiFi": 36 * MINUTE, "Gravity": 2 * SECOND}
+# Gravity is interpolated from both sides.
+_LOOK_BACK_NS = {
+    "Location": LOOK_BACK_NS["gps"],
+    "WiFi": LOOK_BACK_NS["wifi"],
+    "Gravity": 2 * SECOND,
+}
 _NO_READINGS = pd.DataFrame({"time": np.empty(0, np.int64)})
 
 
@@ -41,10 +46,10 @@ def measure(
     if not recording.streams:
         return []
     sounds = _sound_by_minute(clips) if "audio" in config.features.sensors else {}
-    whole = _rows(measured(recording, config, False), sounds)
+    whole = _rows(measured([recording], config, False), sounds)
     spans = recording.spans
     labelled = ((spans["end_ns"] > start) & (spans["start_ns"] < end)).any()
-    taught = _rows(measured(recording, config, True), sounds) if labelled else {}
+    taught = _rows(measured([recording], config, True), sounds) if labelled else {}
     return [
         (
             minute,

@@ -10,9 +10,9 @@ import pandas as pd
 from annotator.alignment import align
 from annotator.clock import EARLIEST, to_ns
 from annotator.errors import InputError, listed
-from annotator.readers import read_logs
 from annotator.readers.audio import decode_pieces
 from annotator.readers.files import single_file
+from annotator.readers.study import read_logs
 from annotator.recording import Recording
 from semctx.config import Config, FeatureSettings
 from semctx.features import audio

@@ -1,0 +1,50 @@
+"""The audio columns of a person's windows, measured in other processes in the meantime."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from annotator.alignment import Windows
+from annotator.arrays import expand
+from semctx.features import audio
+from semctx.features.listening import Clip, listen
+from semctx.features.mel import mel_bank
+from semctx.parallel import in_processes
+
+_WINDOWS_AT_ONCE = 20
+# With less sound than this, starting processes would take longer than the work.
+_WORTH_PROCESSES_S = 2000
+
+
+def start_listening(windows: Windows) -> Callable[[], tuple[pd.DataFrame, list[str]]]:
+    """Call the result for the columns, and for remarks on damaged files."""
+    rows = windows.recording.stream("audio")
+    columns = (rows[name].tolist() for name in Clip._fields[1:])
+    clips = list(map(Clip, expand(np.diff(windows.edges("audio")))[0].tolist(), *columns))
+    # A long recording is decoded from its start, so its pieces stay together.
+    together = len(windows.start_ns) if rows["continuous"].any() else _WINDOWS_AT_ONCE
+    batches = [list(batch) for _, batch in groupby(clips, lambda clip: clip.window // together)]
+    if clips:
+        mel_bank()  # so that the workers find it on disk
+    much = rows["duration_s"].sum() >= _WORTH_PROCESSES_S
+    heard = in_processes(listen, batches) if much else map(listen, batches)
+
+    def finish() -> tuple[pd.DataFrame, list[str]]:
+        values, remarks = np.full((len(windows.start_ns), len(audio.NAMES)), np.nan), []
+        for features, faults in heard:
+            remarks += faults
+            for window, row in features.items():
+                values[window] = row
+        dbfs, edges = (
+            windows.recording.stream("loudness")["dbfs"].to_numpy(),
+            windows.edges("loudness"),
+        )
+        for window in np.flatnonzero(np.isnan(values).all(axis=1) & (np.diff(edges) > 0)).tolist():
+            values[window] = audio.summarise(
+                [audio.measure_loudness(dbfs[edges[window] : edges[window + 1]])]
+            )
+        return pd.DataFrame(values, columns=audio.NAMES), remarks
+
+    return finish
