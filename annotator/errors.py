@@ -7,6 +7,10 @@ class InputError(ValueError):
     """A file, table or setting cannot be used. The message names the cause and the repair."""
 
 
+class MissingSettingError(InputError):
+    """The files are sound, and a setting would let them be read. They must not be skipped."""
+
+
 class DataWarning(UserWarning):
     """The work went on, but something about the data deserves a look."""
 

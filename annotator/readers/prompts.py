@@ -9,7 +9,7 @@ import pandas as pd
 from annotator.answers import reach_min
 from annotator.arrays import Ints
 from annotator.draft import Draft
-from annotator.errors import InputError, listed
+from annotator.errors import MissingSettingError, listed
 from annotator.labels import tidy
 from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
@@ -55,7 +55,7 @@ def add_answers(
     """`answers` has the label columns, as text."""
     reach = np.array([reach_min(text or "0 - 3", settings) for text in answers["duration"]])
     if np.isnan(reach).any():
-        raise InputError(
+        raise MissingSettingError(
             f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is no known duration. "
             "Give its minutes under [logs.durations] in the config."
         )

@@ -7,7 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from annotator.draft import Draft
-from annotator.errors import DataWarning, InputError, SkippedFileWarning, counted, listed
+from annotator.errors import (
+    DataWarning,
+    InputError,
+    MissingSettingError,
+    SkippedFileWarning,
+    counted,
+    listed,
+)
 from annotator.progress import track
 from annotator.readers.apps import READERS
 from annotator.readers.copies import Copies
@@ -67,6 +74,8 @@ def _read_each(
     for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
         try:
             read = list(reader.read(source, settings))
+        except MissingSettingError:
+            raise
         except InputError as fault:
             faults.append(fault)
             continue

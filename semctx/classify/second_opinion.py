@@ -63,7 +63,7 @@ class View(Stored):
         return min(len(self.people), _MOST_BADGES)
 
     def matrix(self, rows: pd.DataFrame, user: str) -> Floats:
-        """For rows of one person."""
+        """For rows of one person. Stored models rely on this layout, so it must not change."""
         habits = self.habits_of(user)
         X = self.ranks.transform(rows.reindex(columns=self.features).to_numpy(float))
         own = X[:, self.normalised]

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from annotator.arrays import Floats, Ints, Mask
 from annotator.clock import DAY, NO_TIME, SECOND
-from annotator.errors import InputError
+from annotator.errors import MissingSettingError
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DATE_TIME = (
@@ -99,7 +99,7 @@ def _dates(
         dotted = pc.all(pc.equal(parts["mark"].filter(differ), ".")).as_py()
         order, why = _settle_order({k: v[differ] for k, v in readings.items()}, dotted, near_ns)
     if order is None:
-        raise InputError(
+        raise MissingSettingError(
             f"{source}: {texts[int(np.argmax(differ))].as_py()!r} {why}. Set `date_order` under "
             '[logs] in the config to "day-first" or "month-first", or write dates like 2024-03-31.'
         )

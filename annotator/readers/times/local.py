@@ -8,7 +8,7 @@ import pandas as pd
 
 from annotator.arrays import Floats, Ints, after_gaps, changes, run_edges
 from annotator.clock import DAY, MINUTE, NO_TIME, SECOND, to_ns
-from annotator.errors import InputError
+from annotator.errors import MissingSettingError
 from annotator.readers.tables import Table
 from annotator.readers.times.stamps import Stamps
 
@@ -47,11 +47,9 @@ def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -
     if not local.any():
         return stamps.ns, stamps.ns
     if zone is None:
-        table.fail(
-            key,
-            local,
-            "is a local time with no time zone. Say where it was recorded, as in "
-            "--timezone Europe/Paris",
+        raise MissingSettingError(
+            f"{table.where(key, local)} is a local time with no time zone. Say where it was "
+            "recorded, as in --timezone Europe/Paris."
         )
     early, late = localise(stamps.ns if local.all() else np.where(local, stamps.ns, 0), zone)
     if not local.all():
@@ -66,7 +64,7 @@ def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -
 def nearest_reading(wall_ns: Ints, near_ns: Ints, zone: tzinfo | None) -> Ints:
     """Wall-clock times in UTC, each by the meaning that is nearer to a known instant."""
     if zone is None and len(wall_ns):
-        raise InputError("These logs have local times with no time zone. Give --timezone.")
+        raise MissingSettingError("These logs have local times with no time zone. Give --timezone.")
     early, late = localise(wall_ns, zone or UTC)
     return np.where(np.abs(late - near_ns) < np.abs(early - near_ns), late, early)
 

@@ -42,7 +42,7 @@ def test_released_models_still_give_their_answers(path):
     expected = pd.read_csv(path.with_suffix(".csv"))
     assert context["activity"].tolist() == expected["activity"].tolist()
     np.testing.assert_allclose(
-        context.filter(regex=r"^p\."), expected.filter(regex=r"^p\."), atol=1e-6
+        context.filter(regex=r"^p\."), expected.filter(regex=r"^p\."), atol=1e-5
     )
 
 

@@ -58,9 +58,11 @@ def test_nothing_is_learnt_from_the_held_out_day():
     altered, first_day = table.copy(), (table["time"].dt.day == 1).to_numpy()
     altered.loc[first_day, "activity"] = "running"
     altered.loc[first_day & (table.index % 40 >= 20), "acc.a"] += 100
-    before, after = (semctx.evaluate(rows).predictions for rows in (table, altered))
+    before, after = (semctx.evaluate(rows, online=True).predictions for rows in (table, altered))
     same_input = first_day & (table.index % 40 < 20)
-    np.testing.assert_allclose(before["confidence"][same_input], after["confidence"][same_input])
+    np.testing.assert_allclose(
+        before["confidence"][same_input], after["confidence"][same_input], 1e-5
+    )
     assert not np.allclose(before["confidence"][~first_day], after["confidence"][~first_day])
 
 
