@@ -32,7 +32,7 @@ def read_traits(path: str | None) -> Traits:
 
 def _numeric(table: Table, key: str) -> pd.DataFrame:
     text = table.text(key).str.lower().replace("", None)
-    if text.str.fullmatch(_NUMBER).any():
+    if text.str.match(_NUMBER).any():
         return pd.DataFrame({key: table.numbers(key)})
     return pd.get_dummies(text, prefix=key, dtype=float).mask(text.isna(), np.nan)
 

@@ -53,7 +53,7 @@ def write_sweep(out: PathLike, results: pd.DataFrame, splits: dict[str, Split]) 
         _lines(scores, results, "window_s", "accuracy", "learner")
         _lines(times, results, "window_s", "training_s", "learner")
         scores.set(title="Accuracy", xlabel="window, s")
-        times.set(title="Training time, s", xlabel="window, s", yscale="log")
+        times.set(title="Training time, s", xlabel="window, s", ylim=0)
         figure.legend(*scores.get_legend_handles_labels(), loc="outside lower center", ncols=4)
         _write(out, "Window length", about, figure, {"results": results}, splits)
 
@@ -62,12 +62,13 @@ def _lines(axes: Axes, results: pd.DataFrame, x: str, y: str, by: str) -> None:
     for name, rows in results.sort_values(x, kind="stable").groupby(by, sort=False):
         axes.plot(rows[x], rows[y], marker="o", markersize=4, label=str(name)[:40])
     axes.set_xscale("log")
-    ticks = results[x].unique()
+    ticks = np.unique(results[x])
+    ticks = ticks[np.diff(np.log(ticks), append=np.inf) > 0.15]  # closer ones would overlap
     axes.set_xticks(ticks, [f"{float(f'{tick:.3g}'):g}" for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.grid(axis="y", color="#eef0f2")
     if y == "accuracy":
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def _spread_plot(people: pd.DataFrame) -> Figure:

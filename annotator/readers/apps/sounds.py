@@ -6,7 +6,7 @@ import numpy as np
 
 from annotator.clock import NO_TIME, Clock
 from annotator.draft import Draft
-from annotator.errors import InputError
+from annotator.errors import InputError, MissingSettingError
 from annotator.readers.audio import AUDIO_SUFFIXES
 from annotator.readers.clips import add_clips
 from annotator.readers.files import File
@@ -31,7 +31,9 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
         draft.audit.warn("audio", NO_CLOCK)
         draft.audit.note("audio", "/".join(file.path), 0, 0)
     elif settings.zone is None:
-        raise InputError(f"{file} is named by a local time with no time zone. Give --timezone.")
+        raise MissingSettingError(
+            f"{file} is named by a local time with no time zone. Give --timezone."
+        )
     elif (start := localise(wall_times([file.name]), settings.zone)[0])[0] == NO_TIME:
         raise InputError(f"{file} is named by a time that never happened in {settings.zone}.")
     draft.audit.read("audio", start)
