@@ -32,7 +32,9 @@ def demo(out: PathLike = "demo", *, days: int = 4) -> Evaluation:
         clean(logs, folder / "cleaned", timezone=TIMEZONE)
         features = extract_features(logs, table, timezone=TIMEZONE)
         predict(train(features, model), logs, folder / "context.csv", timezone=TIMEZONE)
-        evaluation = evaluate_table(features, load_config(), "days")
+        # Scoring location and companions too would take three times as long.
+        config = load_config({"classifier": {"also": []}})
+        evaluation = evaluate_table(features, config, "days")
         evaluation.metrics["notes"].insert(0, _NOTICE)
-        write_evaluation(evaluation, load_config(), folder)
+        write_evaluation(evaluation, config, folder)
     return evaluation

@@ -24,7 +24,10 @@ def serve(
     keep_days: float | None = None,
     config: ConfigLike = "live",
 ) -> None:
-    """Run the service until it is stopped. Raw readings are deleted after `keep_days`, if given."""
+    """Run the service until it is stopped. Raw readings are deleted after `keep_days`, if given.
+
+    It starts a second process, so a script must call it under `if __name__ == "__main__":`.
+    """
     optional("fastapi", "serve", "The service")
     uvicorn = optional("uvicorn", "serve", "The service")
     from semctx.service.app import create_app
