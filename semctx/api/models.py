@@ -9,7 +9,7 @@ from semctx.api.sources import LogOptions, Source, configured, load_table, warn_
 from semctx.classify.asking import doubt_of, spaced
 from semctx.classify.context import check_fit, context_of
 from semctx.classify.learners import is_foreign
-from semctx.classify.model import Model, load_model, parts_of
+from semctx.classify.model import Model, as_model, parts_of
 from semctx.classify.training import train_parts
 from semctx.classify.traits import read_traits
 from semctx.config import Config
@@ -85,7 +85,7 @@ def predict(
         check_table_target(out, source, model)
     if precision is not None and not 0 < precision < 1:
         raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
-    parts = parts_of(model if isinstance(model, Model) else load_model(model))
+    parts = parts_of(as_model(model))
     if config is not None:
         given = load_config(config)
         traits = parts.traits and parts.traits | read_traits(given.personalisation.traits)
@@ -109,7 +109,7 @@ def worth_asking(
 
     They come by falling `doubt`, and lie away from each other and from the source's labels.
     """
-    parts = parts_of(model if isinstance(model, Model) else load_model(model))
+    parts = parts_of(as_model(model))
     table = load_table(source, configured(parts.config, options))
     table = table.assign(activity=table.get("activity"))
     check_fit(parts, table)

@@ -8,7 +8,7 @@ import pyarrow as pa
 from annotator.readers.files import single_file
 from annotator.readers.tables import Table, key_of, read_table
 from semctx.api.sources import LogOptions, Source, configured
-from semctx.classify.model import Model, load_model
+from semctx.classify.model import Model, as_model
 from semctx.config_files import ConfigLike, load_config, seconds_in
 from semctx.output import PathLike
 from semctx.recommend.context_table import read_context
@@ -78,7 +78,7 @@ def vectors(
     """
     if out is not None:
         check_table_target(out, context, model)
-    model = model if isinstance(model, Model) else load_model(model)
+    model = as_model(model)
     known, taxonomy = read_context(context, model.config.logs), model.config.classifier.taxonomy
     table = vectors_of(known, model.activities, taxonomy, seconds_in(max_gap))
     if out is not None:

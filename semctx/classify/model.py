@@ -50,5 +50,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     return Model(read_model_file(path))
 
 
+def as_model(model: Model | str | os.PathLike[str]) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
 def parts_of(model: Model) -> Parts:
     return model._parts

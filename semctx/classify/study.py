@@ -46,16 +46,17 @@ class Study:
         rows_of = table.groupby("user").indices
         by_traits = config.personalisation.similar_by == "traits"
         shared = self.features + ([] if by_traits else list(trait_table(self.traits)))
+        # Only a second opinion and personal parts use places.
+        personal = [user for user, own in teachers.items() if own == [user]]
+        placed = self.labellers() if config.second_opinion.learners else personal
         found = {
-            user: Places.fit(table.iloc[rows_of[user]])
-            for user in self.labellers()
-            if config.features.places
+            user: Places.fit(table.iloc[rows_of[user]]) for user in placed if config.features.places
         }
         places = {user: own for user, own in found.items() if own}
 
         def fit_part(user: str) -> Part:
             rows = table.iloc[np.concatenate([rows_of[teacher] for teacher in teachers[user]])]
-            if teachers[user] == [user]:
+            if user in personal:
                 return Part.fit(rows, self.features, config, places.get(user))
             return Part.fit(rows, shared, config)
 

@@ -107,11 +107,12 @@ def _trained(
         teachers = {user: teachers[user] for user in taught_by}
 
     sharing = [user for user in asked if user not in teachers]
+    present = set(table["user"].unique())
     needs_fallback = (only is None or sharing) and (len(labellers) > 1 or not teachers)
     parts = study.fit(teachers, fallback=bool(needs_fallback) and not start)
     finished = {
         "config": config,
-        "sharing": [user for user in sharing if user in set(table["user"])],
+        "sharing": [user for user in sharing if user in present],
         "taught_by": taught_by,
         "finish": finish,
         "finish_for_strangers": for_strangers,
