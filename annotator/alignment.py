@@ -1,18 +1,44 @@
 """Readings and labels, cut into windows of the UTC clock."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes, expand
 from annotator.audit import Audit
-from annotator.clock import SECOND, to_datetimes
+from annotator.clock import NO_TIME, SECOND, to_datetimes
 from annotator.errors import InputError
 from annotator.recording import LABEL_COLUMNS, Recording, no_spans
 from annotator.spans import span_at
 
 _COUNTED_STREAMS = ("acc", "audio", "gps", "wifi")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Windows of one length that start `shift_ns` after the clock's own."""
+
+    length_ns: int
+    shift_ns: int = 0
+
+    @classmethod
+    def of(cls, window_s: float, shift_s: float = 0.0) -> Self:
+        if (length := round(window_s * SECOND)) <= 0:
+            raise InputError(f"A window must be longer than 0 s, not {window_s:g} s.")
+        return cls(length, round(shift_s * SECOND))
+
+    def start_of(self, time_ns: int) -> int:
+        return time_ns - (time_ns - self.shift_ns) % self.length_ns
+
+    def occupied(self, streams: Iterable[pd.DataFrame]) -> Ints:
+        """The start of each window that holds a reading."""
+        times = (readings["time_ns"].to_numpy() for readings in streams)
+        numbers = ((time - self.shift_ns) // self.length_ns for time in times)
+        firsts = [np.empty(0, np.int64), *(number[changes(number)] for number in numbers)]
+        return np.unique(np.concatenate(firsts)) * self.length_ns + self.shift_ns
 
 
 @dataclass(frozen=True)
@@ -54,41 +80,46 @@ def align(
 
     Windows start `shift_s` after the clock's own; several shifts give overlapping windows.
     """
-    length, shift = round(window_s * SECOND), round(shift_s * SECOND)
-    if length <= 0:
-        raise InputError(f"A window must be longer than 0 s, not {window_s:g} s.")
-    if not use_labels:
-        recording = replace(recording, spans=no_spans(), interactions=recording.interactions[:0])
-    audit = Audit(list(recording.audit.entries))
-    streams = dict(recording.streams)
+    grid = Grid.of(window_s, shift_s)
+    recording = recording if use_labels else without_labels(recording)
+    streams, audit = dict(recording.streams), Audit(list(recording.audit.entries))
     if "audio" in streams:
-        streams["audio"] = _cut_continuous_audio(recording, length, shift, audit)
-    starts = _window_starts(streams, length, shift)
-    label_span = _label_spans(starts, length, recording.spans)
+        streams["audio"] = cut_continuous_audio(streams["audio"], recording, grid, audit)
+    return windows_on(grid, replace(recording, streams=streams, audit=audit))
+
+
+def without_labels(recording: Recording) -> Recording:
+    return replace(recording, spans=no_spans(), interactions=recording.interactions[:0])
+
+
+def windows_on(grid: Grid, recording: Recording, since_ns: int = NO_TIME) -> Windows:
+    """Adds to the recording's audit. Readings before `since_ns` are cleaned like the others, but
+    are not counted and make no windows."""
+    streams, spans, audit = dict(recording.streams), recording.spans, recording.audit
+    starts = grid.occupied(streams.values())
+    label_span = _label_spans(starts, grid.length_ns, spans)
     # Row -1, "no span", has activity -1.
-    activity = np.append(pd.factorize(recording.spans["activity"])[0], -1)
+    activity = np.append(pd.factorize(spans["activity"])[0], -1)
 
     for name, readings in streams.items():
         time = readings["time_ns"].to_numpy()
         handled = _touch(time, _last_instants(readings), recording.interactions)
-        wanted = activity[label_span][np.searchsorted(starts, time, side="right") - 1]
-        uncovered = ~handled & (wanted >= 0) & (activity[span_at(recording.spans, time)] != wanted)
-        keep = ~handled & ~uncovered
-        audit.drop(name, "the phone was being handled to answer a prompt", time[handled])
-        audit.drop(name, "in a labelled window, but outside the label's span", time[uncovered])
-        audit.kept(name, time[keep])
+        wanted = np.repeat(
+            activity[label_span], np.diff(np.searchsorted(time, starts), append=len(time))
+        )
+        uncovered = ~handled & (wanted >= 0)
+        uncovered[uncovered] = activity[span_at(spans, time[uncovered])] != wanted[uncovered]
+        keep, own = ~handled & ~uncovered, time >= since_ns
+        audit.drop(name, "the phone was being handled to answer a prompt", time[handled & own])
+        audit.drop(
+            name, "in a labelled window, but outside the label's span", time[uncovered & own]
+        )
+        audit.kept(name, time[keep & own])
         streams[name] = readings if keep.all() else readings[keep].reset_index(drop=True)
 
-    occupied = np.isin(starts, _window_starts(streams, length, shift))
-    labels = recording.spans[list(LABEL_COLUMNS)].reindex(label_span[occupied])
-    kept = replace(recording, streams=streams, audit=audit)
-    return Windows(kept, starts[occupied], length, labels.reset_index(drop=True))
-
-
-def _window_starts(streams: dict[str, pd.DataFrame], length: int, shift: int) -> Ints:
-    numbers = [(readings["time_ns"].to_numpy() - shift) // length for readings in streams.values()]
-    firsts = [number[changes(number)] for number in numbers]
-    return np.unique(np.concatenate([np.empty(0, np.int64), *firsts])) * length + shift
+    occupied = np.isin(starts, grid.occupied(streams.values())) & (starts >= since_ns)
+    labels = spans[list(LABEL_COLUMNS)].reindex(label_span[occupied]).reset_index(drop=True)
+    return Windows(replace(recording, streams=streams), starts[occupied], grid.length_ns, labels)
 
 
 def _label_spans(starts: Ints, length: int, spans: pd.DataFrame) -> Ints:
@@ -128,11 +159,10 @@ def _touch(first: Ints, last: Ints, periods: Ints) -> Mask:
     return (begun > 0) & (np.maximum.accumulate(periods[:, 1])[begun - 1] >= first)
 
 
-def _cut_continuous_audio(
-    recording: Recording, length: int, shift: int, audit: Audit
+def cut_continuous_audio(
+    clips: pd.DataFrame, recording: Recording, grid: Grid, audit: Audit
 ) -> pd.DataFrame:
     """Cut long recordings wherever a window, a label or an interaction begins or ends."""
-    clips = recording.streams["audio"]
     continuous = clips["continuous"].to_numpy()
     if not continuous.any():
         return clips
@@ -143,7 +173,7 @@ def _cut_continuous_audio(
         np.flatnonzero(continuous), _last_instants(clips)[continuous], strict=True
     ):
         first, end = clips["time_ns"].iloc[row], last + 1
-        cuts = np.append(np.arange(first - (first - shift) % length, end, length), borders)
+        cuts = np.append(np.arange(grid.start_of(first), end, grid.length_ns), borders)
         cuts = np.unique([first, *cuts[(cuts > first) & (cuts < end)], end])
         audit.read("audio", cuts[1:-1])
         pieces.append(

@@ -63,7 +63,7 @@ class Audit:
             entries = [entry for entry in self.entries if entry.stream == stream]
             if self.total(stream, "read"):
                 rows += [self._totalled(stream, "read"), self._totalled(stream, "kept")]
-            drops = [entry for entry in entries if entry.outcome == "dropped"]
+            drops = _joined([entry for entry in entries if entry.outcome == "dropped"])
             rows += sorted(drops, key=lambda entry: (entry.first_ns, entry.reason))
             rows += dict.fromkeys(e for e in entries if e.outcome in ("note", "warning"))
         return rows
@@ -83,3 +83,16 @@ class Audit:
             if first == NO_TIME:
                 first = int(time_ns.min(where=time_ns != NO_TIME, initial=last))
             self.entries.append(Entry(stream, outcome, reason, len(time_ns), first, last))
+
+
+def _joined(drops: list[Entry]) -> list[Entry]:
+    """A stretch of drops is one entry, even if it was found in several files or pieces."""
+    joined: list[Entry] = []
+    for drop in sorted(drops, key=lambda entry: (entry.reason, entry.first_ns)):
+        last = joined[-1] if joined else None
+        if last and last.reason == drop.reason and drop.first_ns - last.last_ns <= MINUTE:
+            count, last_ns = last.count + drop.count, max(last.last_ns, drop.last_ns)
+            joined[-1] = replace(last, count=count, last_ns=last_ns)
+        else:
+            joined.append(drop)
+    return joined

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
 from difflib import get_close_matches
+from itertools import groupby
 from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -80,6 +81,9 @@ class Clock:
     def joined(cls, clocks: Iterable["Clock"]) -> Self:
         zones = {entry for clock in clocks for entry in clock.zones}
         return cls(tuple(sorted(zones, key=lambda entry: (entry[0], str(entry[1])))))
+
+    def without_repeats(self) -> Self:
+        return type(self)(tuple(next(same) for _, same in groupby(self.zones, lambda z: z[1])))
 
     def offsets_s(self, time_ns: Ints) -> Floats:
         """Seconds east of UTC at each time; NaN where that is unknown or the clock is made up."""

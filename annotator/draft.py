@@ -8,13 +8,16 @@ import pandas as pd
 
 from annotator.answers import interactions_of, spans_of
 from annotator.arrays import Ints, changes, run_edges
-from annotator.audit import Audit
-from annotator.clock import EARLIEST, HOUR, NO_TIME, SECOND, Clock
+from annotator.audit import Audit, Entry
+from annotator.chunks import Part, Stream
+from annotator.clock import EARLIEST, HOUR, SECOND, Clock
 from annotator.duplicates import in_order_once
+from annotator.errors import InputError
 from annotator.labels import tidy_labels
 from annotator.recording import LABEL_COLUMNS, STREAM_COLUMNS, Recording, no_spans
 from annotator.settings import ReadSettings
 from annotator.spans import as_spans, without_overlaps
+from annotator.stretches import LongRecording
 
 _DEFAULTS = {"has_gravity": True, "start_s": 0.0, "continuous": False}
 _RATE_SAMPLES = 50_000
@@ -25,26 +28,33 @@ class Draft:
     """Readings and labels as they were found: unsorted, and perhaps there twice.
 
     `user` is set only if the files themselves name the person, and `device` if they name a phone.
+    `faults` says why files of the recording were left out.
     """
 
     user: str | None = None
     device: str | None = None
-    parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+    parts: dict[str, list[Part]] = field(default_factory=dict)
     answers: list[pd.DataFrame] = field(default_factory=list)
     spans: list[pd.DataFrame] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
     audit: Audit = field(default_factory=Audit)
+    faults: list[InputError] = field(default_factory=list)
     _made_up_until: dict[str, int] = field(default_factory=dict)
 
-    def add(self, stream: str, time_ns: Ints, **values: Any) -> None:
-        """Store usable readings, which the caller has counted as read."""
+    def add(self, stream: str, time_ns: Ints, origin: object = None, **values: Any) -> None:
+        """Store usable readings, which the caller has counted as read.
+
+        Those of the same `origin` as the last are the next piece of one file.
+        """
         if len(time_ns):
             columns = {
                 name: values.get(name, _DEFAULTS.get(name, np.nan))
                 for name in STREAM_COLUMNS[stream]
             }
-            part = pd.DataFrame({"time_ns": time_ns, **columns}, copy=False)
-            self.parts.setdefault(stream, []).append(part)
+            parts = self.parts.setdefault(stream, [])
+            if not (origin and parts and parts[-1].origin is origin):
+                parts.append(Part(origin))
+            parts[-1].extend(pd.DataFrame({"time_ns": time_ns, **columns}, copy=False))
 
     def add_spans(self, spans: pd.DataFrame) -> None:
         self.audit.read("labels", spans["start_ns"].to_numpy())
@@ -63,17 +73,25 @@ class Draft:
         """Nothing but the account of having dropped it all."""
         emptied = Draft(self.user, self.device)
         for stream, parts in self.parts.items():
-            timeless = np.full(sum(map(len, parts)), NO_TIME)
-            emptied.audit.read(stream, timeless)
-            emptied.audit.drop(stream, "duplicate", timeless)
+            count = sum(part.count for part in parts)
+            emptied.audit.entries += [
+                Entry(stream, "read", "", count),
+                Entry(stream, "dropped", "duplicate", count),
+            ]
         return emptied
+
+    def first_ns(self) -> int | None:
+        firsts = (part.bounds()[0] for parts in self.parts.values() for part in parts)
+        return min(firsts, default=None)
+
+    def has_made_up_clock(self) -> bool:
+        return (first := self.first_ns()) is not None and first < EARLIEST
 
     def extent(self) -> tuple[int, int] | None:
         """From the first reading to just after the last."""
-        parts = [part for parts in self.parts.values() for part in parts]
-        if not parts:
+        if (first := self.first_ns()) is None:
             return None
-        return min(int(part["time_ns"].min()) for part in parts), max(map(_end_of, parts))
+        return first, max(_end_of(name, p) for name, parts in self.parts.items() for p in parts)
 
     def absorb(self, other: "Draft") -> None:
         """Take in more of the same person."""
@@ -83,13 +101,15 @@ class Draft:
         self.answers += other.answers
         self.spans += other.spans
         self.clocks += other.clocks
+        self.faults += other.faults
         self.audit.entries += other.audit.entries
 
-    def finish(self, user: str, settings: ReadSettings) -> Recording:
+    def finish(self, user: str, settings: ReadSettings) -> LongRecording:
         recording = Recording(user, clock=Clock.joined(self.clocks), audit=self.audit)
-        for stream, parts in self.parts.items():
-            recording.streams[stream] = in_order_once(stream, parts, self.audit)
-        _describe(recording)
+        streams = {
+            name: in_order_once(name, parts, self.audit) for name, parts in self.parts.items()
+        }
+        _describe(recording, streams)
         spans = [no_spans(), *self.spans]
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
@@ -97,7 +117,7 @@ class Draft:
             spans.append(as_spans(spans_of(answers, self.audit)))
         usable = self._usable(pd.concat(spans, ignore_index=True), settings)
         recording.spans = without_overlaps(usable, self.audit)
-        return recording
+        return LongRecording(recording, streams)
 
     def _usable(self, spans: pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:
         spans = spans.assign(
@@ -116,18 +136,17 @@ class Draft:
 
     def _make_room_for(self, other: "Draft") -> None:
         """Every made-up clock starts at zero, so recordings with one are laid end to end."""
-        extent = other.extent()
-        if extent is None or extent[0] >= EARLIEST:
+        if not other.has_made_up_clock() or (extent := other.extent()) is None:
             return
         shift = max(self._made_up_until.get(stream, 0) for stream in other.parts)
         self._made_up_until |= dict.fromkeys(other.parts, shift + (extent[1] // HOUR + 2) * HOUR)
-        for frames in (*other.parts.values(), other.spans):
-            frames[:] = [
-                frame.assign(
-                    **{name: frame[name] + shift for name in frame if name.endswith("_ns")}
-                )
-                for frame in frames
-            ]
+        for parts in other.parts.values():
+            for part in parts:
+                part.shift(shift)
+        other.spans = [
+            spans.assign(start_ns=spans["start_ns"] + shift, end_ns=spans["end_ns"] + shift)
+            for spans in other.spans
+        ]
         other.audit.entries = [entry.shifted(shift) for entry in other.audit.entries]
 
 
@@ -140,12 +159,12 @@ def sampling_rate_hz(time_ns: Ints) -> float:
     return len(within) * SECOND / int(within.sum()) if within.any() else np.nan
 
 
-def _describe(recording: Recording) -> None:
-    for stream in sorted(recording.streams.keys() & {"acc", "mag"}):
-        rate = sampling_rate_hz(recording.streams[stream]["time_ns"].to_numpy()[:_RATE_SAMPLES])
+def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
+    for name in sorted(streams.keys() & {"acc", "mag"}):
+        rate = sampling_rate_hz(streams[name].head(_RATE_SAMPLES)["time_ns"].to_numpy())
         if rate > 1:
-            recording.audit.note(stream, f"sampled at {rate:.0f} Hz")
-    real = any(rows["time_ns"].iloc[-1] >= EARLIEST for rows in recording.streams.values())
+            recording.audit.note(name, f"sampled at {rate:.0f} Hz")
+    real = any(stream.chunks[-1].last_ns >= EARLIEST for stream in streams.values())
     if real and not recording.clock.zones:
         recording.audit.warn(
             "files",
@@ -154,10 +173,10 @@ def _describe(recording: Recording) -> None:
         )
 
 
-def _end_of(part: pd.DataFrame) -> int:
+def _end_of(stream: str, part: Part) -> int:
     """When the last reading ends: a clip lasts its duration, a sample until the next was due."""
-    time = part["time_ns"].to_numpy()
-    if "duration_s" in part:
-        return int((time + (part["duration_s"].to_numpy() * SECOND).astype(np.int64)).max())
-    first, last = int(time.min()), int(time.max())
-    return last + min(max((last - first) // max(len(time) - 1, 1), 1), SECOND)
+    if stream == "audio":
+        clips = Stream(part.chunks).whole()
+        return int((clips["time_ns"] + (clips["duration_s"] * SECOND).astype(np.int64)).max())
+    first, last = part.bounds()
+    return last + min(max((last - first) // max(part.count - 1, 1), 1), SECOND)

@@ -1,77 +1,94 @@
-"""A stream's files become one sorted table in which each true reading stands once."""
+"""A stream's files become one sorted stream in which each true reading stands once."""
 
 from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes
 from annotator.audit import Audit
-from annotator.clock import SECOND
+from annotator.chunks import LAP, Chunk, Part, Stream, chunks_of, joined, sharing_times
 
 _MOTION_STREAMS = ("acc", "mag")
-_ROWS_PER_RESTART = 20
+_ROWS_PER_LAP = 20
+_PART = "part"
 
 
-def in_order_once(stream: str, parts: list[pd.DataFrame], audit: Audit) -> pd.DataFrame:
+def in_order_once(stream: str, parts: Sequence[Part], audit: Audit) -> Stream:
     """Sorted by time, without true duplicates. The order of `parts` does not matter."""
-    firsts = Counter(part["time_ns"].iloc[0] for part in parts)
-    parts = sorted(parts, key=lambda part: _content_order(part, firsts))
-    readings = parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
-    time = readings["time_ns"].to_numpy()
-    if (time[1:] > time[:-1]).all():
-        return readings
-    backward = int((time[1:] < time[:-1]).sum())
-    if backward:
+    openings = Counter(part.opening_ns for part in parts)
+    parts = sorted(parts, key=lambda part: _content_order(part, openings))
+    going_back = (later.opening_ns < earlier.closing_ns for earlier, later in pairwise(parts))
+    if any(part.laps for part in parts) or any(going_back):
         audit.note(stream, "rows were out of order, and are sorted")
-    coarse = stream in _MOTION_STREAMS and not (time % SECOND).any()
-    if coarse:
-        again = _repeated_stretches(readings, np.cumsum([len(part) for part in parts])[:-1])
-    else:
-        again = _repeated_rows(readings)
-    audit.drop(stream, "duplicate", time[again])
-    if not backward and not again.any():
-        return readings
-    readings = readings[~again].sort_values("time_ns", kind="stable")
-    file = np.searchsorted(np.cumsum([len(part) for part in parts]), readings.index, side="right")
-    if stream in _MOTION_STREAMS and changes(file).sum() > 3 * len(parts):
+    is_motion = stream in _MOTION_STREAMS
+    chunks: list[Chunk] = []
+    turns, latest = 0, -1
+    for group in sharing_times(parts):
+        numbers = np.array([group[0][0]])
+        if _is_tidy(group, coarse=is_motion and parts[numbers[0]].coarse):
+            chunks += [chunk for _, chunk in group]
+        else:
+            readings = _loaded(group)
+            again = _repeated(readings, parts if is_motion else None)
+            audit.drop(stream, "duplicate", readings["time_ns"].to_numpy()[again])
+            readings = readings[~again].sort_values("time_ns", kind="stable", ignore_index=True)
+            numbers = readings[_PART].to_numpy()
+            chunks += chunks_of(readings.drop(columns=[_PART, LAP]))
+        turns += int(changes(np.append(latest, numbers))[1:].sum())
+        latest = numbers[-1]
+    if is_motion and turns > 3 * len(parts):
         audit.warn(
             stream,
             "Two files hold different readings of the same time. "
             "If they are two phones', give each a folder of its own.",
         )
-    return readings.reset_index(drop=True)
+    return Stream(chunks)
 
 
-def _content_order(part: pd.DataFrame, firsts: Counter[int]) -> tuple[int, int, bytes]:
+def _content_order(part: Part, openings: Counter[int]) -> tuple[int, int, int]:
     """Files that begin at the same time are ordered by what they hold, not by their names."""
-    first = int(part["time_ns"].iloc[0])
-    if firsts[first] == 1:
-        return first, 0, b""
-    hashes = pd.util.hash_pandas_object(part.drop(columns="file", errors="ignore"), index=False)
-    return first, -len(part), hashes.to_numpy().tobytes()
+    if openings[part.opening_ns] == 1:
+        return part.opening_ns, 0, 0
+    frames = (chunk.load().drop(columns=["file", LAP], errors="ignore") for chunk in part.chunks)
+    hashes = (pd.util.hash_pandas_object(frame, index=False).to_numpy() for frame in frames)
+    return part.opening_ns, -part.count, sum(int(values.sum()) for values in hashes) % 2**64
 
 
-def _repeated_rows(readings: pd.DataFrame) -> Mask:
+def _is_tidy(group: Sequence[tuple[int, Chunk]], *, coarse: bool) -> bool:
+    """Whether it is known without a look that nothing is out of order, or there twice."""
+    passes = {(number, chunk.lap) for number, chunk in group}
+    if len(passes) > 1 or group[0][1].lap is None:
+        return False
+    return coarse or (len(group) == 1 and group[0][1].rising)
+
+
+def _loaded(group: Sequence[tuple[int, Chunk]]) -> pd.DataFrame:
+    return joined(
+        chunk.load().assign(**{_PART: number}, **({} if chunk.lap is None else {LAP: chunk.lap}))
+        for number, chunk in group
+    )
+
+
+def _repeated(readings: pd.DataFrame, motion_parts: Sequence[Part] | None) -> Mask:
     """Rows whose time and values stood before. Two copies of a clip are two files but one clip."""
     suspects = readings["time_ns"].duplicated(keep=False).to_numpy()
+    rows = readings[suspects].drop(columns="file", errors="ignore")
+    values = rows.drop(columns=[_PART, LAP])
+    if motion_parts and any(part.coarse for part in motion_parts):
+        values = values.assign(occurrence=_occurrences(rows, motion_parts))
     again = np.zeros(len(readings), bool)
-    again[suspects] = readings[suspects].drop(columns="file", errors="ignore").duplicated()
+    again[suspects] = values.duplicated()
     return again
 
 
-def _repeated_stretches(readings: pd.DataFrame, file_starts: Ints) -> Mask:
+def _occurrences(rows: pd.DataFrame, parts: Sequence[Part]) -> Ints:
     """With whole-second stamps a still phone really does log equal rows. A row is a duplicate only
     if another file, or another pass through the same times, has it as often."""
-    time = readings["time_ns"].to_numpy()
-    restarts = np.append(False, time[1:] < time[:-1])
-    if restarts.sum() * _ROWS_PER_RESTART > len(time):
-        restarts[:] = False  # shuffled rows, not a stretch that was pasted twice
-    restarts[file_starts[time[file_starts] <= np.maximum.accumulate(time)[file_starts - 1]]] = True
-    if not restarts.any():
-        return restarts
-    columns = list(readings.columns)
-    occurrence = (
-        readings.assign(stretch=np.cumsum(restarts)).groupby([*columns, "stretch"]).cumcount()
-    )
-    return readings.assign(occurrence=occurrence).duplicated().to_numpy()
+    number = rows[_PART].to_numpy()
+    coarse = np.array([part.coarse for part in parts])[number]
+    shuffled = np.array([part.laps * _ROWS_PER_LAP > part.count for part in parts])[number]
+    rows = rows.assign(**{LAP: np.where(shuffled, 0, rows[LAP])})
+    return coarse * rows.groupby(list(rows.columns)).cumcount().to_numpy()

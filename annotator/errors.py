@@ -16,7 +16,7 @@ class DataWarning(UserWarning):
 
 
 class SkippedFileWarning(DataWarning):
-    """A recording could not be read, and the rest of the study went on without it."""
+    """A file could not be read, and the rest of the study went on without it."""
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

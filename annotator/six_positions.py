@@ -1,12 +1,16 @@
 """Six-position calibration of an accelerometer (Bashir 2016, equations 1 and 2)."""
 
+from functools import partial
+
 import numpy as np
+import pandas as pd
 
 from annotator.clock import SECOND
 from annotator.errors import InputError, listed
 from annotator.readers.gravity import GRAVITY_M_S2
 from annotator.recording import Recording
 from annotator.settings import ReadSettings, SensorCalibration
+from annotator.stretches import LongRecording
 
 _AXES = ["x", "y", "z"]
 _STILL_M_S2 = 0.1
@@ -43,12 +47,16 @@ def calibration_of(recording: Recording) -> SensorCalibration:
     )
 
 
-def calibrated(recording: Recording, settings: ReadSettings) -> Recording:
-    """Where the phone took gravity out, it took the offset out with it."""
+def calibrated(recording: LongRecording, settings: ReadSettings) -> LongRecording:
     if (calibration := settings.calibration) and "acc" in recording.streams:
-        readings = recording.streams["acc"]
-        offset = np.outer(readings["has_gravity"], calibration.offset)
-        values = (readings[_AXES].to_numpy() - offset) * GRAVITY_M_S2 / np.array(calibration.scale)
-        recording.streams["acc"] = readings.assign(**dict(zip(_AXES, values.T, strict=True)))
-        recording.audit.note("acc", "corrected by the config's calibration")
+        correct = partial(_corrected, calibration=calibration)
+        recording.streams["acc"] = recording.streams["acc"].changed(correct)
+        recording.outline.audit.note("acc", "corrected by the config's calibration")
     return recording
+
+
+def _corrected(readings: pd.DataFrame, calibration: SensorCalibration) -> pd.DataFrame:
+    """Where the phone took gravity out, it took the offset out with it."""
+    offset = np.outer(readings["has_gravity"], calibration.offset)
+    values = (readings[_AXES].to_numpy() - offset) * GRAVITY_M_S2 / np.array(calibration.scale)
+    return readings.assign(**dict(zip(_AXES, values.T, strict=True)))

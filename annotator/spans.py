@@ -5,10 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, after_gaps, changes, run_edges
+from annotator.arrays import Ints, run_edges
 from annotator.audit import Audit
-from annotator.clock import MINUTE, SECOND
-from annotator.labels import tidy_labels
 from annotator.recording import LABEL_COLUMNS, no_spans
 
 
@@ -16,25 +14,6 @@ def as_spans(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with exactly a span's columns; labels that it lacks are missing."""
     template = no_spans()
     return frame.reindex(columns=template.columns).astype(template.dtypes)
-
-
-def spans_of_rows(time_ns: Ints, activity: pd.Series) -> pd.DataFrame:
-    """Spans from readings that each carry a label. A label lasts until the next reading, or for
-    one usual step where the readings break off."""
-    order = np.argsort(time_ns, kind="stable")
-    time_ns = time_ns[order]
-    codes, names = pd.factorize(tidy_labels(activity))
-    codes = codes[order]
-    steps = np.diff(time_ns)
-    step = int(np.median(steps[steps > 0])) if steps.any() else SECOND
-    resumes = after_gaps(time_ns, max(MINUTE, 3 * step))
-    edges = run_edges(changes(codes) | resumes)
-    first, after = edges[:-1], edges[1:]
-    breaks_off = np.append(resumes, True)[after]
-    end = np.where(breaks_off, time_ns[after - 1] + step, np.append(time_ns, 0)[after])
-    spans = pd.DataFrame({"start_ns": time_ns[first], "end_ns": end})
-    spans = spans.assign(activity=names.array.take(codes[first], allow_fill=True))
-    return spans[(codes[first] >= 0) & (end > time_ns[first])]
 
 
 def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from semctx.api.cleaning import clean
     from semctx.api.demo import demo
     from semctx.api.evaluation import evaluate
-    from semctx.api.features import extract_features
+    from semctx.api.features import extract_features, write_features
     from semctx.api.models import predict, train, worth_asking
     from semctx.api.personal import calibrate, personalise
     from semctx.api.recommending import enrich, episodes, vectors
@@ -57,13 +57,14 @@ __all__ = [
     "train",
     "vectors",
     "worth_asking",
+    "write_features",
 ]
 
 _EXPORTS = {
     "api.cleaning": ["clean"],
     "api.demo": ["demo"],
     "api.evaluation": ["evaluate"],
-    "api.features": ["extract_features"],
+    "api.features": ["extract_features", "write_features"],
     "api.models": ["predict", "train", "worth_asking"],
     "api.personal": ["calibrate", "personalise"],
     "api.recommending": ["enrich", "episodes", "vectors"],

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Windows
 from annotator.clock import NO_TIME, to_datetimes
+from annotator.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,9 @@ class Cleaning:
     suspects: pd.DataFrame
 
 
-def audit_table(people: Sequence[Windows]) -> pd.DataFrame:
+def audit_table(people: Sequence[Recording]) -> pd.DataFrame:
     tables = []
-    for windows in people:
-        recording = windows.recording
+    for recording in people:
         entries = pd.DataFrame(map(asdict, recording.audit.summary()))
         if entries.empty:
             continue

@@ -1,18 +1,21 @@
 """Independent jobs: in threads, in processes where they hold the GIL, or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Event
+from itertools import chain, islice
+from threading import Event, Semaphore
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from annotator.errors import InputError
+from annotator.errors import DataWarning, InputError
 from annotator.progress import track
 from semctx.extras import optional
 
@@ -23,6 +26,7 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", 
 # glibc would give each clip's memory back to the system, and fetch it again for the next.
 _KEEP_MEMORY = {f"MALLOC_{limit}_THRESHOLD_": str(2**25) for limit in ("MMAP", "TRIM")}
 _CONNECT_S = 15
+_FEWEST_ON_CLUSTER = 16  # jobs kept waiting, for workers that have yet to join
 
 
 @dataclass(frozen=True)
@@ -56,26 +60,32 @@ def running(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
 
 def each(job: Callable[[T], R], items: Sequence[T], step: str) -> list[R]:
     """The results in the order of the items."""
-    place = _place.get() or _Place(cores())
+    results = streamed(job, items)
+    with closing(results):
+        return list(results if _here().stop else track(results, step, len(items)))
+
+
+def streamed(
+    job: Callable[[T], R], items: Iterable[T], most_threads: int | None = None
+) -> Generator[R, None, None]:
+    """The results in the order of the items, of which only a few are taken ahead of the work."""
+    place, items = _here(), iter(items)
+    first = list(islice(items, 2))
+    alone, items = len(first) < 2, chain(iter(first), items)
+    del first
     if place.stop:
-        return [_within(place, job, item) for item in items]
-    if place.cluster:
-        return _on_cluster(place.cluster, job, items, step)
-    if len(items) < 2:
-        return list(track(map(job, items), step, len(items)))
-    stop, pool = Event(), ThreadPoolExecutor(place.jobs)
-    try:
-        with threadpool_limits(1):
-            results = pool.map(partial(_within, replace(place, stop=stop), job), items)
-            return list(track(results, step, len(items)))
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
+        yield from (_within(place, job, item) for item in items)
+    elif place.cluster:
+        yield from _on_cluster(place.cluster, job, items)
+    elif alone:
+        yield from map(job, items)
+    else:
+        yield from _in_threads(place, min(place.jobs, most_threads or place.jobs), job, items)
 
 
 def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Starts at once. The results come in the order of the items."""
-    place = _place.get() or _Place(cores())
+    place = _here()
     if place.jobs < 2 or len(items) < 2:
         return map(job, items)
     # Unlike multiprocessing, loky neither forks nor runs the user's script again.
@@ -83,6 +93,42 @@ def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
     results = get_reusable_executor(place.jobs, env=_ONE_THREAD | _KEEP_MEMORY).map(job, items)
     return iter(track(results, "Listening", len(items)))
+
+
+def _here() -> _Place:
+    return _place.get() or _Place(cores())
+
+
+def _in_threads(
+    place: _Place, threads: int, job: Callable[[T], R], items: Iterator[T]
+) -> Iterator[R]:
+    stop, pool = Event(), ThreadPoolExecutor(threads)
+    work = partial(_within, replace(place, stop=stop), job)
+    try:
+        with threadpool_limits(1):
+            yield from _in_order((pool.submit(work, item) for item in items), threads + 1)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _in_order(futures: Iterator[Any], most_unfinished: int) -> Iterator[Any]:
+    """Their results. A slow job holds back the results after it, but not the work on them."""
+    waiting: deque[Any] = deque()
+    room = Semaphore(most_unfinished - 1)
+    try:
+        for future in futures:
+            waiting.append(future)
+            future.add_done_callback(lambda _: room.release())
+            room.acquire()
+            while waiting and waiting[0].done():
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting[0].result()
+            waiting.popleft()
+    finally:
+        for future in waiting:
+            future.cancel()
 
 
 def _within(place: _Place, job: Callable[[T], R], item: T) -> R:
@@ -104,19 +150,23 @@ def _connected(scheduler: str) -> Any:
         raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
 
 
-def _on_cluster(cluster: Any, job: Callable[[T], R], items: Sequence[T], step: str) -> list[R]:
+def _on_cluster(cluster: Any, job: Callable[[T], R], items: Iterator[T]) -> Iterator[R]:
     """The job and what it refers to are sent once. The scheduler keeps them, so that it can run
     again whatever a lost worker held."""
     pickle = optional("cloudpickle", "cluster", "--scheduler")
     shared = cluster.submit(bytes, pickle.dumps(job), pure=False)
-    futures = [cluster.submit(_on_worker, shared, pickle.dumps(item), pure=False) for item in items]
-    try:
-        return [future.result() for future in track(futures, step, len(futures))]
-    finally:
-        cluster.cancel(futures)
+    futures = (cluster.submit(_on_worker, shared, pickle.dumps(item), pure=False) for item in items)
+    threads = sum(cluster.nthreads().values())
+    for result, remarks in _in_order(futures, max(2 * threads, _FEWEST_ON_CLUSTER)):
+        for remark in remarks:
+            warnings.warn(remark, stacklevel=1)
+        yield result
 
 
-def _on_worker(job: bytes, item: bytes) -> Any:
+def _on_worker(job: bytes, item: bytes) -> tuple[Any, list[DataWarning]]:
+    """Warnings go back with the result, since nobody reads a worker's log."""
     pickle = optional("cloudpickle", "cluster", "A worker")
-    with threadpool_limits(1):
-        return _within(_Place(1, stop=Event()), pickle.loads(job), pickle.loads(item))
+    with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        result = _within(_Place(1, stop=Event()), pickle.loads(job), pickle.loads(item))
+    return result, [w.message for w in caught if isinstance(w.message, DataWarning)]

@@ -67,10 +67,7 @@ def index_of(table: Table, settings: ReadSettings) -> pd.DataFrame:
     if "utc_offset_s" in table:
         stated = table.numbers("utc_offset_s")
         offset_s = np.where(np.isnan(stated) & bool(settings.zone), offset_s, stated)
-    for remark in [
-        *table.warnings,
-        *(f"{table.source}: {why}, and is left out." for why in table.skipped),
-    ]:
+    for remark in table.remarks():
         warnings.warn(remark, DataWarning, stacklevel=1)
     columns = (user, to_datetimes(start), to_datetimes(end), offset_s)
     return pd.DataFrame(dict(zip(INDEX_COLUMNS, columns, strict=True)))

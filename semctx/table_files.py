@@ -1,17 +1,23 @@
 """Tables are written as CSV or Parquet, by the file's ending."""
 
+import gzip
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 
 from annotator.clock import format_times, to_ns
 from annotator.errors import InputError
-from annotator.readers.tables.delimited import PARQUET_SUFFIXES
+from annotator.readers.tables.reading import PARQUET_SUFFIXES
 from annotator.readers.tables.table import FORMULA
 from semctx.output import PathLike, check_target, whole_file
+
+_ROW_GROUP_BYTES = 2**24
 
 
 def check_table_target(path: PathLike, *inputs: object) -> None:
@@ -22,11 +28,35 @@ def check_table_target(path: PathLike, *inputs: object) -> None:
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """CSV has each local offset within its time. Parquet has UTC, and keeps `utc_offset_s`."""
+    write_parts([table], path)
+
+
+def write_parts(parts: Iterable[pd.DataFrame], path: PathLike) -> None:
+    """One table, from at least one part. Nothing is written until the first is there."""
+    parts = iter(parts)
+    parts = chain(iter([next(parts)]), parts)
     with whole_file(path) as draft:
-        if draft.suffix.lower() in PARQUET_SUFFIXES:
-            table.to_parquet(draft, index=False)
-        else:
-            as_text(table).to_csv(draft, index=False, lineterminator="\n")
+        (_write_parquet if draft.suffix.lower() in PARQUET_SUFFIXES else _write_text)(parts, draft)
+
+
+def _write_text(parts: Iterator[pd.DataFrame], path: Path) -> None:
+    opener = gzip.open if path.suffix.lower() == ".gz" else open
+    with opener(path, "wt", encoding="utf-8", newline="") as stream:
+        for number, part in enumerate(parts):
+            as_text(part).to_csv(stream, header=not number, index=False, lineterminator="\n")
+
+
+def _write_parquet(parts: Iterator[pd.DataFrame], path: Path) -> None:
+    """Parts are joined, since a file of many small row groups is large and slow."""
+    tables = (pa.Table.from_pandas(part, preserve_index=False) for part in parts)
+    held = [next(tables)]
+    with pyarrow.parquet.ParquetWriter(path, held[0].schema) as writer:
+        for table in tables:
+            if sum(part.nbytes for part in held) >= _ROW_GROUP_BYTES:
+                writer.write_table(pa.concat_tables(held))
+                held = []
+            held.append(table)
+        writer.write_table(pa.concat_tables(held))
 
 
 def write_events(events: pd.DataFrame, added: pd.DataFrame, path: PathLike) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import soundfile
 
-from annotator import ReadSettings, align, read_logs
+from annotator import ReadSettings, align
+from tests.in_pieces import read_logs
 
 G = 9.80665
 ZONE = "Europe/Berlin"

@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterable
 
 from annotator.audit import Audit
-from annotator.clock import EARLIEST
 from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.files import File
@@ -44,8 +43,7 @@ class Copies:
         self._first: dict[object, Source] = {}
 
     def is_second(self, source: Source, draft: Draft) -> bool:
-        extent = draft.extent()
-        if extent is None or extent[0] >= EARLIEST:
+        if not draft.has_made_up_clock():
             return False
         content = frozenset(
             (file.size, zlib.crc32(file.read(_HASHED_BYTES))) for file in source.files

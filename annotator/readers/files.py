@@ -69,16 +69,28 @@ class File:
         with self.open() as stream:
             if self.sheet:
                 return workbooks.sheet_as_csv(stream.read(), self.sheet, str(self), most_bytes)
-            if not self.name.lower().endswith(".gz"):
+            if not self._is_packed:
                 return stream.read(most_bytes)
+            if most_bytes < 0:
+                return b"".join(self.blocks(_BLOCK_BYTES))
             with gzip.GzipFile(fileobj=stream) as unpacked:
-                return unpacked.read(most_bytes) if most_bytes >= 0 else self._unpack(unpacked)
+                return unpacked.read(most_bytes)
 
-    def _unpack(self, stream: gzip.GzipFile) -> bytes:
-        content = io.BytesIO()
-        while content.write(stream.read(_BLOCK_BYTES)):
-            limits.check_unpacked_size(self, content.tell(), self.size)
-        return content.getvalue()
+    def blocks(self, size: int) -> Iterator[bytes]:
+        """The content, `size` bytes at a time, or all at once if that is -1."""
+        if self.sheet or size < 0:
+            yield self.read()
+            return
+        with self.open() as stream:
+            content = gzip.GzipFile(fileobj=stream) if self._is_packed else stream
+            while block := content.read(size):
+                if self._is_packed:
+                    limits.check_unpacked_size(self, content.tell(), self.size)
+                yield block
+
+    @property
+    def _is_packed(self) -> bool:
+        return self.name.lower().endswith(".gz")
 
 
 def single_file(path: str | os.PathLike[str]) -> File:

@@ -1,17 +1,20 @@
 """Acceleration becomes m/s² with gravity, in Android's signs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from annotator.arrays import Floats, Ints, Mask
+from annotator.chunks import Stream
 from annotator.clock import SECOND
-from annotator.readers.streams import Rows, read_axes
+from annotator.draft import Draft
+from annotator.duplicates import in_order_once
+from annotator.readers.rows import Rows
+from annotator.readers.streams import read_axes
+from annotator.readers.tables.pieces import SAMPLE_RUN, SAMPLE_RUNS
 
 GRAVITY_M_S2 = 9.80665
 UNITS_M_S2 = {"m/s²": 1.0, "g": GRAVITY_M_S2, "milli-g": GRAVITY_M_S2 / 1000}
-
-_BLOCK_SAMPLES, _BLOCKS = 100, 200
 
 
 def store_acceleration(
@@ -36,7 +39,7 @@ def add_acceleration(
 ) -> None:
     """For files that may not state their unit. With `g_is_ios`, the unit also tells the signs."""
     xyz = read_axes(rows, axes)
-    unit = unit or unit_by_gravity(xyz, rows.keep)
+    unit = unit or unit_by_gravity(rows, axes, xyz)
     if g_is_ios and unit == "g":
         sign = -1
     if unit:
@@ -51,14 +54,22 @@ def add_acceleration(
     store_acceleration(rows, xyz, scale=sign * UNITS_M_S2[unit or "m/s²"])
 
 
-def unit_by_gravity(xyz: Sequence[Floats], keep: Mask) -> str | None:
+def unit_by_gravity(rows: Rows, axes: Sequence[str], xyz: Sequence[Floats]) -> str | None:
+    """The unit of the whole log. `xyz` are the values of these rows."""
+    if not rows.log.pieces.is_long:
+        return _unit_of(xyz, rows.keep)
+    sample = [rows.log.pieces.sample.loose_numbers(axis)[0] for axis in axes]
+    return _unit_of(sample, np.isfinite(np.sum(sample, axis=0)))
+
+
+def _unit_of(xyz: Sequence[Floats], keep: Mask) -> str | None:
     """The mean over a second or two is gravity alone, so its size tells the unit."""
     kept = np.flatnonzero(keep) if not keep.all() else None
     count = len(keep if kept is None else kept)
     if not count:
         return None
-    length = min(count, _BLOCK_SAMPLES)
-    rows = np.linspace(0, count - length, _BLOCKS).astype(int)[:, None] + np.arange(length)
+    length = min(count, SAMPLE_RUN)
+    rows = np.linspace(0, count - length, SAMPLE_RUNS).astype(int)[:, None] + np.arange(length)
     blocks = np.stack([axis[rows if kept is None else kept[rows]] for axis in xyz])
     steady = np.median(np.linalg.norm(blocks.mean(axis=2), axis=0))
     if steady <= np.median(np.linalg.norm(blocks, axis=0)) / 2:
@@ -69,25 +80,30 @@ def unit_by_gravity(xyz: Sequence[Floats], keep: Mask) -> str | None:
     return next(fitting, None)
 
 
+def gravity_stream(pieces: Iterable[Rows], axes: Sequence[str]) -> Stream | None:
+    """For apps that log movement and gravity apart. The rows must have a draft of their own."""
+    draft = Draft()
+    for rows in pieces:
+        store_acceleration(rows, read_axes(rows, axes))
+        draft = rows.draft
+    return in_order_once("acc", draft.parts["acc"], draft.audit) if draft.parts else None
+
+
 def add_with_gravity(
-    rows: Rows, axes: Sequence[str], gravity: Rows, gravity_axes: Sequence[str], sign: int = 1
+    rows: Rows, axes: Sequence[str], gravity: Stream | None, sign: int = 1
 ) -> None:
-    """For apps that log movement and gravity apart. Rows far from any gravity go without it."""
-    xyz, pull = read_axes(rows, axes), read_axes(gravity, gravity_axes)
-    known = np.flatnonzero(gravity.keep)
-    known = known[np.argsort(gravity.times.ns[known], kind="stable")]
-    if not len(known):
+    """Rows far from any gravity go without it."""
+    xyz, time = read_axes(rows, axes), rows.times.ns
+    if gravity is None or not rows.keep.any():
         store_acceleration(rows, xyz, scale=sign, has_gravity=False)
         return
-    origin = gravity.times.ns[known[0]]
-    at, wanted = (
-        gravity.times.ns[known] - origin,
-        np.where(rows.keep, rows.times.ns, origin) - origin,
-    )
+    pull = gravity.around(time[rows.keep].min(), time[rows.keep].max())
+    origin = pull["time_ns"].iloc[0]
+    at, wanted = pull["time_ns"].to_numpy() - origin, np.where(rows.keep, time, origin) - origin
     near = _distance_to_nearest(at, wanted) <= SECOND
     total = [
-        axis + near * np.interp(wanted, at, part[known])
-        for axis, part in zip(xyz, pull, strict=True)
+        axis + near * np.interp(wanted, at, pull[name])
+        for axis, name in zip(xyz, "xyz", strict=True)
     ]
     store_acceleration(rows, total, scale=sign, has_gravity=near)
 

@@ -50,7 +50,7 @@ def add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSetting
 
 
 def _add(table: Table, draft: Draft, *, settings: ReadSettings) -> None:
-    first_ns = (draft.extent() or (EARLIEST,))[0]
+    first_ns = EARLIEST if (first := draft.first_ns()) is None else first
     start, end = (
         require_times(table, _times(table, key, first_ns, settings)) for key in _NEEDED[:2]
     )
@@ -58,7 +58,7 @@ def _add(table: Table, draft: Draft, *, settings: ReadSettings) -> None:
         table.fail("end", end <= start, "is not after its start. Correct one of the two")
     labels = {key: table.text(key) for key in ("activity", *_OPTIONAL) if key in table}
     draft.add_spans(pd.DataFrame({"start_ns": start, "end_ns": end, **labels}))
-    for warning in [*table.warnings, *(f"{table.source}: {why}." for why in table.skipped)]:
+    for warning in table.remarks():
         draft.audit.warn("labels", warning)
 
 

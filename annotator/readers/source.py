@@ -1,9 +1,11 @@
 """What a reader is: a way to find its app's recordings among files, and a way to read one."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from annotator.draft import Draft
+from annotator.errors import InputError, MissingSettingError
 from annotator.readers.files import File
 from annotator.settings import ReadSettings
 
@@ -27,3 +29,17 @@ class Reader:
     name: str
     find: Callable[[Sequence[File], ReadSettings], Iterable[Source]]
     read: Callable[[Source, ReadSettings], Iterable[Draft]]
+
+
+@contextmanager
+def on_its_own(draft: Draft) -> Iterator[Draft]:
+    """A draft for one of a recording's many files. If that is faulty, it alone is left out."""
+    own = Draft()
+    try:
+        yield own
+    except MissingSettingError:
+        raise
+    except InputError as fault:
+        draft.faults.append(fault)
+    else:
+        draft.absorb(own)

@@ -1,98 +1,16 @@
-"""A table's rows become a stream's readings: checked, converted, and each one accounted for."""
+"""Each sensor's checks and conversions, whatever app logged it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from annotator.arrays import Floats, Mask
-from annotator.clock import EARLIEST, LATEST, NO_TIME, SECOND
-from annotator.draft import Draft
-from annotator.errors import InputError, counted
-from annotator.readers.tables.table import CUT_OFF, Table
-from annotator.readers.times import Times
+from annotator.arrays import Floats
+from annotator.clock import SECOND
+from annotator.errors import InputError
+from annotator.readers.rows import Rows
 
-NO_CLOCK = "There is no clock time, so times are made up, from 1970 on."
-
-# A crash leaves a bad line or two. More than this is a fault of the whole file.
-_TOLERATED_SHARE = 0.05
 _ANDROID_NO_ID, _ANDROID_NO_SIGNAL = "02:00:00:00:00:00", -127
 _CROWD = 300
-
-
-@dataclass
-class Rows:
-    """The rows of one table on their way into a stream. `keep` shrinks as checks drop some."""
-
-    draft: Draft
-    stream: str
-    table: Table
-    times: Times
-    keep: Mask = field(init=False)
-
-    def __post_init__(self) -> None:
-        audit, time = self.draft.audit, self.times.ns
-        self.keep = np.ones(len(time), bool)
-        self.draft.clocks.append(self.times.clock)
-        audit.read(self.stream, time)
-        for reason in self.table.skipped:
-            audit.read(self.stream, np.array([NO_TIME]))
-            audit.drop(self.stream, reason, np.array([NO_TIME]))
-            audit.warn(self.stream, f"{self.table.source}: {reason}, and is left out.")
-        for warning in self.table.warnings:
-            audit.warn(self.stream, warning)
-        if self.times.note:
-            audit.note(self.stream, self.times.note)
-        self.reject(self.times.column, time == NO_TIME, "is not a time")
-        if self.times.made_up:
-            audit.warn(self.stream, NO_CLOCK)
-        else:
-            self.reject(
-                self.times.column, (time < EARLIEST) | (time >= LATEST), "is an absurd date"
-            )
-
-    def drop(self, rows: Mask, reason: str) -> None:
-        """Leave out rows that are normal for the format, but are no readings."""
-        if rows.any():
-            self.draft.audit.drop(self.stream, reason, self.times.ns[rows & self.keep])
-            self.keep &= ~rows
-
-    def reject(self, key: str, rows: Mask, problem: str) -> None:
-        """Leave out a few faulty rows with a warning; refuse a file that has many."""
-        if not (count := int(np.count_nonzero(rows & self.keep))):
-            return
-        if (
-            self.table.ends_abruptly
-            and key == list(self.table.names)[-1]
-            and count == rows[-1] == 1
-        ):
-            self.draft.audit.warn(self.stream, f"{self.table.source}: {CUT_OFF}, and is left out.")
-            self.drop(rows, CUT_OFF)
-            return
-        if count > _TOLERATED_SHARE * len(rows):
-            self.table.fail(key, rows & self.keep, f"{problem} ({count} of {len(rows)} rows)")
-        # The audit may be passed around, so it names the cell but not what is in it.
-        place = self.table.where(key, rows & self.keep).rpartition(": ")[0]
-        self.draft.audit.warn(self.stream, f"{place} {problem}; {counted(count, 'row')} left out.")
-        self.drop(rows, f"a cell {problem}")
-
-    def numbers(self, key: str) -> Floats:
-        values, unreadable = self.table.loose_numbers(key)
-        self.reject(key, unreadable, "is not a number")
-        self.drop(~np.isfinite(values), "a value is missing")
-        return values
-
-    def optional_numbers(self, key: str | None) -> Floats:
-        """NaN where unknown, which apps also write as a negative number."""
-        if key is None or key not in self.table:
-            return np.full(len(self.table), np.nan)
-        values = self.table.loose_numbers(key)[0]
-        return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
-
-    def store(self, **values: object) -> None:
-        rows = slice(None) if self.keep.all() else self.keep
-        columns = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in values.items()}
-        self.draft.add(self.stream, self.times.ns[rows], **columns)
 
 
 def read_axes(rows: Rows, axes: Sequence[str]) -> list[Floats]:
@@ -101,7 +19,7 @@ def read_axes(rows: Rows, axes: Sequence[str]) -> list[Floats]:
     xyz = [rows.numbers(axis) for axis in axes]
     time = rows.times.ns
     crowded = len(time) > _CROWD and np.mean(np.diff(time[:_CROWD]) == 0) > 0.9
-    if crowded and not (time[rows.keep] % (10 * SECOND)).any():
+    if rows.is_first and crowded and not (time[rows.keep] % (10 * SECOND)).any():
         rows.table.fail(
             rows.times.column,
             rows.keep,
@@ -140,6 +58,6 @@ def add_scans(rows: Rows, network_key: str, signal_key: str) -> None:
     hidden = (network == _ANDROID_NO_ID) | (dbm <= _ANDROID_NO_SIGNAL)
     rows.drop(hidden, "Android withheld the network")
     rows.drop((network == "") != np.isnan(dbm), "a value is missing")
-    if (dbm[rows.keep] > 0).sum() > rows.keep.sum() / 2:
+    if rows.is_first and (dbm[rows.keep] > 0).sum() > rows.keep.sum() / 2:
         raise InputError(f"{rows.table.where(signal_key, dbm > 0)} is not dBm, which are negative.")
     rows.store(network=network, dbm=dbm)

@@ -25,14 +25,25 @@ from annotator.readers.people import Folder, chosen_people, person_folders, user
 from annotator.readers.source import Reader, Source
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
+from annotator.shelf import shelving
 from annotator.six_positions import calibrated
+from annotator.stretches import LongRecording
 
 
 def read_logs(
     logs: str | os.PathLike[str], settings: ReadSettings | None = None
 ) -> list[Recording]:
     """Read a file, a folder or a zip. The recordings are sorted by user."""
-    settings = settings or ReadSettings()
+    return [recording.whole() for recording in _read(logs, settings or ReadSettings())]
+
+
+def open_logs(logs: str | os.PathLike[str], settings: ReadSettings) -> list[LongRecording]:
+    """The same recordings, but their readings wait in a temporary file."""
+    with shelving():
+        return _read(logs, settings)
+
+
+def _read(logs: str | os.PathLike[str], settings: ReadSettings) -> list[LongRecording]:
     files = list_files(logs)
     if not files:
         raise InputError(f"{logs} is empty. Give the folder or zip that holds the logs.")
@@ -61,8 +72,8 @@ def read_logs(
         raise faults[0]
     recordings = _with_readings(logs, recordings, unused)
     for fault in faults:
-        recordings[0].audit.warn("files", remark := f"{fault} This recording is left out.")
-        warnings.warn(remark, SkippedFileWarning, stacklevel=2)
+        recordings[0].outline.audit.warn("files", remark := f"{fault} It is left out.")
+        warnings.warn(remark, SkippedFileWarning, stacklevel=3)
     return recordings
 
 
@@ -80,6 +91,7 @@ def _read_each(
             faults.append(fault)
             continue
         for draft in read:
+            faults += draft.faults
             kept = draft.as_duplicate() if copies.is_second(source, draft) else draft
             label_from_path(kept, source, settings.labels)
             drafts.append((kept, folder))
@@ -139,15 +151,15 @@ def _is_no_log(file: File) -> bool:
 
 
 def _with_readings(
-    logs: object, recordings: list[Recording], unused: Sequence[File]
-) -> list[Recording]:
+    logs: object, recordings: list[LongRecording], unused: Sequence[File]
+) -> list[LongRecording]:
     unused = [file for file in unused if not _is_no_log(file)]
     if unused and recordings:
         names = listed("/".join(file.path[1:]) for file in unused)
-        recordings[0].audit.warn(
+        recordings[0].outline.audit.warn(
             "files", f"{counted(len(unused), 'file')} not recognised: {names}."
         )
-    entries = [entry for recording in recordings for entry in recording.audit.entries]
+    entries = [entry for recording in recordings for entry in recording.outline.audit.entries]
     remarks = list(dict.fromkeys(entry.reason for entry in entries if entry.outcome == "warning"))
     if not any(recording.streams for recording in recordings):
         causes = remarks or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
@@ -157,5 +169,5 @@ def _with_readings(
             )
         )
     for remark in remarks:
-        warnings.warn(remark, DataWarning, stacklevel=3)
+        warnings.warn(remark, DataWarning, stacklevel=4)
     return recordings

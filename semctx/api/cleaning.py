@@ -4,10 +4,13 @@ from typing import Unpack
 
 import pandas as pd
 
+from annotator.alignment import Grid
 from annotator.errors import InputError
+from annotator.progress import track
 from annotator.readers.files import list_files
-from annotator.readers.study import read_logs
-from semctx.api.measuring import windows_of
+from annotator.readers.study import open_logs
+from annotator.stretches import LongRecording, Stretches
+from semctx.api.measuring import warn_of_lost_labels
 from semctx.api.sources import (
     LogOptions,
     configured,
@@ -17,11 +20,13 @@ from semctx.api.sources import (
 from semctx.cleaning import Cleaning, audit_table
 from semctx.config import FeatureSettings
 from semctx.config_files import ConfigLike
-from semctx.features.extract import extract
+from semctx.features.extract import LOOK_BACK_NS, extract
 from semctx.output import PathLike, check_target, whole_folder
 from semctx.review import suspect_labels
 from semctx.table_files import write_table
 
+_MINUTE_S = 60
+_SHOWN = r"^\w+$|std_magnitude|periodicity|speed_mean"
 _MOVEMENT = FeatureSettings(sensors=["acc", "gps"], places=False)
 
 
@@ -44,17 +49,13 @@ def clean(
             f"{logs} holds features, not sensor readings, so there is nothing to clean. "
             "Give it to train, predict or evaluate."
         )
-    people = [windows_of(recording, 60) for recording in read_logs(logs, settings.logs)]
-    records = [windows.records() for windows in people]
+    people = open_logs(logs, settings.logs)
+    records, movement = zip(*map(_minutes_of, track(people, "Cleaning", len(people))), strict=True)
     minutes = pd.concat(records, ignore_index=True)
     for remark in warn_of_misspellings(minutes["activity"], settings):
-        people[0].recording.audit.warn("labels", remark)
-    movement = [
-        extract(windows, _MOVEMENT).join(counts.filter(regex="^n_"))
-        for windows, counts in zip(people, records, strict=True)
-    ]
+        people[0].outline.audit.warn("labels", remark)
     suspects = pd.concat(map(suspect_labels, movement), ignore_index=True)
-    cleaning = Cleaning(minutes, audit_table(people), suspects)
+    cleaning = Cleaning(minutes, audit_table([person.outline for person in people]), suspects)
     if out is not None:
         from semctx.report.cleaning import write_cleaning_report  # matplotlib is slow to import
 
@@ -63,3 +64,17 @@ def clean(
                 write_table(table, folder / f"{name}.csv")
             write_cleaning_report(folder / "report.html", cleaning, movement)
     return cleaning
+
+
+def _minutes_of(person: LongRecording) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The records, and the same minutes with how the phone moved. It completes the audit."""
+    audit, records, movement = person.outline.audit, [], []
+    for windows in Stretches(person, Grid.of(_MINUTE_S), LOOK_BACK_NS, audit):
+        audit.entries += windows.recording.audit.entries
+        records.append(windows.records())
+        moved = extract(windows, _MOVEMENT).filter(regex=_SHOWN)
+        movement.append(moved.join(records[-1].filter(regex="^n_")))
+    minutes = pd.concat(records, ignore_index=True)
+    for remark in warn_of_lost_labels(person.outline, minutes["activity"], _MINUTE_S):
+        audit.warn("labels", remark)
+    return minutes, pd.concat(movement, ignore_index=True)

@@ -1,15 +1,20 @@
-"""The call behind semctx features."""
+"""The calls behind semctx features."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import Unpack
 
 import pandas as pd
 
-from semctx.api.sources import LogOptions, Source, configured, load_table
+from annotator.chunks import joined
+from semctx.api.sources import LogOptions, Source, configured, load_table, table_parts
+from semctx.config import Config
 from semctx.config_files import ConfigLike
 from semctx.datasets.arff import write_arff
 from semctx.output import PathLike, check_target
 from semctx.parallel import running
-from semctx.table_files import check_table_target, write_table
+from semctx.table_files import check_table_target, write_parts
 
 
 def extract_features(
@@ -28,11 +33,50 @@ def extract_features(
     `out` may also end in .arff, for WEKA.
     """
     settings = configured(config, options, window)
-    as_arff = str(out).lower().endswith(".arff")
     if out is not None:
-        (check_target if as_arff else check_table_target)(out, logs, settings.logs.labels)
+        _check_target(out, logs, settings)
     with running(jobs, scheduler):
         table = load_table(logs, settings, cache=cache)
     if out is not None:
-        (write_arff if as_arff else write_table)(table, out)
+        _write([table], out)
     return table
+
+
+def write_features(
+    logs: Source,
+    out: PathLike,
+    *,
+    window: str | float | None = None,
+    config: ConfigLike = "default",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[LogOptions],
+) -> dict[str, int]:
+    """The file of `extract_features`, without ever holding the table. Gives each user's rows."""
+    settings, rows = configured(config, options, window), Counter[str]()
+    _check_target(out, logs, settings)
+
+    def counting(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+        for part in parts:
+            rows.update(part["user"].value_counts(sort=False).to_dict())
+            yield part
+
+    with running(jobs, scheduler), closing(table_parts(logs, settings, cache=cache)) as parts:
+        _write(counting(parts), out)
+    return dict(rows)
+
+
+def _is_arff(out: PathLike) -> bool:
+    return str(out).lower().endswith(".arff")
+
+
+def _check_target(out: PathLike, logs: Source, settings: Config) -> None:
+    (check_target if _is_arff(out) else check_table_target)(out, logs, settings.logs.labels)
+
+
+def _write(parts: Iterable[pd.DataFrame], out: PathLike) -> None:
+    if _is_arff(out):
+        write_arff(joined(parts), out)  # its header lists every label
+    else:
+        write_parts(parts, out)

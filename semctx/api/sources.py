@@ -2,16 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from typing import TypeAlias, TypedDict
 
 import pandas as pd
 
+from annotator.chunks import joined
 from annotator.errors import DataWarning, InputError
 from annotator.readers.files import File, list_files
-from annotator.readers.study import read_logs
+from annotator.readers.study import open_logs
 from annotator.readers.tables import Table, header_of, read_table
-from semctx.api.measuring import measured
+from semctx.api.measuring import measured_stretches
 from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, seconds_in, with_options
 from semctx.datasets.arff import read_arff
@@ -49,13 +51,22 @@ def configured(
 def load_table(
     source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
 ) -> pd.DataFrame:
-    """Logs are cut into windows and measured. A table keeps its rows as they are."""
+    with closing(table_parts(source, config, use_labels=use_labels, cache=cache)) as parts:
+        return joined(parts)
+
+
+def table_parts(
+    source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
+) -> Generator[pd.DataFrame, None, None]:
+    """Logs are cut into windows and measured, a stretch at a time. A table stays as it is."""
     table = _ready_table(source, config)
     if table is None:
-        return measured(read_logs(source, config.logs), config, use_labels, cached=cache)
-    if config.logs.labels:
+        recordings = open_logs(source, config.logs)
+        yield from measured_stretches(recordings, config, use_labels, cached=cache)
+    elif config.logs.labels:
         raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
-    return table
+    else:
+        yield table
 
 
 def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:

@@ -83,7 +83,7 @@ def features(
 ) -> None:
     """Write one row of features for each window. The output may also be an .arff file."""
     with reporting():
-        table = semctx.extract_features(
+        rows = semctx.write_features(
             logs,
             output,
             window=window,
@@ -96,7 +96,7 @@ def features(
             jobs=jobs,
             scheduler=scheduler,
         )
-    say(f"Wrote {_rows_of(table, 'row')} to {output}.")
+    say(f"Wrote {counted(sum(rows.values()), 'row')} of {listed(rows, 3)} to {output}.")
 
 
 @app.command()

@@ -15,7 +15,7 @@ from annotator.errors import DataWarning, InputError, SkippedFileWarning, counte
 from annotator.progress import shown_by
 
 _MOST_WARNINGS = 12
-_INCOMPLETE = 3  # the exit status when the output lacks some recordings
+_INCOMPLETE = 3  # the exit status when the output lacks some files' readings
 _exit_status = ContextVar("exit_status", default=0)
 
 
@@ -90,7 +90,7 @@ def reporting() -> Iterator[None]:
             f"Warning: {more} more are not shown. `semctx clean` lists them in audit.csv.", "yellow"
         )
     if terminal.skipped:
-        terminal.tell(f"{counted(terminal.skipped, 'recording')} could not be read.", "red")
+        terminal.tell(f"{counted(terminal.skipped, 'file')} could not be read.", "red")
         _exit_status.set(_INCOMPLETE)
 
 

@@ -12,7 +12,7 @@ from annotator.clock import SECOND, format_times, to_ns
 from annotator.errors import DataWarning, InputError
 from annotator.readers.apps.wisdm import ACTIVITIES
 from annotator.readers.files import File
-from annotator.readers.streams import NO_CLOCK
+from annotator.readers.rows import NO_CLOCK
 from annotator.readers.tables import Table, key_of
 from annotator.readers.tables.encoding import to_utf8
 from annotator.readers.tables.table import CUT_OFF

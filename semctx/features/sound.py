@@ -1,13 +1,13 @@
 """The audio columns of a person's windows, measured in other processes in the meantime."""
 
 from collections.abc import Callable
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from annotator.alignment import Windows
-from annotator.arrays import expand
+from annotator.arrays import changes, expand, run_edges
 from semctx.features import audio
 from semctx.features.listening import Clip, listen
 from semctx.features.mel import mel_bank
@@ -21,11 +21,13 @@ _WORTH_PROCESSES_S = 2000
 def start_listening(windows: Windows) -> Callable[[], tuple[pd.DataFrame, list[str]]]:
     """Call the result for the columns, and for remarks on damaged files."""
     rows = windows.recording.stream("audio")
-    columns = (rows[name].tolist() for name in Clip._fields[1:])
-    clips = list(map(Clip, expand(np.diff(windows.edges("audio")))[0].tolist(), *columns))
+    columns, edges = (rows[name].tolist() for name in Clip._fields[1:]), windows.edges("audio")
+    window = expand(np.diff(edges))[0]
+    clips = list(map(Clip, window.tolist(), *columns))
     # A long recording is decoded from its start, so its pieces stay together.
-    together = len(windows.start_ns) if rows["continuous"].any() else _WINDOWS_AT_ONCE
-    batches = [list(batch) for _, batch in groupby(clips, lambda clip: clip.window // together)]
+    opens = rows["start_s"].to_numpy()[edges[window]] == 0
+    batch = np.maximum.accumulate(np.where(opens, window, 0)) // _WINDOWS_AT_ONCE
+    batches = [clips[first:after] for first, after in pairwise(run_edges(changes(batch)))]
     if clips:
         mel_bank()  # so that the workers find it on disk
     much = rows["duration_s"].sum() >= _WORTH_PROCESSES_S

@@ -63,10 +63,7 @@ def _free_name(name: str, events: Table) -> str:
 
 
 def _remarks(added: pd.DataFrame, taken: list[str], events: Table, users: list[str]) -> list[str]:
-    remarks = [
-        *events.warnings,
-        *(f"{events.source}: {why}, and is left out." for why in events.skipped),
-    ]
+    remarks = events.remarks()
     if "uses_future" in added and (leaky := int(added["uses_future"].sum())):
         remarks.append(
             f"The context of {counted(leaky, 'event')} was made with later minutes (uses_future), "

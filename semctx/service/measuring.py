@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints
+from annotator.chunks import joined
 from annotator.clock import DAY, MINUTE, SECOND, Clock, to_datetimes, to_ns
 from annotator.draft import Draft
 from annotator.readers.apps.sensor_logger.sensors import Export
 from annotator.readers.prompts import add_answers
-from annotator.readers.tables import Table
-from annotator.recording import LABEL_COLUMNS, Recording
+from annotator.readers.tables import Pieces, Table
+from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
 from annotator.six_positions import calibrated
-from semctx.api.measuring import measured
+from annotator.stretches import LongRecording
+from semctx.api.measuring import measured_stretches
 from semctx.config import Config
 from semctx.features import audio
 from semctx.features.extract import LOOK_BACK_NS
@@ -46,10 +48,12 @@ def measure(
     if not recording.streams:
         return []
     sounds = _sound_by_minute(clips) if "audio" in config.features.sensors else {}
-    whole = _rows(measured([recording], config, False), sounds)
-    spans = recording.spans
+    whole = _rows(joined(measured_stretches([recording], config, False)), sounds)
+    spans = recording.outline.spans
     labelled = ((spans["end_ns"] > start) & (spans["start_ns"] < end)).any()
-    taught = _rows(measured([recording], config, True), sounds) if labelled else {}
+    taught = (
+        _rows(joined(measured_stretches([recording], config, True)), sounds) if labelled else {}
+    )
     return [
         (
             minute,
@@ -106,7 +110,7 @@ def _sound_by_minute(clips: list[Any]) -> dict[int, dict[str, float]]:
 
 def _recording(
     database: Database, user: User, config: Config, start: int, end: int, clip_times: list[int]
-) -> Recording:
+) -> LongRecording:
     settings, draft = config.logs.model_copy(update={"timezone": user.settings.timezone}), Draft()
     found = {sensor: _readings(database, user, sensor, start, end) for sensor in ALL}
     if len(uploaded := found.pop(UPLOADED)):
@@ -122,9 +126,15 @@ def _recording(
         found[sensor] = found[sensor][~minute.isin(covered)]
         covered |= set(minute)
     tables = {
-        s.file.lower(): Table.of_frame(s.file, rows) for s, rows in found.items() if len(rows)
+        s.file.lower(): Pieces([Table.of_frame(s.file, rows)])
+        for s, rows in found.items()
+        if len(rows)
     }
-    about = {"metadata": Table.of_frame("", pd.DataFrame({"platform": [user.settings.platform]}))}
+    about = {
+        "metadata": Pieces(
+            [Table.of_frame("", pd.DataFrame({"platform": [user.settings.platform]}))]
+        )
+    }
     total = {name: tables.pop(name) for name in tables.keys() & {"totalacceleration"}}
     for part in (total, tables):
         Export(draft, part | about, settings).add_sensors(loudness=True)

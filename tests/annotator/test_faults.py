@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 
 import semctx
-from annotator import InputError, align, read_logs
+from annotator import InputError, align
 from tests.builders import ZONE, G, Launch, dropped, ns, plain_acc, recording_of, stamp, write
+from tests.in_pieces import read_logs
 
 
 def wall_clock(start_utc, minutes, step="20s"):

@@ -3,20 +3,26 @@
 import shutil
 import subprocess
 import sys
+import warnings
 from contextlib import ExitStack
-from threading import Thread
+from functools import partial
+from threading import Event, Thread, Timer
 
 import pandas as pd
 import pytest
+import soundfile
 
 import semctx
-from annotator import ReadSettings, align, read_logs
+from annotator import ReadSettings, align, read_logs, stretches
+from semctx import table_files
 from semctx.api import measuring
 from semctx.config import FeatureSettings
 from semctx.datasets.simulator import TIMEZONE
-from semctx.features import sound
+from semctx.features import listening, sound
 from semctx.features.extract import extract
-from tests.builders import feature_rows, plain_acc, write
+from semctx.parallel import each, running, streamed
+from tests.builders import feature_rows, ns, plain_acc, tone, write
+from tests.in_pieces import small_pieces
 from tests.semctx.service.phones import until
 
 
@@ -38,6 +44,59 @@ def test_days_measured_apart_equal_the_whole_across_midnight(tmp_path):
     pd.testing.assert_frame_equal(table, extract(align(recording), FeatureSettings()))
     assert table.loc[2, "gps.speed_mean"] > 1
     assert table.loc[2, "wifi.turnover"] == 1
+
+
+@pytest.mark.parametrize(("window_s", "steps"), [(60, 1), (70, 2), (5400, 1)])
+def test_the_table_is_the_same_however_a_day_is_cut(simulated, monkeypatch, window_s, steps):
+    monkeypatch.setattr(stretches, "MOST_READINGS", 1)
+    config = {"window_s": window_s, "steps_per_window": steps}
+    with small_pieces(200_000):
+        table = semctx.extract_features(simulated, timezone=TIMEZONE, config=config, cache=False)
+    [recording] = read_logs(simulated, ReadSettings(timezone=TIMEZONE))
+    shifted = (align(recording, window_s=window_s, shift_s=n * window_s / 2) for n in range(steps))
+    whole = pd.concat(extract(windows, FeatureSettings()) for windows in shifted)
+    pd.testing.assert_frame_equal(table, whole.sort_values("time", ignore_index=True))
+
+
+def test_cleaning_is_the_same_however_a_day_is_cut(simulated, monkeypatch):
+    by_day = semctx.clean(simulated, timezone=TIMEZONE)
+    monkeypatch.setattr(stretches, "MOST_READINGS", 1)
+    for name, table in vars(semctx.clean(simulated, timezone=TIMEZONE)).items():
+        pd.testing.assert_frame_equal(table, getattr(by_day, name))
+    [recording] = read_logs(simulated, ReadSettings(timezone=TIMEZONE))
+    pd.testing.assert_frame_equal(by_day.minutes, align(recording).records())
+
+
+def test_a_recording_through_midnight_is_decoded_once(tmp_path, monkeypatch):
+    start = ns("2023-06-02T23:59:00Z")
+    rows = (f"{start + second * 10**9},{second},0,0,9.8" for second in range(120))
+    write(tmp_path / "TotalAcceleration.csv", "time,seconds_elapsed,x,y,z", *rows)
+    soundfile.write(tmp_path / "Microphone.wav", [*tone(500, 60), *tone(2000, 60)], 16_000)
+    passes, real = [], listening.decode_pieces
+    monkeypatch.setattr(listening, "decode_pieces", lambda *a: passes.append(a) or real(*a))
+    table = semctx.extract_features(tmp_path, timezone="UTC", cache=False)
+    assert (table["audio.zcr_mean"] * 8000).tolist() == pytest.approx([500, 2000], abs=16)
+    assert len(passes) == 1
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.csv.gz", "t.parquet"])
+def test_a_table_written_in_parts_equals_one_written_whole(simulated, tmp_path, monkeypatch, name):
+    monkeypatch.setattr(table_files, "_ROW_GROUP_BYTES", 1)
+    table = semctx.extract_features(simulated, tmp_path / "whole" / name, timezone=TIMEZONE)
+    rows = semctx.write_features(simulated, tmp_path / "parts" / name, timezone=TIMEZONE)
+    assert rows == {"sam": len(table)}
+    read = pd.read_parquet if name.endswith("parquet") else pd.read_csv
+    pd.testing.assert_frame_equal(*(read(tmp_path / way / name) for way in ("whole", "parts")))
+
+
+def test_work_is_taken_only_a_little_ahead():
+    taken = []
+    with running(jobs=2):
+        held_back = Event()
+        items = (taken.append(n) or n for n in range(50))
+        Timer(0.3, lambda: taken.append("go") or held_back.set()).start()
+        assert list(streamed(lambda n: held_back.wait() and n, items)) == list(range(50))
+    assert taken.index("go") <= 3
 
 
 @pytest.fixture
@@ -125,6 +184,9 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, s
     )
     models = (semctx.train(table, **way) for way in ({}, remote))
     pd.testing.assert_frame_equal(*(semctx.predict(model, table) for model in models))
+
+    with running(**remote), pytest.warns(semctx.DataWarning, match="from afar"):
+        each(partial(warnings.warn, category=semctx.DataWarning), ["from afar"], "")
 
     def kill_one_at_work():
         busy = until(

@@ -35,7 +35,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
         labels = {key: table.text(key) if key in table else "" for key in LABEL_COLUMNS}
         answering_ns = np.round(answering_s * SECOND).astype(np.int64)
         add_answers(draft, pd.DataFrame(labels), time_ns, answering_ns, settings)
-        for remark in [*table.warnings, *(f"{table.source}: {why}." for why in table.skipped)]:
+        for remark in table.remarks():
             draft.audit.warn("labels", remark)
         yield draft
 

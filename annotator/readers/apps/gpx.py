@@ -1,8 +1,9 @@
 """GPX 1.0 and 1.1: the points of its tracks. Waypoints and routes are plans, not fixes."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
+from types import SimpleNamespace
 from xml.etree.ElementTree import ParseError
 
 import numpy as np
@@ -14,14 +15,18 @@ from annotator.clock import NO_TIME
 from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.files import File
+from annotator.readers.rows import Log
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes
-from annotator.readers.tables import Table
-from annotator.readers.tables.encoding import head_text, to_utf8
-from annotator.readers.times import read_times
+from annotator.readers.streams import add_fixes
+from annotator.readers.tables import Pieces, Table
+from annotator.readers.tables.encoding import head_text, text_blocks
+from annotator.readers.times import timed
 from annotator.settings import ReadSettings
+from annotator.shelf import piece_rows
 
 _CUT_OFF_CODES = (3, 5, 6)  # expat's for a document that simply stops
+_PARSED_AT_ONCE = 2**16
+_COLUMNS = ["time", "lat", "lon", "speed"]
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
@@ -34,41 +39,54 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     draft, [file] = Draft(), source.files
-    points = pd.DataFrame(
-        _points(file, draft), columns=["time", "lat", "lon", "speed"], dtype=object
-    )
-    table = Table.of_frame(str(file), points)
-    untimed = (table.text("time") == "").to_numpy()
-    if untimed.all():
+    pieces = Pieces(_timed_points(file, draft))
+    if not len(pieces):
         draft.audit.warn("gps", f"{file} has no track points with a time.")
-    draft.audit.read("gps", np.full(untimed.sum(), NO_TIME))
-    draft.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
-    table = table.take(~untimed)
-    rows = Rows(draft, "gps", table, read_times(table, "time", settings))
-    add_fixes(rows, {"latitude": "lat", "longitude": "lon", "speed": "speed"})
+    for rows in Log(draft, "gps", pieces).each(timed(pieces, "time", settings)):
+        add_fixes(rows, {"latitude": "lat", "longitude": "lon", "speed": "speed"})
     yield draft
 
 
-def _points(file: File, draft: Draft) -> list[dict[str, str | None]]:
+def _timed_points(file: File, draft: Draft) -> Iterator[Table]:
+    points, before = _points(file, draft), 0
+    while (some := list(islice(points, piece_rows()))) or not before:
+        table = Table.of_frame(str(file), pd.DataFrame(some, None, _COLUMNS, object), before)
+        untimed = (table.text("time") == "").to_numpy()
+        draft.audit.read("gps", np.full(untimed.sum(), NO_TIME))
+        draft.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
+        yield table.take(~untimed)
+        before += len(some) or 1
+
+
+def _texts(file: File) -> Iterator[str]:
     # Only numbers and times are wanted, so the code page of any names does not matter.
-    text = to_utf8(file.read(), str(file), "latin-1")[0].decode()
-    points = []
+    for number, block in enumerate(text_blocks(file, "latin-1", lambda data: data.rfind(b">") + 1)):
+        text = block.data.decode()
+        text = text if number else re.sub(r"^\s*(<\?xml[^>]*>)?", "", text, count=1)
+        yield from (text[at : at + _PARSED_AT_ONCE] for at in range(0, len(text), _PARSED_AT_ONCE))
+
+
+def _points(file: File, draft: Draft) -> Iterator[list[str | None]]:
+    texts, segment, found = _texts(file), None, False
     try:
-        for _, element in iterparse(io.StringIO(re.sub(r"^\s*(<\?xml[^>]*>)?", "", text, count=1))):
-            if _name(element.tag) == "trkpt":
-                points.append(
-                    {_name(child.tag): child.text for child in element.iter()} | element.attrib
-                )
-                element.clear()
+        for event, element in iterparse(
+            SimpleNamespace(read=lambda _: next(texts, "")), ("start", "end")
+        ):
+            if (event, _name(element.tag)) == ("start", "trkseg"):
+                segment = element
+            elif (event, _name(element.tag)) == ("end", "trkpt"):
+                point = {_name(child.tag): child.text for child in element.iter()} | element.attrib
+                yield [point.get(column) for column in _COLUMNS]
+                found = True
+                (element if segment is None else segment).clear()
     except DefusedXmlException:
         raise InputError(
             f"{file} declares XML entities, which are not expanded. Remove its DOCTYPE."
         ) from None
     except ParseError as error:
-        if error.code not in _CUT_OFF_CODES or not points:
+        if error.code not in _CUT_OFF_CODES or not found:
             raise InputError(f"{file} is not valid XML: {error}.") from None
         draft.audit.warn("gps", f"{file} is cut off. It is read up to its last whole point.")
-    return points
 
 
 def _name(tag: str) -> str:

@@ -11,10 +11,16 @@ from annotator.clock import NO_TIME, SECOND, Clock
 from annotator.draft import Draft
 from annotator.readers.copies import one_of_each, original_name
 from annotator.readers.files import File, by_folder
-from annotator.readers.gravity import add_with_gravity, store_acceleration, unit_by_gravity
+from annotator.readers.gravity import (
+    add_with_gravity,
+    gravity_stream,
+    store_acceleration,
+    unit_by_gravity,
+)
+from annotator.readers.rows import Log, Rows
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes, add_magnetism, read_axes
-from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.streams import add_fixes, add_magnetism, read_axes
+from annotator.readers.tables import Pieces, Table, header_of, read_pieces, read_table
 from annotator.readers.times import Times, read_times, require_times
 from annotator.readers.times.dates import offset_of
 from annotator.readers.times.stamps import scaled_ns
@@ -68,14 +74,16 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     experiment = _Experiment(
         read_table(events, _KNOWN) if events and has_events else None, settings
     )
-    motion: dict[str, tuple[Table, list[str]]] = {}
+    motion: dict[str, tuple[Pieces, list[str]]] = {}
     for name, file in files.items():
         if _is_metadata(file):
             continue
-        table = read_table(file, _KNOWN, encoding=settings.encoding)
+        pieces = read_pieces(file, _KNOWN, encoding=settings.encoding)
+        table = pieces.sample
         if table.find(_GPS["latitude"]):
             columns = {role: table.find(like) or role for role, like in _GPS.items()}
-            add_fixes(experiment.rows(draft, "gps", table), columns)
+            for rows in experiment.rows(draft, "gps", pieces):
+                add_fixes(rows, columns)
         for kind, like in _AXIS.items():
             if len(table) and table.find(like.format("x")):
                 # On iOS, only the file's name tells these three apart.
@@ -83,27 +91,30 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
                     (word for word in ("linear", "gravity") if name.startswith(word)), kind
                 )
                 axes = [table.find(like.format(axis)) or axis for axis in "xyz"]
-                motion[named if kind == "acc" else kind] = (table, axes)
+                motion[named if kind == "acc" else kind] = (pieces, axes)
     _add_motion(draft, experiment, motion)
     yield draft
 
 
 def _add_motion(
-    draft: Draft, experiment: "_Experiment", motion: dict[str, tuple[Table, list[str]]]
+    draft: Draft, experiment: "_Experiment", motion: dict[str, tuple[Pieces, list[str]]]
 ) -> None:
-    def rows_of(kind: str, stream: str, into: Draft = draft) -> tuple[Rows, list[str]]:
-        return experiment.rows(into, stream, motion[kind][0]), motion[kind][1]
+    def rows_of(kind: str, stream: str, into: Draft = draft) -> Iterator[Rows]:
+        return experiment.rows(into, stream, motion[kind][0])
 
-    if "mag" in motion:
-        add_magnetism(*rows_of("mag", "mag"))
+    axes = {kind: names for kind, (_, names) in motion.items()}
+    for rows in rows_of("mag", "mag") if "mag" in motion else ():
+        add_magnetism(rows, axes["mag"])
     if "acc" not in motion and {"linear", "gravity"} <= motion.keys():
-        add_with_gravity(*rows_of("linear", "acc"), *rows_of("gravity", "acc", Draft()))
+        gravity = gravity_stream(rows_of("gravity", "acc", Draft()), axes["gravity"])
+        for rows in rows_of("linear", "acc"):
+            add_with_gravity(rows, axes["linear"], gravity)
     elif kind := next((kind for kind in ("acc", "linear") if kind in motion), None):
-        rows, axes = rows_of(kind, "acc")
-        xyz = read_axes(rows, axes)
-        # An iPhone's linear acceleration, once renamed, can be told only by its size.
-        has_gravity = kind == "acc" and unit_by_gravity(xyz, rows.keep) == "m/s²"
-        store_acceleration(rows, xyz, has_gravity=has_gravity)
+        for rows in rows_of(kind, "acc"):
+            xyz = read_axes(rows, axes[kind])
+            # An iPhone's linear acceleration, once renamed, can be told only by its size.
+            has_gravity = kind == "acc" and unit_by_gravity(rows, axes[kind], xyz) == "m/s²"
+            store_acceleration(rows, xyz, has_gravity=has_gravity)
 
 
 @dataclass(frozen=True)
@@ -113,11 +124,13 @@ class _Experiment:
     events: Table | None
     settings: ReadSettings
 
-    def rows(self, draft: Draft, stream: str, table: Table) -> Rows:
-        elapsed = scaled_ns(table.loose_numbers(_TIME)[0], SECOND)
-        rows = Rows(draft, stream, table, self._times(elapsed))
-        rows.drop(elapsed < 0, "stale: from before the recording started")
-        return rows
+    def rows(self, draft: Draft, stream: str, pieces: Pieces) -> Iterator[Rows]:
+        log = Log(draft, stream, pieces)
+        for table in pieces:
+            elapsed = scaled_ns(table.loose_numbers(_TIME)[0], SECOND)
+            rows = log.rows(table, self._times(elapsed))
+            rows.drop(elapsed < 0, "stale: from before the recording started")
+            yield rows
 
     def _starts(self) -> Table | None:
         if not self.events:

@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from annotator.draft import Draft
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
+from annotator.readers.rows import Log, Rows
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans
-from annotator.readers.tables import Table, header_of, key_of, read_table
-from annotator.readers.times import read_times
+from annotator.readers.streams import add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Pieces, header_of, key_of, read_pieces
+from annotator.readers.times import timed
 from annotator.readers.times.names import date_in_name
+from annotator.row_labels import RowLabels
 from annotator.settings import ReadSettings
-from annotator.spans import spans_of_rows
 
 _UNIT = r"( ?[(\[].*[)\]])?"
 # What each column may be called, as a regular expression.
@@ -78,44 +81,53 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     [file] = source.files
     patterns = _patterns(settings)
     text = "|".join(patterns[role] for role in ("user", "activity", "network"))
-    table = read_table(file, "|".join(patterns.values()), text=text, encoding=settings.encoding)
-    roles = _roles(list(table.names), settings)
+    pieces = read_pieces(file, "|".join(patterns.values()), text=text, encoding=settings.encoding)
+    roles = _roles(list(pieces.sample.names), settings)
     for sensor in _sensors(file, roles):
-        table.require(roles.get(role, role) for role in ("time", *_NEEDED[sensor]))
-    for user, rows in table.split(roles["user"]) if "user" in roles else [(None, table)]:
+        pieces.sample.require(roles.get(role, role) for role in ("time", *_NEEDED[sensor]))
+    for user, own in pieces.split(roles["user"]) if "user" in roles else [(None, pieces)]:
         if user == "":
-            rows.fail(roles["user"], rows.text(roles["user"]).to_numpy() == "", "names no user")
-        yield _read_person(Draft(user), file, rows, roles, settings)
+            own.sample.fail(roles["user"], np.ones(1, bool), "names no user")
+        yield _read_person(Draft(user), file, own, roles, settings)
 
 
 def _read_person(
-    draft: Draft, file: File, table: Table, roles: dict[str, str], settings: ReadSettings
+    draft: Draft, file: File, pieces: Pieces, roles: dict[str, str], settings: ReadSettings
 ) -> Draft:
-    sensors = _sensors(file, roles)
+    sensors, labels = _sensors(file, roles), RowLabels()
+    logs = [Log(draft, _stream_of(sensor, file, roles), pieces) for sensor in sensors]
     near_ns = date_in_name(file.name) or date_in_name("/".join(file.folder))
-    times = read_times(
-        table, roles["time"], settings, near_ns=near_ns, elapsed_ok="motion" in sensors
-    )
-    for sensor in sensors:
-        if sensor == "gps":
-            rows = Rows(draft, "gps", table, times)
+    for table, times in timed(
+        pieces, roles["time"], settings, near_ns=near_ns, elapsed_ok="motion" in sensors
+    ):
+        for log in logs:
+            _add(rows := log.rows(table, times), roles, settings)
+        if "activity" in roles:
+            labels.add(times.ns[rows.keep], table.text(roles["activity"])[rows.keep])
+    if len(spans := labels.spans()):
+        draft.add_spans(spans)
+    return draft
+
+
+def _stream_of(sensor: str, file: File, roles: dict[str, str]) -> str:
+    if sensor != "motion":
+        return sensor
+    named = re.search(r"(?<![a-z])mag(n|\b|_)|compass", file.stem)
+    return "mag" if named or roles["x"].startswith("mag") else "acc"
+
+
+def _add(rows: Rows, roles: dict[str, str], settings: ReadSettings) -> None:
+    match rows.log.stream:
+        case "gps":
             add_fixes(rows, roles)
-        elif sensor == "wifi":
-            rows = Rows(draft, "wifi", table, times)
+        case "wifi":
             add_scans(rows, roles["network"], roles["signal"])
-        elif roles["x"].startswith("mag") or re.search(r"(?<![a-z])mag(n|\b|_)|compass", file.stem):
-            rows = Rows(draft, "mag", table, times)
+        case "mag":
             add_magnetism(rows, [roles[axis] for axis in "xyz"])
-        else:
-            rows = Rows(draft, "acc", table, times)
+        case "acc":
             unit = settings.plain.unit and settings.plain.unit.replace("2", "²")
             sign = -1 if settings.plain.signs == "ios" else 1
             add_acceleration(rows, [roles[axis] for axis in "xyz"], unit=unit, sign=sign)
-    if "activity" in roles and rows.keep.any():
-        draft.add_spans(
-            spans_of_rows(times.ns[rows.keep], table.text(roles["activity"])[rows.keep])
-        )
-    return draft
 
 
 READER = Reader("plain", find, read)

@@ -10,8 +10,8 @@ from annotator.errors import InputError, MissingSettingError
 from annotator.readers.audio import AUDIO_SUFFIXES
 from annotator.readers.clips import add_clips
 from annotator.readers.files import File
+from annotator.readers.rows import NO_CLOCK
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import NO_CLOCK
 from annotator.readers.times.local import localise
 from annotator.readers.times.names import wall_times
 from annotator.settings import ReadSettings

@@ -12,48 +12,24 @@ from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
+from annotator.readers.rows import Log
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows
-from annotator.readers.tables import Table
-from annotator.readers.tables.delimited import TEXT_SUFFIXES, read_rows
-from annotator.readers.tables.encoding import head_text
+from annotator.readers.tables import Pieces, Table
+from annotator.readers.tables.delimited import tables_in
+from annotator.readers.tables.encoding import Block, head_text, to_utf8
 from annotator.readers.tables.packing import packed_left
+from annotator.readers.tables.reading import TEXT_SUFFIXES
 from annotator.readers.times import Times
 from annotator.readers.times.stamps import scaled_ns
+from annotator.row_labels import RowLabels
 from annotator.settings import ReadSettings
-from annotator.spans import spans_of_rows
 
 # The letters of the 2019 set; the earlier sets spell their activities out.
-ACTIVITIES = dict(
-    zip(
-        "ABCDEFGHIJKLMOPQRS",
-        (
-            *(
-                "walking",
-                "jogging",
-                "stairs",
-                "sitting",
-                "standing",
-                "typing",
-                "teeth",
-                "soup",
-                "chips",
-            ),
-            *(
-                "pasta",
-                "drinking",
-                "sandwich",
-                "kicking",
-                "catch",
-                "dribbling",
-                "writing",
-                "clapping",
-                "folding",
-            ),
-        ),
-        strict=True,
-    )
+_NAMES = (
+    "walking jogging stairs sitting standing typing teeth soup chips "
+    "pasta drinking sandwich kicking catch dribbling writing clapping folding"
 )
+ACTIVITIES = dict(zip("ABCDEFGHIJKLMOPQRS", _NAMES.split(), strict=True))
 _LINE = re.compile(
     r"^ *\w+ *([,;\t]) *[a-z][a-z ]*\1 *\d+( *\1 *-?[\d.,]+(e[+-]?\d+)?){3},? *;", re.I | re.M
 )
@@ -73,35 +49,32 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 
 
 def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    [file] = source.files
-    first = _first_line(file, settings)
-
-    def one_row_a_line(data: bytes) -> bytes:
-        data = data.replace(b';"\n', b'"\n').replace(b';"\r', b'"\r')
-        return data if first and first[1] == ";" else data.replace(b";", b"\n")
-
-    lines = read_rows(
-        file,
-        lambda row: len(row) >= 6,
-        text="1",
-        prepare=one_row_a_line,
-        encoding=settings.encoding,
-    )
-    if lines is None:
-        raise InputError(f"{file} has no lines of user, activity, time, x, y, z near its start.")
-    for user, table in packed_left(lines, ("user", "activity", "time", "x", "y", "z")).split(
-        "user"
-    ):
-        draft = Draft(user)
+    for user, table in _lines(source.files[0], settings).split("user"):
+        draft, labels = Draft(user), RowLabels()
         letters = table.text("activity")
         activity = letters.str.upper().map(ACTIVITIES).fillna(letters)
         unset = table.loose_numbers("time")[0] == 0
         time_ns = _end_to_end(table, pd.factorize(activity)[0], unset)
-        rows = Rows(draft, "acc", table, Times("time", time_ns, Clock(), made_up=True))
+        times = Times("time", time_ns, Clock(), made_up=True)
+        rows = Log(draft, "acc", Pieces([table])).rows(table, times)
         rows.drop(unset, "the phone gave no time")
         add_acceleration(rows, "xyz")
-        draft.add_spans(spans_of_rows(time_ns[rows.keep], activity[rows.keep]))
+        labels.add(time_ns[rows.keep], activity[rows.keep])
+        draft.add_spans(labels.spans())
         yield draft
+
+
+def _lines(file: File, settings: ReadSettings) -> Table:
+    """All at once: the published files are small, and their rows need not end with a line."""
+    data, warnings = to_utf8(file.read(), str(file), settings.encoding)
+    data = data.replace(b';"\n', b'"\n').replace(b';"\r', b'"\r')
+    if not ((first := _first_line(file, settings)) and first[1] == ";"):
+        data = data.replace(b";", b"\n")
+    blocks = iter([Block(data, warnings, is_last=True)])
+    tables = tables_in(file, blocks, lambda row: len(row) >= 6, text="1", has_header=False)
+    if tables is None:
+        raise InputError(f"{file} has no lines of user, activity, time, x, y, z near its start.")
+    return packed_left(next(tables), ("user", "activity", "time", "x", "y", "z"))
 
 
 def _end_to_end(table: Table, activity: Ints, unset: Mask) -> Ints:

@@ -2,8 +2,14 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
 
 from annotator.errors import InputError
+from annotator.readers import limits
+from annotator.readers.files import File
+from annotator.shelf import piece_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +22,32 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _WESTERN = re.compile("[À-ÿŒœŠšŽž\xa0\u2018\u2019“”„«»–—…°²³µ€£§©®±·¿¡ºª½]{1,2}")
 
 
-def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
+class Block(NamedTuple):
+    data: bytes
+    warnings: list[str]
+    is_last: bool
+
+
+def text_blocks(
+    file: File, encoding: str | None, last_end: Callable[[bytes], int]
+) -> Iterator[Block]:
+    """A file as UTF-8, in at least one block. `last_end` finds where a block may end."""
+    blocks = file.blocks(piece_bytes())
+    held, lines = next(blocks, b""), 0
+    if wide := _wide_encoding(held):
+        texts = codecs.iterdecode(chain([held], blocks), wide, errors="ignore")
+        held, blocks = b"", (text.encode() for text in texts)
+    for block in blocks:
+        if end := last_end(held) or len(held) * (len(held) > limits.MAX_LINE_BYTES):
+            yield Block(*to_utf8(held[:end], str(file), encoding, lines), is_last=False)
+            lines += held.count(b"\n", 0, end) if encoding else 0
+        held = held[end:] + block
+    yield Block(*to_utf8(held, str(file), encoding, lines), is_last=True)
+
+
+def to_utf8(
+    data: bytes, source: str, encoding: str | None, lines_before: int = 0
+) -> tuple[bytes, list[str]]:
     """The text as UTF-8 without a byte-order mark, and a warning if its code page was guessed."""
     if wide := _wide_encoding(data):
         return data.decode(wide, errors="ignore").encode(), []
@@ -31,7 +62,7 @@ def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list
         try:
             return data.decode(encoding).encode(), []
         except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
+            line = lines_before + data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{source}, line {line}: not {encoding} text. Check `encoding`."
             ) from None

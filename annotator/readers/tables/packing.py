@@ -21,9 +21,10 @@ def packed_left(table: Table, names: Sequence[str]) -> Table:
     present = np.column_stack(list(filled.values()))
     counts = present.sum(axis=1)
     if np.median(counts) > len(names):
+        row = table.numbered(np.flatnonzero(counts > len(names)))[0]
         raise InputError(
-            f"{table.source}, data row {np.argmax(counts > len(names)) + 1}: {counts.max()} "
-            f"values, not {', '.join(names)}. Look for decimal commas or an added column."
+            f"{table.source}, data row {row}: {counts.max()} values, not {', '.join(names)}. "
+            "Look for decimal commas or an added column."
         )
     cells = np.column_stack([table.text(key).to_numpy() for key in filled])
     packed = np.take_along_axis(cells, np.argsort(~present, axis=1, kind="stable"), axis=1)

@@ -35,7 +35,8 @@ def is_text(column: pa.ChunkedArray) -> bool:
 @dataclass(frozen=True)
 class Table:
     """Columns are looked up by `key_of` their name. `skipped` gives the reason for each line that
-    was a row once but is not in `data`. If the file `ends_abruptly`, its last cell may be cut."""
+    was a row once but is not in `data`. If the file `ends_abruptly`, its last cell may be cut.
+    Rows are numbered as in the file: on from `rows_before`, or else by `row_numbers`."""
 
     source: str
     data: pa.Table
@@ -43,6 +44,7 @@ class Table:
     skipped: Sequence[str] = ()
     comma_separated: bool = False
     ends_abruptly: bool = False
+    rows_before: int = 0
     row_numbers: Ints | None = None
     names: dict[str, str] = field(init=False)
 
@@ -53,9 +55,10 @@ class Table:
         object.__setattr__(self, "names", dict(zip(keys, self.data.column_names, strict=True)))
 
     @classmethod
-    def of_frame(cls, source: str, frame: pd.DataFrame) -> Self:
+    def of_frame(cls, source: str, frame: pd.DataFrame, rows_before: int = 0) -> Self:
         columns = [_arrow_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
-        return cls(source, pa.Table.from_arrays(columns, names=list(map(str, frame.columns))))
+        data = pa.Table.from_arrays(columns, names=list(map(str, frame.columns)))
+        return cls(source, data, rows_before=rows_before)
 
     def __len__(self) -> int:
         return self.data.num_rows
@@ -82,13 +85,23 @@ class Table:
         )
 
     def take(self, rows: Ints | Mask) -> Self:
-        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
-        numbers = rows + 1 if self.row_numbers is None else self.row_numbers[rows]
-        return replace(self, data=self.data.take(rows), row_numbers=numbers)
+        chosen = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64, copy=False)
+        return replace(self, data=self.data.take(chosen), row_numbers=self.numbered(chosen))
+
+    def numbered(self, rows: Ints) -> Ints:
+        return rows + self.rows_before + 1 if self.row_numbers is None else self.row_numbers[rows]
+
+    def remarks(self) -> list[str]:
+        """The warnings, and one for each line that was skipped."""
+        return [
+            *self.warnings,
+            *(f"{self.source}: {why}, and is left out." for why in self.skipped),
+        ]
 
     def split(self, key: str) -> Iterator[tuple[str, Self]]:
         """One table for each text in a column. The first one carries the file's remarks."""
-        groups = self.text(key).groupby(self.text(key), sort=True).indices
+        values = self.text(key)
+        groups = values.groupby(values, sort=True).indices
         for position, (value, rows) in enumerate(groups.items()):
             part = self if len(groups) == 1 else self.take(rows)
             yield value, replace(part, warnings=(), skipped=()) if position else part
@@ -131,7 +144,7 @@ class Table:
     def where(self, key: str, rows: Mask) -> str:
         """The first of these cells, as a message names it."""
         row = int(np.argmax(rows))
-        number = row + 1 if self.row_numbers is None else self.row_numbers[row]
+        [number] = self.numbered(np.array([row]))
         value = str(self.column(key).slice(row, 1).cast(pa.string())[0].as_py() or "").strip()
         return f"{self.source}, data row {number}, column {self.names[key]}: {value[:60]!r}"
 

@@ -1,14 +1,16 @@
 """A column of times, however it is written, becomes UTC and a clock."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from annotator.arrays import Floats, Ints
 from annotator.clock import NO_TIME, Clock
-from annotator.readers.tables import Table
-from annotator.readers.times.local import both_readings, settle
-from annotator.readers.times.stamps import parse_stamps
+from annotator.readers.tables import Pieces, Table
+from annotator.readers.tables.pieces import joined
+from annotator.readers.times.local import both_readings, is_doubtful, settle
+from annotator.readers.times.stamps import Stamps, parse_stamps
 from annotator.settings import ReadSettings
 
 
@@ -30,26 +32,60 @@ class Times:
 
 
 def read_times(
-    table: Table,
-    column: str,
-    settings: ReadSettings,
-    *,
-    near_ns: int | None = None,
-    elapsed_ok: bool = False,
+    table: Table, column: str, settings: ReadSettings, *, near_ns: int | None = None
 ) -> Times:
     """The file's own offsets hold. The user's zone serves local times, and times given as UTC.
 
     `near_ns` is a date close to these times, which settles 6/2 against 2/6.
+    """
+    [(_, times)] = timed(Pieces([table]), column, settings, near_ns=near_ns)
+    return times
+
+
+def timed(
+    pieces: Pieces,
+    column: str,
+    settings: ReadSettings,
+    *,
+    near_ns: int | None = None,
+    after_ns: int | None = None,
+    elapsed_ok: bool = False,
+) -> Iterator[tuple[Table, Times]]:
+    """Each piece with its times, which are those of the whole table.
+
+    `after_ns` is an instant just before the first row, such as the start of the app.
     With `elapsed_ok`, numbers that count up from zero get a made-up clock.
     """
-    stamps = parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok)
-    time_ns, offset_s = stamps.ns, stamps.offset_s
+
+    def stamps_of(table: Table, like: Stamps | None = None) -> Stamps:
+        return parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok, like)
+
+    def times_of(table: Table, stamps: Stamps) -> Times:
+        readings = both_readings(table, column, stamps, settings.zone)
+        return _times(column, settle(*readings, after_ns), stamps, like, settings)
+
+    like = stamps_of(pieces.sample) if pieces.is_long else None
+    held: tuple[Table, Stamps] | None = None
+    for table in pieces:
+        stamps = stamps_of(table, like)
+        # A repeated hour can be settled only as a whole, and with its neighbours.
+        if held and is_doubtful(held[1], stamps, settings.zone):
+            table = joined([held[0], table])
+            stamps = stamps_of(table, like)
+        elif held:
+            yield held[0], times_of(*held)
+        held = (table, stamps)
+    if held:
+        yield held[0], times_of(*held)
+
+
+def _times(
+    column: str, time_ns: Ints, stamps: Stamps, like: Stamps | None, settings: ReadSettings
+) -> Times:
     if stamps.elapsed:
         return Times(column, time_ns, Clock(), stamps.note, made_up=True)
-    if stamps.local.any():
-        early, late = both_readings(table, column, stamps, settings.zone)
-        time_ns = settle(early, late)
-    if offset_s is None or (settings.zone and not np.nan_to_num(offset_s).any()):
+    offset_s = stamps.offset_s
+    if offset_s is None or (settings.zone and stamps.is_utc and (like is None or like.is_utc)):
         return Times(column, time_ns, Clock.in_zone(settings.zone, time_ns), stamps.note)
     if np.ndim(offset_s) == 0:
         clock = Clock.from_offsets(time_ns.min(keepdims=True), np.atleast_1d(offset_s))

@@ -29,6 +29,7 @@ class Dates:
     ns: Ints
     local: Mask
     offset_s: Floats
+    order: str | None
     note: str
 
 
@@ -48,7 +49,7 @@ def parse_dates(texts: pa.Array, order: str | None, near_ns: int | None, source:
         name.name: values.fill_null("")
         for name, values in zip(found.type, found.flatten(), strict=True)
     }
-    midnight, note = _dates(parts, texts, order, near_ns, source)
+    midnight, order, note = _dates(parts, texts, order, near_ns, source)
     hour, minute, second = (_integers(parts[name]) for name in ("hour", "minute", "second"))
     half = parts["half"].to_numpy(zero_copy_only=False)
     hour = np.where((half != "") & (hour <= 12), hour % 12 + 12 * (half == "p"), hour)
@@ -60,7 +61,7 @@ def parse_dates(texts: pa.Array, order: str | None, near_ns: int | None, source:
     seconds -= np.nan_to_num(offset_s).astype(np.int64)
     time_ns = midnight + seconds * SECOND + _integers(pc.utf8_rpad(parts["fraction"], 9, "0"))
     local = valid & pc.equal(parts["zone"], "").to_numpy(zero_copy_only=False)
-    return Dates(np.where(valid, time_ns, NO_TIME), local, offset_s, note)
+    return Dates(np.where(valid, time_ns, NO_TIME), local, offset_s, order, note)
 
 
 def _integers(texts: pa.Array) -> Ints:
@@ -81,7 +82,7 @@ def _midnights(year: Ints, month: Ints, day: Ints) -> Ints:
 
 def _dates(
     parts: dict[str, pa.Array], texts: pa.Array, order: str | None, near_ns: int | None, source: str
-) -> tuple[Ints, str]:
+) -> tuple[Ints, str | None, str]:
     a, b, c = (_integers(parts[name]) for name in "abc")
     month_is_a, month_is_b = (
         pc.utf8_is_alpha(parts[name]).to_numpy(zero_copy_only=False) for name in "ab"
@@ -93,7 +94,7 @@ def _dates(
     readings = {"day-first": day_first, "month-first": month_first}
     differ = day_first != month_first
     if not differ.any():
-        return day_first, ""
+        return day_first, None, ""
     why = "as configured"
     if order is None:
         dotted = pc.all(pc.equal(parts["mark"].filter(differ), ".")).as_py()
@@ -103,7 +104,7 @@ def _dates(
             f"{source}: {texts[int(np.argmax(differ))].as_py()!r} {why}. Set `date_order` under "
             '[logs] in the config to "day-first" or "month-first", or write dates like 2024-03-31.'
         )
-    return readings[order], f"dates are {order}: {why}"
+    return readings[order], order, f"dates are {order}: {why}"
 
 
 def _settle_order(

@@ -1,71 +1,77 @@
 """The repeated autumn hour across files: one launch of an app ends before the next begins."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import islice, pairwise, product
+from typing import TypeAlias
 
 import numpy as np
 
 from annotator.arrays import Ints
 from annotator.audit import Audit
 from annotator.clock import DAY, NO_TIME
-from annotator.readers.times.local import disorder, settle
+from annotator.readers.times.local import disorder
+
+# The times of each of a launch's files, in pieces, if it began at the given instant.
+LogTimes: TypeAlias = Callable[[int | None], Iterable[Iterable[Ints]]]
 
 _MOST_COMBINATIONS = 4096
 
 
-@dataclass
+@dataclass(frozen=True)
 class Launch:
-    """`starts` has the one or two meanings of its start. `logs` has, under any number, the
-    earliest and latest meaning of each row of a file."""
+    """`starts` has the one or two meanings of its start, or none if that is unknown."""
 
     starts: list[int]
-    logs: dict[int, tuple[Ints, Ints]] = field(default_factory=dict)
+    times: LogTimes
 
 
 @dataclass(frozen=True)
 class _Reading:
-    """A launch's times if it began at `start`, and how unlikely they look."""
+    """A launch's extent if it began at `start`, and how unlikely its times then look."""
 
+    number: int
     start: int
     end: int
     cost: float
-    times: dict[int, Ints]
 
 
-def settle_launches(launches: Sequence[Launch], audit: Audit) -> dict[int, Ints]:
-    """The times of every log in UTC, under its number."""
-    options = [
-        [_reading(launch, start) for start in launch.starts] or [_reading(launch, None)]
-        for launch in launches
-    ]
-    sure = [readings[0] for readings in options if len(readings) == 1]
+def launch_starts(launches: Sequence[Launch], audit: Audit) -> list[int | None]:
+    """When each began. Their files are read only if any began in a repeated hour."""
+    starts = [launch.starts[0] if launch.starts else None for launch in launches]
     nights: dict[int, list[list[_Reading]]] = {}
-    for readings in options:
-        if len(readings) > 1:
-            nights.setdefault(readings[0].start // (30 * DAY), []).append(readings)
-    chosen = list(sure)
+    for number, launch in enumerate(launches):
+        if len(launch.starts) > 1:
+            readings = [_reading(number, launch, start) for start in launch.starts]
+            nights.setdefault(launch.starts[0] // (30 * DAY), []).append(readings)
+    sure = [
+        _reading(number, launch, starts[number])
+        for number, launch in enumerate(launches)
+        if nights and len(launch.starts) < 2
+    ]
     for doubtful in nights.values():
         near = [reading for reading in sure if abs(reading.end - doubtful[0][0].start) < DAY]
-        choices = list(islice(product(*doubtful), _MOST_COMBINATIONS))
-        costs = [_cost([*near, *choice]) for choice in choices]
-        chosen += choices[int(np.argmin(costs))]
+        choices = islice(product(*doubtful), _MOST_COMBINATIONS)
+        for reading in min(choices, key=lambda choice: _cost([*near, *choice])):
+            starts[reading.number] = reading.start
         audit.warn(
             "files",
             "The app was started in the hour that the clocks repeated. That launch is placed "
             "where it fits best between the others.",
         )
-    return {number: times for reading in chosen for number, times in reading.times.items()}
+    return starts
 
 
-def _reading(launch: Launch, start: int | None) -> _Reading:
-    times = {number: settle(*both, after_ns=start) for number, both in launch.logs.items()}
-    known = [time[time != NO_TIME] for time in times.values()]
-    end = max((int(time.max()) for time in known if len(time)), default=start or 0)
-    if start is None or len(launch.starts) == 1:
-        return _Reading(start or end, end, 0, times)
-    cost = sum(float(disorder(np.diff(time, prepend=start)).sum()) for time in known)
-    return _Reading(start, end, cost, times)
+def _reading(number: int, launch: Launch, start: int | None) -> _Reading:
+    ends, cost = [], 0.0
+    for pieces in launch.times(start):
+        previous = start or 0
+        for time in filter(len, (piece[piece != NO_TIME] for piece in pieces)):
+            cost += float(disorder(np.diff(time, prepend=previous)).sum())
+            previous = time[-1]
+            ends.append(int(time.max()))
+    end = max(ends, default=start or 0)
+    return _Reading(number, start or end, end, cost if len(launch.starts) > 1 else 0)
 
 
 def _cost(readings: list[_Reading]) -> float:

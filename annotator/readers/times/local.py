@@ -61,6 +61,13 @@ def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -
     return early, late
 
 
+def is_doubtful(before: Stamps, after: Stamps, zone: tzinfo | None) -> bool:
+    """Whether a row on either side of the cut between two pieces lies in a repeated hour."""
+    earlier, later = (part.ns[part.local & (part.ns != NO_TIME)] for part in (before, after))
+    early, late = localise(np.append(earlier[-1:], later[:1]), zone or UTC)
+    return bool((early != late).any())
+
+
 def nearest_reading(wall_ns: Ints, near_ns: Ints, zone: tzinfo | None) -> Ints:
     """Wall-clock times in UTC, each by the meaning that is nearer to a known instant."""
     if zone is None and len(wall_ns):

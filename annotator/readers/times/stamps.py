@@ -1,7 +1,7 @@
 """Timestamps as they are written: Unix numbers, ISO 8601, or a spreadsheet's dates."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -22,25 +22,38 @@ _CLOCK_TIME = r"^\d\d?:\d\d"
 @dataclass(frozen=True)
 class Stamps:
     """`ns` is UTC, but wall-clock time where `local`. `offset_s` is what the file says, if it
-    does. `local` and `offset_s` have one value for each row, or a single one for all."""
+    does. `local` and `offset_s` have one value for each row, or a single one for all.
+    `unit` and `date_order` say how the column was read, where there was a choice."""
 
     ns: Ints
     local: Mask = field(default_factory=lambda: np.array(False))
     offset_s: Floats | None = None
     note: str = ""
     elapsed: bool = False
+    unit: str | None = None
+    date_order: str | None = None
+
+    @property
+    def is_utc(self) -> bool:
+        return self.offset_s is None or not np.nan_to_num(self.offset_s).any()
 
 
 def parse_stamps(
-    table: Table, key: str, date_order: str | None, near_ns: int | None, elapsed_ok: bool = False
+    table: Table,
+    key: str,
+    date_order: str | None,
+    near_ns: int | None,
+    elapsed_ok: bool = False,
+    like: Stamps | None = None,
 ) -> Stamps:
+    """If the table is a piece of a longer one, it is read `like` a sample of the whole."""
     column = table.column(key)
     if pa.types.is_timestamp(column.type):
         return _typed(column)
     if not len(column):
         return Stamps(np.empty(0, np.int64))
     if not is_text(column) and not pa.types.is_temporal(column.type):
-        return _numeric(table, key, elapsed_ok)
+        return _numeric(table, key, elapsed_ok, like)
     if stamps := _iso(column):
         return stamps
     text = table.trimmed(key)
@@ -49,15 +62,17 @@ def parse_stamps(
         pc.mean(pc.match_substring_regex(sample, r"^[+-]?\d+[.,]?\d*([eE][+-]?\d+)?$")).as_py()
         > 0.5
     ):
-        return _numeric(table, key, elapsed_ok)
+        return _numeric(table, key, elapsed_ok, like)
     if "date" in table and pc.any(pc.match_substring_regex(sample, _CLOCK_TIME)).as_py():
         date = pc.replace_substring_regex(table.trimmed("date"), r"[T ]00:00:00(\.0+)?$", "")
         text = pc.binary_join_element_wise(date, text, " ")
     spellings = text.combine_chunks().dictionary_encode()
     codes = spellings.indices.to_numpy()
-    dates = parse_dates(spellings.dictionary, date_order, near_ns, f"{table.source}, column {key}")
+    order = (like and like.date_order) or date_order
+    dates = parse_dates(spellings.dictionary, order, near_ns, f"{table.source}, column {key}")
     offset_s = None if np.isnan(dates.offset_s).all() else dates.offset_s[codes]
-    return Stamps(dates.ns[codes], dates.local[codes], offset_s, dates.note)
+    note = like.note if like and like.date_order else dates.note
+    return Stamps(dates.ns[codes], dates.local[codes], offset_s, note, date_order=dates.order)
 
 
 def _typed(column: pa.ChunkedArray) -> Stamps:
@@ -96,26 +111,47 @@ def _iso(column: pa.ChunkedArray) -> Stamps | None:
     return Stamps(time_ns, offset_s=offsets[endings.indices.to_numpy()])
 
 
-def _numeric(table: Table, key: str, elapsed_ok: bool) -> Stamps:
-    column = table.column(key)
-    exact = pa.types.is_integer(column.type) and not column.null_count
-    if is_text(column) and pc.all(pc.match_substring_regex(column, r"^[1-8]?\d{1,18}$")).as_py():
-        column, exact = column.cast(pa.int64()), not column.null_count  # a float would round ns
-    values = column.to_numpy() if exact else table.loose_numbers(key)[0]
-    known = values if exact else values[np.isfinite(values)]
-    if not len(known):
+def _numeric(table: Table, key: str, elapsed_ok: bool, like: Stamps | None) -> Stamps:
+    values, known = _counts(table, key)
+    if not known.any():
         return Stamps(np.full(len(values), NO_TIME))
-    typical = float(np.median(known[:: max(1, len(known) // _SAMPLED_ROWS)]))
+    if not (like and like.unit):
+        like = _unit_of(values if known.all() else values[known], elapsed_ok)
+    if not (like and like.unit):
+        raise InputError(
+            f"{table.where(key, known)} gives an absurd date, whether as Unix seconds, ms, "
+            "µs or ns. Write times like 2024-03-31T14:05:00+02:00."
+        )
+    time_ns = scaled_ns(values, _UNITS[like.unit])
+    return replace(like, ns=time_ns if known.all() else np.where(known, time_ns, NO_TIME))
+
+
+def _counts(table: Table, key: str) -> tuple[Array, Mask]:
+    """The numbers, and which cells have one. Whole ones stay so, since a float would round ns."""
+    column = table.column(key)
+    if is_text(column):
+        whole = pc.match_substring_regex(column, r"^[1-8]?\d{1,18}$").fill_null(False)
+        if not np.isfinite(table.take(~whole.to_numpy()).loose_numbers(key)[0]).any():
+            column = pc.if_else(whole, column, None).cast(pa.int64())
+    if not pa.types.is_integer(column.type):
+        values = table.loose_numbers(key)[0]
+        return values, np.isfinite(values)
+    if column.null_count:
+        return column.fill_null(0).to_numpy(), column.is_valid().to_numpy()
+    return column.to_numpy(), np.ones(len(column), bool)
+
+
+def _unit_of(values: Array, elapsed_ok: bool) -> Stamps | None:
+    """How to read such numbers, as stamps without any rows."""
+    no_rows = np.empty(0, np.int64)
+    typical = float(np.median(values[:: max(1, len(values) // _SAMPLED_ROWS)]))
     for name, unit in _UNITS.items():
         if EARLIEST <= typical * unit < LATEST:
-            return Stamps(scaled_ns(values, unit), note=f"times are Unix {name}")
-    if elapsed_ok and (elapsed := _elapsed_unit(known)):
+            return Stamps(no_rows, note=f"times are Unix {name}", unit=name)
+    if elapsed_ok and (elapsed := _elapsed_unit(values)):
         note = f"times count {elapsed} from the start"
-        return Stamps(scaled_ns(values, _UNITS[elapsed]), note=note, elapsed=True)
-    raise InputError(
-        f"{table.where(key, ~np.isnan(values))} gives an absurd date, whether as Unix seconds, ms, "
-        "µs or ns. Write times like 2024-03-31T14:05:00+02:00."
-    )
+        return Stamps(no_rows, note=note, elapsed=True, unit=elapsed)
+    return None
 
 
 def _elapsed_unit(values: Array) -> str | None:

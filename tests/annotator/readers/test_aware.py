@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import semctx
-from annotator import DataWarning, InputError, read_logs
+from annotator import DataWarning, InputError
 from tests.builders import dropped, zipped
+from tests.in_pieces import read_logs
 
 START_MS = 1_685_700_000_000
 CONFIG = {

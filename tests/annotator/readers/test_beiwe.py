@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import semctx
-from annotator import InputError, align, read_logs
+from annotator import InputError, align
 from tests.builders import G, assert_conserved, ns, write
+from tests.in_pieces import read_logs
 
 HOUR, START_MS = "2023-06-02 10_00_00+00_00.csv", 1_685_700_000_000
 

@@ -1,7 +1,8 @@
 import pytest
 
-from annotator import DataWarning, InputError, read_logs
+from annotator import DataWarning, InputError
 from tests.builders import dropped, ns, write
+from tests.in_pieces import read_logs
 
 POINT = '<trkpt lat="52.5" lon="13.4"><ele>30</ele>{}</trkpt>'
 TIMES = ("<time>2023-06-02T10:00:00Z</time>", "", "<time>2023-06-02T12:00:05.5+02:00</time>")

@@ -6,8 +6,9 @@ import openpyxl
 import pytest
 import xlwt
 
-from annotator import DataWarning, InputError, align, read_logs
+from annotator import DataWarning, InputError, align
 from tests.builders import assert_conserved, ns, write
+from tests.in_pieces import read_logs
 
 ANDROID = ["Time (s)", *(f"Acceleration {axis} (m/s^2)" for axis in "xyz")]
 IOS = ["Time (s)", *(f"{axis} (m/s^2)" for axis in "XYZ")]

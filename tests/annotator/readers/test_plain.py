@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from annotator import InputError, ReadSettings, align, read_logs
+from annotator import InputError, ReadSettings, align
 from tests.builders import minutes_of, ns, plain_acc, recording_of, write
+from tests.in_pieces import read_logs
 
 
 @pytest.mark.parametrize("name", ["acc.csv", "acc.parquet", "acc.csv.gz"])

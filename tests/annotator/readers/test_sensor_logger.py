@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 import semctx
-from annotator import DataWarning, InputError, ReadSettings, align, read_logs
+from annotator import DataWarning, InputError, ReadSettings, align
 from semctx.datasets.simulator.signals import write_aac
 from tests.builders import G, assert_conserved, dropped, ns, tone, write, zipped
+from tests.in_pieces import read_logs
 
 START = ns("2023-06-02T10:00:50Z")
 

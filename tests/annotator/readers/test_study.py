@@ -8,9 +8,10 @@ import pytest
 import soundfile
 
 import semctx
-from annotator import InputError, ReadSettings, read_logs
+from annotator import InputError, ReadSettings
 from annotator.readers import limits
 from tests.builders import ZONE, ns, plain_acc, tone, write, zipped
+from tests.in_pieces import read_logs
 
 
 def export(path, hour):

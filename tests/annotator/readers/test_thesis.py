@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import semctx
-from annotator import InputError, align, read_logs
+from annotator import InputError, align
 from tests.builders import (
     Launch,
     assert_conserved,
@@ -13,6 +13,7 @@ from tests.builders import (
     write,
     zipped,
 )
+from tests.in_pieces import read_logs
 
 
 def test_the_reference_logs_give_exactly_the_expected_minutes(data, tmp_path):
@@ -82,7 +83,7 @@ def test_empty_logs_are_normal(launch):
 
 def test_an_unknown_duration_is_named(launch):
     launch.answers((240, "Eating", "ages,", 5))
-    with pytest.raises(InputError, match="data row 1"):
+    with pytest.warns(semctx.SkippedFileWarning, match="data row 1"):
         recording_of(launch.folder)
     launch.answers((240, "Eating", "some", 5))
     with pytest.raises(InputError, match="'some minutes' is none of"):

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import semctx
-from annotator import InputError, read_logs
+from annotator import InputError
 from tests.builders import write
+from tests.in_pieces import read_logs
 
 
 def lines(user, activity, start_ns, seconds=20, end=";"):

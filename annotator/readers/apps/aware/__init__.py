@@ -9,10 +9,11 @@ from annotator.readers.apps.aware.esms import prompts_of
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.prompts import add_prompts
+from annotator.readers.rows import Log, Rows
 from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans
-from annotator.readers.tables import Table, header_of, read_table
-from annotator.readers.times import read_times
+from annotator.readers.streams import add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Pieces, header_of, read_pieces
+from annotator.readers.times import timed
 from annotator.settings import ReadSettings
 
 _KNOWN = r"_id|timestamp|device_id|double_\w+|esm_\w+"
@@ -54,27 +55,28 @@ def _is_dump(file: File, header: Sequence[str]) -> bool:
 
 
 def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    for name, table in _tables(source, settings):
-        stream = _stream_of(name, list(table.names))
-        for device, rows in table.split("device_id"):
+    for name, pieces in _tables(source, settings):
+        stream = str(_stream_of(name, list(pieces.sample.names)))
+        for device, own in pieces.split("device_id"):
             draft = Draft(device=device or None)
-            _add(draft, str(stream), rows, settings)
+            if stream == "labels":
+                add_prompts(draft, prompts_of(own.whole(), settings), settings)
+            else:
+                for rows in Log(draft, stream, own).each(timed(own, "timestamp", settings)):
+                    _add(rows)
             yield draft
 
 
-def _tables(source: Source, settings: ReadSettings) -> Iterator[tuple[str, Table]]:
+def _tables(source: Source, settings: ReadSettings) -> Iterator[tuple[str, Pieces]]:
     file = source.files[0]
     if is_database(file):
         yield from database_tables(source.files, _stream_of)
     elif _stream_of(file.stem, header_of(file, _KNOWN, settings.encoding)):
-        yield file.stem, read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+        yield file.stem, read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
 
 
-def _add(draft: Draft, stream: str, table: Table, settings: ReadSettings) -> None:
-    if stream == "labels":
-        add_prompts(draft, prompts_of(table, settings), settings)
-        return
-    rows = Rows(draft, stream, table, read_times(table, "timestamp", settings))
+def _add(rows: Rows) -> None:
+    stream, table = rows.log.stream, rows.table
     if stream == "acc":
         add_acceleration(rows, _AXES, g_is_ios=True)
     elif stream == "mag":

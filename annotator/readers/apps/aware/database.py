@@ -11,7 +11,8 @@ import pandas as pd
 
 from annotator.errors import InputError
 from annotator.readers.files import File
-from annotator.readers.tables import Table
+from annotator.readers.tables import Pieces, Table
+from annotator.shelf import piece_rows
 
 JOURNAL_ENDINGS = ("-wal", "-shm", "-journal")
 
@@ -24,7 +25,7 @@ def is_database(file: File) -> bool:
 
 def database_tables(
     files: Sequence[File], wanted: Callable[[str, list[str]], object]
-) -> Iterator[tuple[str, Table]]:
+) -> Iterator[tuple[str, Pieces]]:
     """The `wanted` tables, by name and columns. `files` are the database and its journals.
 
     SQLite works on a copy: it needs the journal for the latest rows, and would change it.
@@ -46,9 +47,15 @@ def database_tables(
                     rows = database.execute('SELECT * FROM "{}"'.format(name.replace('"', '""')))
                     columns = [column[0].lower() for column in rows.description]
                     if wanted(name.lower(), columns):
-                        frame = pd.DataFrame(rows.fetchall(), columns=columns)
-                        yield name.lower(), Table.of_frame(f"{files[0]} ({name})", frame)
+                        yield name.lower(), Pieces(_fetched(f"{files[0]} ({name})", rows, columns))
         except sqlite3.Error as error:
             raise InputError(
                 f"{files[0]} is a damaged database ({error}). Copy it again."
             ) from None
+
+
+def _fetched(source: str, cursor: sqlite3.Cursor, columns: list[str]) -> Iterator[Table]:
+    before = 0
+    while (rows := cursor.fetchmany(piece_rows())) or not before:
+        yield Table.of_frame(source, pd.DataFrame(rows, columns=columns), before)
+        before += len(rows) or 1

@@ -8,15 +8,16 @@ import numpy as np
 from annotator.clock import NO_TIME, Clock
 from annotator.draft import Draft
 from annotator.errors import InputError
-from annotator.readers.apps.beiwe.surveys import prompt_of, touches_of
+from annotator.readers.apps.beiwe.surveys import ANSWER_COLUMNS, prompt_of, touches_of
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.people import name_of
 from annotator.readers.prompts import add_prompts
-from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans
-from annotator.readers.tables import Table, header_of, read_table
-from annotator.readers.times import Times, read_times
+from annotator.readers.rows import Log
+from annotator.readers.source import Reader, Source, on_its_own
+from annotator.readers.streams import add_fixes, add_magnetism, add_scans
+from annotator.readers.tables import Pieces, Table, header_of, read_pieces
+from annotator.readers.times import Times, timed
 from annotator.readers.times.names import wall_times
 from annotator.settings import ReadSettings
 
@@ -60,20 +61,19 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     participant = _participant(source.files[0])
     draft = Draft(name_of(participant, "") if participant else None)
     surveys, touches = [], [np.empty(0, np.int64)]
-    # Voice memos and the streams that semctx has no use for are passed over.
     for file in source.files:
-        header = header_of(file, _KNOWN, settings.encoding)
-        name = file.folder[-1].lower() if participant is not None else file.stem
-        is_motion = "x" in header and not re.search("gyro|devicemotion", name)
-        if not is_motion and not {"latitude", "hashed mac", "question id"} & set(header):
-            continue
-        table = read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
-        if "question id" not in table:
-            _add_readings(draft, table, _times(file, table, settings), name)
-        elif "timestamp" in table:
-            touches.append(touches_of(table, settings))
-        else:
-            surveys.append((_named_time(file), table))
+        with on_its_own(draft) as own:
+            name = file.folder[-1].lower() if participant is not None else file.stem
+            if not (stream := _stream_of(name, header_of(file, _KNOWN, settings.encoding))):
+                continue
+            pieces = read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+            if stream != "labels":
+                _add_readings(Log(own, stream, pieces), _timed(file, pieces, settings))
+            elif "timestamp" in pieces.sample:
+                touches.append(touches_of(pieces.whole(), settings))
+            else:
+                pieces.sample.require(ANSWER_COLUMNS)
+                surveys.append((_named_time(file), pieces.whole()))
     touched = np.sort(np.concatenate(touches))
     submitted = sorted({time for time, _ in surveys})
     previous = dict(zip(submitted, [0, *submitted], strict=False))
@@ -89,22 +89,40 @@ def _named_time(file: File) -> int:
     return time
 
 
-def _times(file: File, table: Table, settings: ReadSettings) -> Times:
-    if "timestamp" in table:  # old files print `UTC time` wrongly
-        return read_times(table, "timestamp", settings)
-    time_ns = np.full(len(table), _named_time(file))
-    return Times("timestamp", time_ns, Clock.in_zone(settings.zone, time_ns))
+def _stream_of(name: str, header: Sequence[str]) -> str | None:
+    """None for voice memos, and for the streams that semctx has no use for."""
+    for column, stream in {
+        "question id": "labels",
+        "latitude": "gps",
+        "hashed mac": "wifi",
+    }.items():
+        if column in header:
+            return stream
+    if "x" not in header or re.search("gyro|devicemotion", name):
+        return None
+    return "mag" if "magnet" in name else "acc"
 
 
-def _add_readings(draft: Draft, table: Table, times: Times, name: str) -> None:
-    if "latitude" in table:
-        add_fixes(Rows(draft, "gps", table, times), {key: key for key in table.names})
-    elif "hashed mac" in table:
-        add_scans(Rows(draft, "wifi", table, times), "hashed mac", "rssi")
-    elif "magnet" in name:
-        add_magnetism(Rows(draft, "mag", table, times), "xyz")
-    else:
-        add_acceleration(Rows(draft, "acc", table, times), "xyz", g_is_ios=True)
+def _timed(file: File, pieces: Pieces, settings: ReadSettings) -> Iterator[tuple[Table, Times]]:
+    if "timestamp" in pieces.sample:  # old files print `UTC time` wrongly
+        yield from timed(pieces, "timestamp", settings)
+        return
+    for table in pieces:
+        time_ns = np.full(len(table), _named_time(file))
+        yield table, Times("timestamp", time_ns, Clock.in_zone(settings.zone, time_ns))
+
+
+def _add_readings(log: Log, pieces: Iterator[tuple[Table, Times]]) -> None:
+    for rows in log.each(pieces):
+        match log.stream:
+            case "gps":
+                add_fixes(rows, {key: key for key in rows.table.names})
+            case "wifi":
+                add_scans(rows, "hashed mac", "rssi")
+            case "mag":
+                add_magnetism(rows, "xyz")
+            case "acc":
+                add_acceleration(rows, "xyz", g_is_ios=True)
 
 
 READER = Reader("beiwe", find, read)

@@ -9,6 +9,13 @@ from annotator.readers.tables import Table
 from annotator.readers.times import read_times
 from annotator.settings import ReadSettings
 
+ANSWER_COLUMNS = (
+    "question id",
+    "question text",
+    "question type",
+    "question answer options",
+    "answer",
+)
 _UNANSWERED = ("not_presented", "no_answer_selected")
 _LONGEST_PAUSE_NS = 2 * MINUTE
 
@@ -30,10 +37,8 @@ def prompt_of(answers: Table, submitted_ns: int, touches_ns: Ints, previous_ns: 
     first, after = np.searchsorted(touches_ns, [previous_ns + SECOND, submitted_ns + SECOND])
     touches = np.sort(np.append(touches_ns[first:after], submitted_ns))
     opened = touches[after_gaps(touches, _LONGEST_PAUSE_NS)][-1]
-    keys = ("question id", "question text", "question type", "question answer options", "answer")
-    answers.require(keys)
     replies = {}
-    for identifier, question, *given in zip(*map(answers.text, keys), strict=True):
+    for identifier, question, *given in zip(*map(answers.text, ANSWER_COLUMNS), strict=True):
         replies[identifier] = replies[question] = _reply(*given)
     return Prompt(int(opened), int(touches[-1]), replies)
 

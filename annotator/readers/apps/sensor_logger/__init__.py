@@ -13,7 +13,7 @@ from annotator.readers.clips import add_clips
 from annotator.readers.copies import one_of_each, original_name
 from annotator.readers.files import File, by_folder
 from annotator.readers.source import Reader, Source
-from annotator.readers.tables import Table, header_of, read_table
+from annotator.readers.tables import Pieces, header_of, read_pieces
 from annotator.settings import ReadSettings
 
 _KNOWN = "time|seconds_elapsed|[xyz]|text|platform|version|device name|appversion"
@@ -64,16 +64,16 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     yield draft
 
 
-def _tables(source: Source, draft: Draft, settings: ReadSettings) -> dict[str, Table]:
+def _tables(source: Source, draft: Draft, settings: ReadSettings) -> dict[str, Pieces]:
     if source.files[0].suffix == ".json":
         return json_tables(source.files[0], draft.audit, settings.encoding)
     files = one_of_each((f for f in source.files if f.size and not _is_sound(f)), draft.audit)
-    tables: dict[str, Table] = {}
+    tables: dict[str, Pieces] = {}
     for sensor in SENSORS:
         has = {name for name, table in tables.items() if len(table) > 1}
         has_gravity = "totalacceleration" in has or {"accelerometer", "gravity"} <= has
         if sensor in files and not (has_gravity and sensor in SENSORS[:4]):
-            tables[sensor] = read_table(
+            tables[sensor] = read_pieces(
                 files[sensor], _KNOWN, text=_TEXT, encoding=settings.encoding
             )
     return tables

@@ -1,6 +1,6 @@
 """Sensor Logger's tables, from CSV or JSON alike, become streams and labels."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from zoneinfo import available_timezones
@@ -11,10 +11,16 @@ import pandas as pd
 from annotator.clock import NO_TIME, SECOND
 from annotator.draft import Draft
 from annotator.labels import tidy
-from annotator.readers.gravity import add_acceleration, add_with_gravity, store_acceleration
-from annotator.readers.streams import Rows, add_fixes, add_magnetism, add_scans, read_axes
-from annotator.readers.tables import Table
-from annotator.readers.times import read_times
+from annotator.readers.gravity import (
+    add_acceleration,
+    add_with_gravity,
+    gravity_stream,
+    store_acceleration,
+)
+from annotator.readers.rows import Log, Rows
+from annotator.readers.streams import add_fixes, add_magnetism, add_scans, read_axes
+from annotator.readers.tables import Pieces
+from annotator.readers.times import read_times, timed
 from annotator.settings import ReadSettings
 
 SENSORS = (
@@ -36,12 +42,12 @@ class Export:
     """One recording. `tables` has those sensors that have any rows."""
 
     draft: Draft
-    tables: Mapping[str, Table]
+    tables: Mapping[str, Pieces]
     user_settings: ReadSettings
 
     def stated(self, key: str) -> str:
         metadata = self.tables.get("metadata")
-        return metadata.text(key)[0] if metadata and key in metadata else ""
+        return metadata.sample.text(key)[0] if metadata and key in metadata.sample else ""
 
     @cached_property
     def settings(self) -> ReadSettings:
@@ -57,7 +63,7 @@ class Export:
 
     def start_ns(self) -> int | None:
         """When the recording was started: any row's time, less its seconds elapsed."""
-        for table in self.tables.values():
+        for table in (pieces.sample for pieces in self.tables.values()):
             if "seconds_elapsed" in table:
                 time = read_times(table, "time", self.settings).ns
                 elapsed = table.loose_numbers("seconds_elapsed")[0]
@@ -65,59 +71,67 @@ class Export:
                     return int(time[rows[0]]) - round(elapsed[rows[0]] * SECOND)
         return None
 
-    def rows(self, sensor: str, stream: str, draft: Draft | None = None) -> Rows:
-        table = self.tables[sensor]
-        rows = Rows(draft or self.draft, stream, table, read_times(table, "time", self.settings))
-        if "seconds_elapsed" in table:
-            stale = table.loose_numbers("seconds_elapsed")[0] < _STALE_S
-            rows.drop(stale, "stale: from before the recording started")
-        return rows
+    def rows(self, sensor: str, stream: str, draft: Draft | None = None) -> Iterator[Rows]:
+        """None at all if the sensor is missing."""
+        if (pieces := self.tables.get(sensor)) is None:
+            return
+        log = Log(draft or self.draft, stream, pieces)
+        for rows in log.each(timed(pieces, "time", self.settings)):
+            if "seconds_elapsed" in rows.table:
+                stale = rows.table.loose_numbers("seconds_elapsed")[0] < _STALE_S
+                rows.drop(stale, "stale: from before the recording started")
+            yield rows
 
     def add_sensors(self, *, loudness: bool) -> None:
         self._add_acceleration()
-        if "magnetometer" in self.tables:
-            add_magnetism(self.rows("magnetometer", "mag"), "xyz")
-        if "location" in self.tables:
-            add_fixes(self.rows("location", "gps"), _GPS)
-        if "wifi" in self.tables:
-            add_scans(self.rows("wifi", "wifi"), "bssid", "level")
-        if loudness and "microphone" in self.tables:
-            rows = self.rows("microphone", "loudness")
+        for rows in self.rows("magnetometer", "mag"):
+            add_magnetism(rows, "xyz")
+        for rows in self.rows("location", "gps"):
+            add_fixes(rows, _GPS)
+        for rows in self.rows("wifi", "wifi"):
+            add_scans(rows, "bssid", "level")
+        for rows in self.rows("microphone", "loudness") if loudness else ():
             rows.store(dbfs=np.maximum(rows.numbers("dbfs"), _SILENCE_DBFS))
 
     def add_marks(self) -> None:
         """A mark says where an activity starts. It lasts until the next, or the recording's end."""
         if "annotation" not in self.tables or (extent := self.draft.extent()) is None:
             return
-        rows = self.rows("annotation", "labels", Draft())
-        marks = pd.DataFrame({"start_ns": rows.times.ns, "activity": rows.table.text("text")})
-        marks = marks[rows.keep].sort_values("start_ns", kind="stable")
+        apart = Draft()
+        marks = pd.concat(
+            pd.DataFrame({"start_ns": rows.times.ns, "activity": rows.table.text("text")})[
+                rows.keep
+            ]
+            for rows in self.rows("annotation", "labels", apart)
+        ).sort_values("start_ns", kind="stable", ignore_index=True)
         self.draft.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], extent[1])[1:]))
-        self.draft.audit.entries += [e for e in rows.draft.audit.entries if e.outcome == "warning"]
+        self.draft.audit.entries += [e for e in apart.audit.entries if e.outcome == "warning"]
 
     def _add_acceleration(self) -> None:
         has = self.tables.keys()
         if "totalacceleration" in has:
-            rows = self.rows("totalacceleration", "acc")
-            store_acceleration(rows, read_axes(rows, "xyz"), scale=self._sign(needs_platform=False))
-        elif {"accelerometer", "gravity"} <= has:
-            gravity = self.rows("gravity", "acc", Draft())
-            add_with_gravity(self.rows("accelerometer", "acc"), "xyz", gravity, "xyz", self._sign())
-        elif "accelerometeruncalibrated" in has:
             sign = self._sign(needs_platform=False)
-            rows = self.rows("accelerometeruncalibrated", "acc")
+            for rows in self.rows("totalacceleration", "acc"):
+                store_acceleration(rows, read_axes(rows, "xyz"), scale=sign)
+        elif "accelerometeruncalibrated" in has and not {"accelerometer", "gravity"} <= has:
+            sign = self._sign(needs_platform=False)
             unit = ("g" if sign < 0 else "m/s²") if self.platform else None
-            add_acceleration(rows, "xyz", unit=unit, g_is_ios=True)
+            for rows in self.rows("accelerometeruncalibrated", "acc"):
+                add_acceleration(rows, "xyz", unit=unit, g_is_ios=True)
         elif "accelerometer" in has:
-            rows = self.rows("accelerometer", "acc")
-            store_acceleration(rows, read_axes(rows, "xyz"), scale=self._sign(), has_gravity=False)
+            gravity, sign = (
+                gravity_stream(self.rows("gravity", "acc", Draft()), "xyz"),
+                self._sign(),
+            )
+            for rows in self.rows("accelerometer", "acc"):
+                add_with_gravity(rows, "xyz", gravity, sign)
 
     def _sign(self, *, needs_platform: bool = True) -> int:
         if needs_platform and not self.platform:
             self.draft.audit.warn(
                 "acc",
-                f"{self.tables['accelerometer'].source} comes with no platform, so its signs "
-                "are taken as Android's. An iPhone's are the opposite.",
+                f"{self.tables['accelerometer'].sample.source} comes with no platform, so its "
+                "signs are taken as Android's. An iPhone's are the opposite.",
             )
         standardised = self.stated("standardisation").lower() in ("true", "1")
         return -1 if self.platform == "ios" and not standardised else 1

@@ -2,31 +2,36 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 
+import numpy as np
 import pyarrow as pa
 
+from annotator.arrays import Ints
 from annotator.audit import Audit
-from annotator.clock import NO_TIME, Clock
+from annotator.clock import NO_TIME
 from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.apps.thesis.answers import add_answers
-from annotator.readers.apps.thesis.clips import add_audio
+from annotator.readers.apps.thesis.clips import Clips
 from annotator.readers.apps.thesis.names import is_clip, log_kind
 from annotator.readers.files import File, by_folder
 from annotator.readers.gravity import add_acceleration
-from annotator.readers.source import Reader, Source
-from annotator.readers.streams import Rows, add_fixes, add_scans
-from annotator.readers.tables import Table, header_of, key_of, read_table
-from annotator.readers.tables.delimited import read_rows
-from annotator.readers.tables.encoding import head_text
+from annotator.readers.rows import Log, Rows
+from annotator.readers.source import Reader, Source, on_its_own
+from annotator.readers.streams import add_fixes, add_scans
+from annotator.readers.tables import Pieces, Table, header_of, key_of, read_pieces
+from annotator.readers.tables.delimited import tables_in
+from annotator.readers.tables.encoding import head_text, text_blocks
+from annotator.readers.tables.lines import last_row_end
 from annotator.readers.tables.packing import packed_left
 from annotator.readers.tables.table import CUT_OFF
-from annotator.readers.times import Times
+from annotator.readers.times import timed
 from annotator.readers.times.dates import DATE_TIME
-from annotator.readers.times.launches import Launch, settle_launches
-from annotator.readers.times.local import both_readings, localise
+from annotator.readers.times.launches import Launch, launch_starts
+from annotator.readers.times.local import localise
 from annotator.readers.times.names import wall_times
-from annotator.readers.times.stamps import parse_stamps
 from annotator.settings import ReadSettings
 
 _COLUMNS = {
@@ -36,6 +41,7 @@ _COLUMNS = {
     "audio": ("time", "clip"),
     "activity": ("time", "activity", "location", "companion", "duration", "user interaction time"),
 }
+_STREAMS = {"accelerometer": "acc", "activity": "labels"}
 _ANY_COLUMN = "|".join(name for names in _COLUMNS.values() for name in names)
 _TEXT_COLUMNS = "activity|location|compan.*|network"
 
@@ -50,66 +56,87 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 
 
 def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft = Draft()
-    logs = {
-        file: _read_log(file, kind, settings) for file in source.files if (kind := log_kind(file))
-    }
-    clip_logs = []
-    for (file, table), times in zip(logs.items(), _times(logs, settings, draft.audit), strict=True):
-        match log_kind(file):
-            case "accelerometer":
-                add_acceleration(Rows(draft, "acc", table, times), "xyz")
-            case "gps":
-                add_fixes(Rows(draft, "gps", table, times), {key: key for key in table.names})
-            case "wifi":
-                add_scans(Rows(draft, "wifi", table, times), "network", "dbm")
-            case "audio":
-                clip_logs.append(Rows(draft, "audio", table, times))
-            case "activity":
-                add_answers(Rows(draft, "labels", table, times), settings)
-    add_audio(draft, clip_logs, list(filter(is_clip, source.files)), settings)
+    draft, clips = Draft(), Clips(list(filter(is_clip, source.files)), settings.zone)
+    launches: dict[int, list[File]] = {}
+    for file in filter(log_kind, source.files):
+        launches.setdefault(int(wall_times([file.name])[0]), []).append(file)
+    draft.faults += [
+        InputError(f"{file} has no real date and time in its name. Rename it.")
+        for file in launches.pop(NO_TIME, [])
+    ]
+    starts = _starts(launches, settings, draft.audit)
+    for (wall_ns, files), start_ns in zip(launches.items(), starts, strict=True):
+        for file in files:
+            with on_its_own(draft) as own:
+                _add(_rows(own, file, wall_ns, start_ns, settings), clips, settings)
+    clips.add_unlogged(draft)
     yield draft
+
+
+def _add(pieces: Iterator[Rows], clips: Clips, settings: ReadSettings) -> None:
+    logged = []
+    for rows in pieces:
+        match rows.log.stream:
+            case "acc":
+                add_acceleration(rows, "xyz")
+            case "gps":
+                add_fixes(rows, {key: key for key in rows.table.names})
+            case "wifi":
+                add_scans(rows, "network", "dbm")
+            case "audio":
+                logged.append(rows)
+            case "labels":
+                add_answers(rows, settings)
+    clips.add_logged(logged)
+
+
+def _rows(
+    draft: Draft, file: File, wall_ns: int, start_ns: int | None, settings: ReadSettings
+) -> Iterator[Rows]:
+    """`wall_ns` is the launch's start as its name gives it, and `start_ns` the same in UTC."""
+    kind = str(log_kind(file))
+    pieces = _read_log(file, kind, settings)
+    log = Log(draft, _STREAMS.get(kind, kind), pieces)
+    return log.each(timed(pieces, "time", settings, near_ns=wall_ns, after_ns=start_ns))
+
+
+def _starts(
+    launches: dict[int, list[File]], settings: ReadSettings, audit: Audit
+) -> list[int | None]:
+    def times_in(file: File, wall_ns: int, start_ns: int | None) -> Iterator[Ints]:
+        with suppress(InputError):  # it is reported when the file is read in earnest
+            yield from (rows.times.ns for rows in _rows(Draft(), file, wall_ns, start_ns, settings))
+
+    def times(wall_ns: int, start_ns: int | None) -> list[Iterator[Ints]]:
+        return [times_in(file, wall_ns, start_ns) for file in launches[wall_ns]]
+
+    def meanings(wall_ns: int) -> list[int]:
+        both = localise(np.array([wall_ns]), settings.zone) if settings.zone else ()
+        return sorted({int(meaning[0]) for meaning in both} - {NO_TIME})
+
+    return launch_starts([Launch(meanings(at), partial(times, at)) for at in launches], audit)
 
 
 def _starts_with_time(row: list[str]) -> int:
     return bool(re.fullmatch(DATE_TIME, key_of(next(filter(str.strip, row), ""))))
 
 
-def _read_log(file: File, kind: str, settings: ReadSettings) -> Table:
+def _read_log(file: File, kind: str, settings: ReadSettings) -> Pieces:
     """Only the activity log is written with a header, but people add and remove them."""
     names, encoding = _COLUMNS[kind], settings.encoding
     if set(names[:2] if kind == "activity" else names) <= set(
         header_of(file, _ANY_COLUMN, encoding)
     ):
-        return read_table(file, _ANY_COLUMN, text=_TEXT_COLUMNS, encoding=encoding)
-    if (table := read_rows(file, _starts_with_time, encoding=encoding)) is not None:
-        return packed_left(table, names)
+        return read_pieces(file, _ANY_COLUMN, text=_TEXT_COLUMNS, encoding=encoding)
+    blocks = text_blocks(file, encoding, last_row_end)
+    if (tables := tables_in(file, blocks, _starts_with_time, has_header=False)) is not None:
+        return Pieces(packed_left(table, names) for table in tables)
     text = head_text(file.read(1000), encoding).lstrip("\0 \r\n")
     if "\n" in text or "\r" in text:
         first = text.splitlines()[0][:60]
         raise InputError(f"{file} should have rows of {', '.join(names)}, but begins {first!r}.")
     no_rows = pa.table({name: pa.array([], pa.string()) for name in names})
-    return Table(str(file), no_rows, skipped=[CUT_OFF] if text else [])
-
-
-def _times(logs: dict[File, Table], settings: ReadSettings, audit: Audit) -> list[Times]:
-    zone = settings.zone
-    launches: dict[int, Launch] = {}
-    notes = []
-    for number, (file, table) in enumerate(logs.items()):
-        wall = wall_times([file.name])
-        if (start := int(wall[0])) == NO_TIME:
-            raise InputError(f"{file} has no real date and time in its name. Rename it.")
-        stamps = parse_stamps(table, "time", settings.date_order, start)
-        meanings = {int(meaning[0]) for meaning in localise(wall, zone)} if zone else set()
-        launch = launches.setdefault(start, Launch(sorted(meanings - {NO_TIME})))
-        launch.logs[number] = both_readings(table, "time", stamps, zone)
-        notes.append(stamps.note)
-    settled = settle_launches(list(launches.values()), audit)
-    return [
-        Times("time", settled[number], Clock.in_zone(zone, settled[number]), note)
-        for number, note in enumerate(notes)
-    ]
+    return Pieces([Table(str(file), no_rows, skipped=[CUT_OFF] if text else [])])
 
 
 READER = Reader("thesis", find, read)

@@ -5,7 +5,8 @@ import pandas as pd
 
 from annotator.answers import reach_min
 from annotator.clock import NO_TIME, SECOND
-from annotator.readers.streams import Rows
+from annotator.errors import InputError, MissingSettingError
+from annotator.readers.rows import Rows
 from annotator.readers.times.local import nearest_reading
 from annotator.readers.times.names import wall_times
 from annotator.settings import ReadSettings
@@ -30,7 +31,12 @@ def add_answers(rows: Rows, settings: ReadSettings) -> None:
     incomplete = (wall == NO_TIME) | np.isnan(taken_s)
     rows.reject(last, incomplete, "does not end in the answer's exact time and the seconds it took")
     reach = np.array([reach_min(text, settings) for text in table.text("duration")])
-    rows.reject("duration", np.isnan(reach), "is none of 0 – 3, 4 – 7 and more than 7 minutes")
+    try:
+        rows.reject("duration", np.isnan(reach), "is none of 0 – 3, 4 – 7 and more than 7 minutes")
+    except InputError as error:
+        raise MissingSettingError(
+            f"{error} Correct it, or give its minutes under [logs.durations] in the config."
+        ) from None
     labels = {name: table.text(key) for name, like in _LABELS.items() if (key := table.find(like))}
     keep = rows.keep
     rows.draft.answers.append(

@@ -4,7 +4,7 @@ import re
 
 from annotator.readers.audio import AUDIO_SUFFIXES
 from annotator.readers.files import File
-from annotator.readers.tables.delimited import TEXT_SUFFIXES
+from annotator.readers.tables.reading import TEXT_SUFFIXES
 from annotator.readers.times.names import STAMP
 
 _LOG_NAME = re.compile(rf"{STAMP}[_ -]*(?P<log>accelerometer|activity|audio|gps|wifi)")

@@ -1,0 +1,126 @@
+"""A table's rows on their way into a stream: checked, and each one accounted for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from annotator.arrays import Floats, Mask
+from annotator.audit import Entry
+from annotator.clock import EARLIEST, LATEST, NO_TIME, Clock
+from annotator.draft import Draft
+from annotator.errors import InputError, counted
+from annotator.readers.tables import Pieces, Table
+from annotator.readers.tables.table import CUT_OFF
+from annotator.readers.times import Times
+
+NO_CLOCK = "There is no clock time, so times are made up, from 1970 on."
+
+# A crash leaves a bad line or two. More than this is a fault of the whole file.
+_TOLERATED_SHARE = 0.05
+
+
+class Log:
+    """One table, and the account of it that does not depend on how it is cut into pieces."""
+
+    def __init__(self, draft: Draft, stream: str, pieces: Pieces) -> None:
+        self.draft, self.stream, self.pieces = draft, stream, pieces
+        self.origin, self.rows_seen = object(), 0
+        self._faults: dict[tuple[str, str], tuple[int, str, Entry]] = {}
+        self._clock = len(draft.clocks)
+        draft.clocks.append(Clock())
+        for reason in pieces.skipped:
+            draft.audit.read(stream, np.array([NO_TIME]))
+            draft.audit.drop(stream, reason, np.array([NO_TIME]))
+            draft.audit.warn(stream, f"{pieces.sample.source}: {reason}, and is left out.")
+        for warning in pieces.warnings:
+            draft.audit.warn(stream, warning)
+
+    def rows(self, table: Table, times: Times) -> "Rows":
+        """The next piece, without the rows that have no usable time."""
+        rows, audit = Rows(self, table, times, is_first=not self.rows_seen), self.draft.audit
+        self.rows_seen += len(table)
+        clocks = self.draft.clocks
+        clocks[self._clock] = Clock.joined([clocks[self._clock], times.clock]).without_repeats()
+        audit.read(self.stream, times.ns)
+        if times.note:
+            audit.note(self.stream, times.note)
+        rows.reject(times.column, times.ns == NO_TIME, "is not a time")
+        if times.made_up:
+            audit.warn(self.stream, NO_CLOCK)
+        else:
+            absurd = (times.ns < EARLIEST) | (times.ns >= LATEST)
+            rows.reject(times.column, absurd, "is an absurd date")
+        return rows
+
+    def each(self, timed: Iterable[tuple[Table, Times]]) -> Iterator["Rows"]:
+        return (self.rows(table, times) for table, times in timed)
+
+    def count_faults(self, table: Table, key: str, rows: Mask, problem: str) -> None:
+        """One warning for each kind of fault. A file that has many is refused."""
+        entries = self.draft.audit.entries
+        count, cell, warning = self._faults.get((key, problem)) or (0, table.where(key, rows), None)
+        count += int(np.count_nonzero(rows))
+        if count > _TOLERATED_SHARE * len(self.pieces):
+            of = f"{'' if self.rows_seen == len(self.pieces) else 'the first '}{self.rows_seen}"
+            raise InputError(f"{cell} {problem} ({count} of {of} rows).")
+        # The audit may be passed around, so it names the cell but not what is in it.
+        text = f"{cell.rpartition(': ')[0]} {problem}; {counted(count, 'row')} left out."
+        if warning:
+            entries.remove(warning)
+        self.draft.audit.warn(self.stream, text)
+        self._faults[key, problem] = (count, cell, entries[-1])
+
+
+@dataclass
+class Rows:
+    """One piece of a log. `keep` shrinks as checks drop some of its rows."""
+
+    log: Log
+    table: Table
+    times: Times
+    is_first: bool
+    keep: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.keep = np.ones(len(self.table), bool)
+
+    @property
+    def draft(self) -> Draft:
+        return self.log.draft
+
+    def drop(self, rows: Mask, reason: str) -> None:
+        """Leave out rows that are normal for the format, but are no readings."""
+        if rows.any():
+            self.draft.audit.drop(self.log.stream, reason, self.times.ns[rows & self.keep])
+            self.keep &= ~rows
+
+    def reject(self, key: str, rows: Mask, problem: str) -> None:
+        """Leave out a few faulty rows with a warning; refuse a file that has many."""
+        if not (count := int(np.count_nonzero(rows & self.keep))):
+            return
+        table = self.table
+        if table.ends_abruptly and key == list(table.names)[-1] and count == rows[-1] == 1:
+            self.draft.audit.warn(self.log.stream, f"{table.source}: {CUT_OFF}, and is left out.")
+            self.drop(rows, CUT_OFF)
+            return
+        self.log.count_faults(table, key, rows & self.keep, problem)
+        self.drop(rows, f"a cell {problem}")
+
+    def numbers(self, key: str) -> Floats:
+        values, unreadable = self.table.loose_numbers(key)
+        self.reject(key, unreadable, "is not a number")
+        self.drop(~np.isfinite(values), "a value is missing")
+        return values
+
+    def optional_numbers(self, key: str | None) -> Floats:
+        """NaN where unknown, which apps also write as a negative number."""
+        if key is None or key not in self.table:
+            return np.full(len(self.table), np.nan)
+        values = self.table.loose_numbers(key)[0]
+        return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
+
+    def store(self, **values: object) -> None:
+        rows = slice(None) if self.keep.all() else self.keep
+        columns = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in values.items()}
+        self.draft.add(self.log.stream, self.times.ns[rows], self.log.origin, **columns)

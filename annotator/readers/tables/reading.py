@@ -1,0 +1,87 @@
+"""CSV and Parquet files become Tables."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from annotator.errors import InputError
+from annotator.readers import limits
+from annotator.readers.files import File
+from annotator.readers.tables.delimited import tables_in
+from annotator.readers.tables.encoding import head_text, text_blocks
+from annotator.readers.tables.layout import HEAD_BYTES, RowScore, find_layout
+from annotator.readers.tables.lines import check_line_length, last_row_end
+from annotator.readers.tables.pieces import Pieces
+from annotator.readers.tables.table import Table, key_of
+from annotator.shelf import piece_bytes, piece_rows
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")  # a true .xls comes as sheets
+PARQUET_SUFFIXES = (".parquet", ".pq")
+
+_PARQUET_BUFFER_BYTES = 2**20
+
+
+def header_of(file: File, known: str, encoding: str | None = None) -> list[str]:
+    """The keys of a table's columns, from the start of its file alone; none if it is no table.
+    `known` is a regular expression for the keys by which the header is recognised."""
+    if file.suffix in PARQUET_SUFFIXES and file.size:
+        with _parquet(file) as parquet:
+            return [key_of(name) for name in parquet.schema_arrow.names]
+    if file.suffix not in TEXT_SUFFIXES:
+        return []
+    head = head_text(file.read(HEAD_BYTES), encoding)
+    layout = find_layout(head, _known_keys(known))
+    if layout is None and len(head) >= HEAD_BYTES // 2 and len(head.splitlines()) == 1:
+        check_line_length(file, file.read(2 * limits.MAX_LINE_BYTES))
+    return [key_of(name) for name in layout.first_row] if layout else []
+
+
+def read_table(file: File, known: str, *, text: str = "", encoding: str | None = None) -> Table:
+    """A table with a header. Columns whose key matches `text` are never taken for numbers."""
+    return read_pieces(file, known, text=text, encoding=encoding).whole()
+
+
+def read_pieces(file: File, known: str, *, text: str = "", encoding: str | None = None) -> Pieces:
+    """The same, for a table that may not fit in memory."""
+    if file.suffix in PARQUET_SUFFIXES:
+        return Pieces(_parquet_tables(file))
+    blocks = text_blocks(file, encoding, last_row_end)
+    tables = tables_in(file, blocks, _known_keys(known), text, has_header=True)
+    if tables is None:
+        raise InputError(f"{file} has no header row with the names of its columns.")
+    return Pieces(tables)
+
+
+def _known_keys(known: str) -> RowScore:
+    pattern = re.compile(known)
+    return lambda row: sum(
+        bool(pattern.fullmatch(key_of(c))) for c in row if c[:1] not in "-0123456789"
+    )
+
+
+def _parquet_tables(file: File) -> Iterator[Table]:
+    with _parquet(file) as parquet:
+        if piece_bytes() < 0 or parquet.metadata.num_rows <= piece_rows():
+            yield Table(str(file), parquet.read())
+            return
+        before = 0
+        for batch in parquet.iter_batches(piece_rows()):
+            yield Table(str(file), pa.table(batch), rows_before=before)
+            before += len(batch)
+
+
+@contextmanager
+def _parquet(file: File) -> Iterator[pyarrow.parquet.ParquetFile]:
+    with file.open() as stream:
+        try:
+            with pyarrow.parquet.ParquetFile(
+                stream if file.members else file.disk,
+                buffer_size=_PARQUET_BUFFER_BYTES,
+                pre_buffer=False,
+            ) as parquet:
+                yield parquet
+        except pa.ArrowException as error:
+            raise InputError(f"{file} is not a whole Parquet file: {error}") from None
