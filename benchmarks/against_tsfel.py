@@ -1,4 +1,4 @@
-"""The accelerometer's standard features, against TSFEL computing only those that both have.
+"""The accelerometer features that semctx and TSFEL both have, each on one core.
 
 TSFEL is not a dependency of semctx: install it for this.
 """
@@ -7,7 +7,10 @@ import numpy as np
 import tsfel
 from common import fastest_s, print_table
 
-from semctx.features.accelerometer import NAMES, accelerometer_table
+from semctx.features.accelerometer import NAMES, accelerometer_table, statistics
+from semctx.features.bursts import frames_of
+from semctx.features.grid import batches
+from semctx.features.rhythm import Rhythm
 
 MINUTES, RATE_HZ = 1440, 25
 OF_AXES = ("Mean", "Variance")
@@ -26,17 +29,27 @@ def with_tsfel(signal: np.ndarray, names: tuple[str, ...]):
     return tsfel.time_series_features_extractor(chosen, signal, **options)
 
 
+def with_semctx(*readings: np.ndarray) -> list[object]:
+    """The steps of `accelerometer_table` but the last, whose features TSFEL lacks."""
+    return [
+        (statistics(xyz, edges), Rhythm(frames_of(time_ns, xyz, edges)).spectral())
+        for _, time_ns, xyz, edges in batches(*readings)
+    ]
+
+
 def main() -> None:
     count = MINUTES * 60 * RATE_HZ
     xyz = np.random.default_rng(0).normal([0, 0, 9.8], 1, (count, 3))
     time_ns, edges = np.arange(count) * (10**9 // RATE_HZ), np.arange(MINUTES + 1) * 60 * RATE_HZ
-    ours, theirs = fastest_s(
+    shared, every, theirs = fastest_s(
+        lambda: with_semctx(time_ns, xyz.T, edges),
         lambda: accelerometer_table(time_ns, xyz.T, edges),
         lambda: (with_tsfel(xyz, OF_AXES), with_tsfel(np.linalg.norm(xyz, axis=1), OF_MAGNITUDE)),
-        repeats=2,
+        repeats=5,
     )
-    header = (f"semctx, all {len(NAMES)} features, s", "TSFEL, s", "ratio")
-    print_table(header, [[ours, theirs, theirs / ours]])
+    rows = [["those that both have", shared], [f"all {len(NAMES)}", every]]
+    header = ("semctx's features", "semctx, s", "TSFEL, s", "ratio")
+    print_table(header, [[*row, theirs, theirs / row[1]] for row in rows])
 
 
 if __name__ == "__main__":

@@ -88,11 +88,21 @@ def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     place = _here()
     if place.jobs < 2 or len(items) < 2:
         return map(job, items)
-    # Unlike multiprocessing, loky neither forks nor runs the user's script again.
+    return iter(track(_processes(place.jobs).map(job, items), "Listening", len(items)))
+
+
+def start_processes(warm_up: Callable[[], object]) -> None:
+    """Have those of `in_processes` ready. `warm_up` makes them import what they will need."""
+    place = _here()
+    for _ in range(place.jobs if place.jobs > 1 and not place.cluster else 0):
+        _processes(place.jobs).submit(warm_up)
+
+
+def _processes(count: int) -> Any:
+    """Unlike multiprocessing, loky neither forks nor runs the user's script again."""
     from loky import get_reusable_executor
 
-    results = get_reusable_executor(place.jobs, env=_ONE_THREAD | _KEEP_MEMORY).map(job, items)
-    return iter(track(results, "Listening", len(items)))
+    return get_reusable_executor(count, env=_ONE_THREAD | _KEEP_MEMORY)
 
 
 def _here() -> _Place:

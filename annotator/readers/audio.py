@@ -20,6 +20,8 @@ AUDIO_SUFFIXES = (".m4a", ".mp4", ".3gp", ".aac", ".amr", ".caf", ".wav", ".flac
 _SOUNDFILE_MARKS = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 # FFmpeg also opens playlists, which would make it fetch whatever they point to.
 _CONTAINERS = {"format_whitelist": "mov,mp4,m4a,3gp,aac,amr,caf,mp3"}
+# FFmpeg tries a decoder on opening, which triples the time. An MP4 header is enough without.
+_NO_DECODERS = _CONTAINERS | {"codec_whitelist": "none"}
 _BLOCK_SAMPLES = 2**19
 _SMALL_FILE_BYTES = 2**24
 
@@ -30,14 +32,18 @@ class DamagedAudioError(InputError):
 
 def duration_s(file: File) -> float:
     """From the file's header, without decoding it."""
-    with _opened(file) as sound:
-        if isinstance(sound, soundfile.SoundFile):
-            seconds = sound.frames / sound.samplerate
-        else:
-            seconds = _stated_duration_s(sound.streams.audio[0]) or (sound.duration or 0) / 1e6
+    seconds = _duration_s(file, header_only=True) or _duration_s(file, header_only=False)
     if seconds <= 0:
         raise DamagedAudioError(f"{file} holds no sound.")
-    return float(seconds)
+    return seconds
+
+
+def _duration_s(file: File, *, header_only: bool) -> float:
+    with _opened(file, header_only=header_only) as sound:
+        if isinstance(sound, soundfile.SoundFile):
+            return float(sound.frames / sound.samplerate)
+        overall_s = 0 if header_only else (sound.duration or 0) / 1e6
+        return _stated_duration_s(sound.streams.audio[0]) or overall_s
 
 
 def started_ns(file: File) -> int:
@@ -72,18 +78,21 @@ def decode_pieces(
 
 
 @contextmanager
-def _opened(file: File) -> Iterator[soundfile.SoundFile | av.container.InputContainer]:
+def _opened(
+    file: File, *, header_only: bool = False
+) -> Iterator[soundfile.SoundFile | av.container.InputContainer]:
     with file.open() as stream:
         # Decoders seek a lot, which is slow within a zip.
         source: IO[bytes] = io.BytesIO(stream.read()) if file.size < _SMALL_FILE_BYTES else stream
-        native = source.read(4) in _SOUNDFILE_MARKS
+        marks = source.read(8)
+        options = _NO_DECODERS if header_only and marks[4:] == b"ftyp" else _CONTAINERS
         source.seek(0)
         try:
-            if native:
+            if marks[:4] in _SOUNDFILE_MARKS:
                 with soundfile.SoundFile(source) as sound:
                     yield sound
             else:
-                with av.open(source, "r", container_options=_CONTAINERS) as container:
+                with av.open(source, "r", container_options=options) as container:
                     yield container
         except (av.FFmpegError, soundfile.SoundFileError, IndexError, OSError):
             raise DamagedAudioError(f"{file} is damaged, or is not a sound file.") from None

@@ -34,17 +34,25 @@ def read_logs(
     logs: str | os.PathLike[str], settings: ReadSettings | None = None
 ) -> list[Recording]:
     """Read a file, a folder or a zip. The recordings are sorted by user."""
-    return [recording.whole() for recording in _read(logs, settings or ReadSettings())]
+    return [
+        recording.whole() for recording in _read(logs, settings or ReadSettings(), list_files(logs))
+    ]
 
 
-def open_logs(logs: str | os.PathLike[str], settings: ReadSettings) -> list[LongRecording]:
-    """The same recordings, but their readings wait in a temporary file."""
+def open_logs(
+    logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File] = ()
+) -> list[LongRecording]:
+    """The same recordings, but their readings wait in a temporary file.
+
+    `files` are those of the logs, if they are listed already.
+    """
     with shelving():
-        return _read(logs, settings)
+        return _read(logs, settings, files or list_files(logs))
 
 
-def _read(logs: str | os.PathLike[str], settings: ReadSettings) -> list[LongRecording]:
-    files = list_files(logs)
+def _read(
+    logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File]
+) -> list[LongRecording]:
     if not files:
         raise InputError(f"{logs} is empty. Give the folder or zip that holds the logs.")
     found, unclaimed = _find(files, settings)

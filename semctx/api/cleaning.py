@@ -44,12 +44,12 @@ def clean(
     settings = configured(config, options)
     if out is not None:
         check_target(out, folder=True)
-    if table_format(list_files(logs), settings):
+    if table_format(files := list_files(logs), settings):
         raise InputError(
             f"{logs} holds features, not sensor readings, so there is nothing to clean. "
             "Give it to train, predict or evaluate."
         )
-    people = open_logs(logs, settings.logs)
+    people = open_logs(logs, settings.logs, files)
     records, movement = zip(*map(_minutes_of, track(people, "Cleaning", len(people))), strict=True)
     minutes = pd.concat(records, ignore_index=True)
     for remark in warn_of_misspellings(minutes["activity"], settings):

@@ -18,6 +18,7 @@ from semctx.config import Config
 from semctx.config_files import ConfigLike, load_config, seconds_in, with_options
 from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
+from semctx.features.sound import expect_sound
 from semctx.output import PathLike
 from semctx.review import likely_misspellings
 from semctx.table import FEATURE_PREFIXES, feature_table
@@ -59,14 +60,18 @@ def table_parts(
     source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
 ) -> Generator[pd.DataFrame, None, None]:
     """Logs are cut into windows and measured, a stretch at a time. A table stays as it is."""
-    table = _ready_table(source, config)
-    if table is None:
-        recordings = open_logs(source, config.logs)
-        yield from measured_stretches(recordings, config, use_labels, cached=cache)
-    elif config.logs.labels:
-        raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
+    if isinstance(source, pd.DataFrame):
+        table = feature_table(Table.of_frame("The table", source), config.logs)
+    elif name := table_format(files := list_files(source), config):
+        table = _TABLE_READERS[name](files, config)
     else:
-        yield table
+        expect_sound(files if "audio" in config.features.sensors else [])
+        recordings = open_logs(source, config.logs, files)
+        yield from measured_stretches(recordings, config, use_labels, cached=cache)
+        return
+    if config.logs.labels:
+        raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
+    yield table
 
 
 def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:
@@ -76,13 +81,6 @@ def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=3)
     return remarks
-
-
-def _ready_table(source: Source, config: Config) -> pd.DataFrame | None:
-    if isinstance(source, pd.DataFrame):
-        return feature_table(Table.of_frame("The table", source), config.logs)
-    files = list_files(source)
-    return _TABLE_READERS[name](files, config) if (name := table_format(files, config)) else None
 
 
 def table_format(files: Sequence[File], config: Config) -> str | None:

@@ -42,26 +42,29 @@ def accelerometer_table(time_ns: Ints, xyz: Floats, edges: Ints) -> Floats:
     """Shape (windows, NAMES). `xyz` is (3, samples), and window i is edges[i]:edges[i + 1]."""
     table = np.full((len(edges) - 1, len(NAMES)), np.nan)
     for windows, times, samples, batch_edges in batches(time_ns, xyz, edges):
-        table[windows, : -len(rhythm.NAMES)] = _statistics(samples, batch_edges).T
+        table[windows, : -len(rhythm.NAMES)] = statistics(samples, batch_edges).T
         frames = frames_of(times, samples, batch_edges)
         if len(frames.window):
-            framed, features = rhythm.rhythm_features(frames)
+            framed = rhythm.Rhythm(frames)
+            features = framed.spectral() | framed.spatial()
             columns = np.column_stack([features[name] for name in rhythm.NAMES])
-            table[windows[framed], -len(rhythm.NAMES) :] = columns
+            table[windows[framed.windows], -len(rhythm.NAMES) :] = columns
     return table
 
 
-def _statistics(xyz: Floats, edges: Ints) -> Floats:
+def statistics(xyz: Floats, edges: Ints) -> Floats:
+    """The features that need no frames: shape (features, windows)."""
     mean = means(xyz, edges)
     magnitude = np.sqrt(np.einsum("as,as->s", xyz, xyz))
     mean_magnitude = means(magnitude, edges)
     deviation = magnitude - spread_out(mean_magnitude, edges)
     squared = deviation**2
-    variance = means(squared, edges)
+    variance, centred = means(squared, edges), spread_out(mean, edges)
+    np.square(np.subtract(xyz, centred, out=centred), out=centred)
     return np.vstack(
         [
             mean,
-            means((xyz - spread_out(mean, edges)) ** 2, edges),
+            means(centred, edges),
             mean_magnitude,
             np.linalg.norm(mean, axis=0),
             means(np.abs(xyz), edges).sum(axis=0),

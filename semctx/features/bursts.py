@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annotator.arrays import Floats, Ints, after_gaps, changes, expand, run_edges
+from annotator.arrays import Floats, Ints, Mask, after_gaps, changes, expand, run_edges
 from annotator.clock import SECOND
 from semctx.features.segments import means
 
@@ -26,9 +26,9 @@ class Frames:
 
 def exact_times(time_ns: Ints, edges: Ints) -> Ints:
     """Where a window is stamped in whole seconds, spread each second's samples over it."""
-    coarse = np.add.reduceat(time_ns % SECOND != 0, edges[:-1]) == 0
-    if not coarse.any():
+    if not (_whole(time_ns[edges[:-1]]) & _whole(time_ns[edges[1:] - 1])).any():
         return time_ns
+    coarse: Mask = np.logical_and.reduceat(_whole(time_ns), edges[:-1])
     window = expand(np.diff(edges))[0]
     seconds = run_edges(changes(time_ns))
     first, count = seconds[:-1], np.diff(seconds)
@@ -40,6 +40,10 @@ def exact_times(time_ns: Ints, edges: Ints) -> Ints:
     late = np.where(follows, 0, rate - count)
     second, rank = expand(count)
     return time_ns + coarse[window] * ((rank + late[second]) * SECOND // rate[second])
+
+
+def _whole(time_ns: Ints) -> Mask:
+    return time_ns // SECOND * SECOND == time_ns  # numpy divides far faster than it takes rests
 
 
 def frames_of(time_ns: Ints, xyz: Floats, edges: Ints) -> Frames:
@@ -56,26 +60,32 @@ def frames_of(time_ns: Ints, xyz: Floats, edges: Ints) -> Frames:
         counts[burst] - 1, 1
     )
     length = np.minimum(sizes[burst], FRAME_SAMPLES)
-    padded = np.pad(grid, ((0, 0), (0, FRAME_SAMPLES)))
-    framed = np.lib.stride_tricks.sliding_window_view(padded, FRAME_SAMPLES, axis=1)[:, start]
+    framed = np.lib.stride_tricks.sliding_window_view(grid, FRAME_SAMPLES, axis=1)[
+        np.arange(len(grid))[:, None], start
+    ]
     short = length < FRAME_SAMPLES
     framed[:, short] *= np.arange(FRAME_SAMPLES) < length[short, None]
     return Frames(framed, length, np.searchsorted(edges, bursts[burst], side="right") - 1)
 
 
 def _resample(time_ns: Ints, xyz: Floats, bursts: Ints) -> tuple[Floats, Ints]:
-    """All bursts on the grid, end to end, and the size of each."""
+    """All bursts on the grid, end to end and then a frame of zeros, and the size of each."""
     origin = time_ns[bursts[:-1]]
     sizes = (time_ns[bursts[1:] - 1] - origin) // _STEP_NS + 1
     # Whole nanoseconds on a line without gaps: exact in a float, whatever else is in the batch.
     along = time_ns + np.repeat((np.cumsum(sizes) - sizes) * _STEP_NS - origin, np.diff(bursts))
-    cells = run_edges(changes(along // _STEP_NS))
-    if len(cells) <= len(along):
+    cell = along // _STEP_NS
+    if not (opens := changes(cell)).all():
         # Averaging within each step of the grid keeps fast vibration from aliasing into it.
-        within = np.add.reduceat(along % _STEP_NS, cells[:-1]) // np.diff(cells)
-        along, xyz = along[cells[:-1]] // _STEP_NS * _STEP_NS + within, means(xyz, cells)
+        cells, start = run_edges(opens), cell * _STEP_NS
+        within = np.add.reduceat(along - start, cells[:-1]) // np.diff(cells)
+        along, xyz = start[cells[:-1]] + within, means(xyz, cells)
         bursts = np.searchsorted(cells, bursts)
-    points = np.arange(sizes.sum()) * _STEP_NS
-    first, last = np.repeat(along[bursts[:-1]], sizes), np.repeat(along[bursts[1:] - 1], sizes)
-    points, known = np.clip(points, first, last).astype(float), along.astype(float)
-    return np.stack([np.interp(points, known, axis) for axis in xyz]), sizes
+    known, ends = along.astype(float), np.cumsum(sizes)
+    points = np.arange(ends[-1], dtype=float) * _STEP_NS
+    # A burst's first point can lie before its first mean, and must not reach into the burst before.
+    points[ends - sizes] = known[bursts[:-1]]
+    grid = np.zeros((len(xyz), len(points) + FRAME_SAMPLES))
+    for row, axis in zip(grid, xyz, strict=True):
+        row[: len(points)] = np.interp(points, known, axis)
+    return grid, sizes

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.alignment import Windows
-from annotator.arrays import Floats, Ints, after_gaps, changes, run_edges
+from annotator.arrays import Floats, Ints, after_gaps, changes, expand, run_edges
 from annotator.clock import MINUTE, SECOND
 from annotator.errors import DataWarning
 from semctx.config import FeatureSettings
@@ -61,26 +61,27 @@ def sensor_columns(windows: Windows, settings: FeatureSettings) -> tuple[pd.Data
 
 def _gps(windows: Windows) -> pd.DataFrame:
     readings = windows.recording.stream("gps")
-    time_ns = readings["time_ns"].to_numpy()
-    fixes = readings.to_numpy(float)
-    values = np.full((len(windows.start_ns), len(gps.NAMES) + 2), np.nan)
-    for window, (first, after) in enumerate(pairwise(windows.edges("gps").tolist())):
-        if first == after:
-            continue
-        own = _timed(fixes, time_ns, first, after)
-        features, position = gps.measure_fixes(own)
-        # A phone that logs one fix a minute moves between windows, not within them.
-        if own[-1, 0] < 1 and first and time_ns[first] - time_ns[first - 1] <= _FIX_GAP_NS:
-            bridged = gps.measure_fixes(_timed(fixes, time_ns, first - 1, after))[0]
-            features = np.where(np.isnan(bridged), features, bridged)
-        values[window] = [*features, *position]
-    return pd.DataFrame(values, columns=[*gps.NAMES, *POSITION_COLUMNS])
+    time_ns, fixes = readings["time_ns"].to_numpy(), readings.to_numpy(float)
+    edges = windows.edges("gps")
+    features, positions = _measured_fixes(fixes, time_ns, edges[:-1], edges[1:])
+    # A phone that logs one fix a minute moves between windows, not within them.
+    later = np.flatnonzero((np.diff(edges) > 0) & (edges[:-1] > 0))
+    first, after = edges[later], edges[later + 1]
+    brief = time_ns[after - 1] - time_ns[first] < SECOND
+    brief &= time_ns[first] - time_ns[first - 1] <= _FIX_GAP_NS
+    bridged, _ = _measured_fixes(fixes, time_ns, first[brief] - 1, after[brief])
+    features[later[brief]] = np.where(np.isnan(bridged), features[later[brief]], bridged)
+    return pd.DataFrame(np.hstack([features, positions]), columns=[*gps.NAMES, *POSITION_COLUMNS])
 
 
-def _timed(fixes: Floats, time_ns: Ints, first: int, after: int) -> Floats:
-    return np.column_stack(
-        [(time_ns[first:after] - time_ns[first]) / SECOND, fixes[first:after, 1:]]
-    )
+def _measured_fixes(
+    fixes: Floats, time_ns: Ints, first: Ints, after: Ints
+) -> tuple[Floats, Floats]:
+    """Of the windows whose rows are first[i]:after[i]. They may overlap."""
+    window, rank = expand(after - first)
+    rows = first[window] + rank
+    timed = np.column_stack([(time_ns[rows] - time_ns[first[window]]) / SECOND, fixes[rows, 1:]])
+    return gps.measure_fixes(timed, np.append(0, np.cumsum(after - first)))
 
 
 def _wifi(windows: Windows) -> pd.DataFrame:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from annotator.arrays import Floats
+from annotator.arrays import Floats, Ints
+from semctx.features.segments import percentiles, spread_out
 
 _EQUATOR_RADIUS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
@@ -28,12 +29,18 @@ def distances_m(start: Floats, end: Floats) -> Floats:
     return np.hypot(offsets[..., 0], offsets[..., 1])
 
 
-def unwrapped(positions: Floats) -> Floats:
-    """Positions (n, 2) whose longitudes run on across the date line, so they can be averaged."""
-    longitude = positions[0, 1] + wrapped(positions[:, 1] - positions[0, 1])
-    return np.column_stack([positions[:, 0], longitude])
+def unwrapped(positions: Floats, edges: Ints) -> Floats:
+    """Positions (n, 2) whose longitudes run on across the date line within each window, so that
+    they can be averaged."""
+    first = spread_out(positions[edges[:-1], 1], edges)
+    return np.column_stack([positions[:, 0], first + wrapped(positions[:, 1] - first)])
+
+
+def centres_of(positions: Floats, edges: Ints) -> Floats:
+    """Each window's median position."""
+    north, east = (percentiles(values, edges, [50])[0] for values in unwrapped(positions, edges).T)
+    return np.column_stack([north, np.where(np.abs(east) <= 180, east, wrapped(east))])
 
 
 def centre_of(positions: Floats) -> Floats:
-    latitude, longitude = np.median(unwrapped(positions), axis=0)
-    return np.array([latitude, longitude if abs(longitude) <= 180 else wrapped(longitude)])
+    return centres_of(positions, np.array([0, len(positions)]))[0]

@@ -1,14 +1,13 @@
 """GPS features. They come from positions, so that phones with and without a speed compare."""
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from annotator.arrays import Floats, Ints, Mask, changes, run_edges
+from annotator.arrays import Floats, Ints, Mask, changes, expand, run_edges
 from annotator.errors import InputError
-from semctx.features.geo import centre_of, distances_m, offsets_m, unwrapped, wrapped
-from semctx.features.segments import means
+from semctx.features.geo import centres_of, distances_m, offsets_m, unwrapped, wrapped
+from semctx.features.segments import means, ratio, spread_out
+from semctx.features.wild_fixes import believable
 
 NAMES = tuple(
     f"gps.{name}"
@@ -18,12 +17,9 @@ NAMES = tuple(
     )
 )
 
-_FASTEST_M_S = 100.0
 _STOPPED_M_S = 0.4
-_SPIKE_M = 25.0
 # At 1 Hz, a few metres of jitter would pass for a run. Fixes are averaged over this long first.
 _LEG_S = 5.0
-_COARSE_M = 50.0
 
 
 def gps_features(
@@ -47,83 +43,66 @@ def gps_features(
     if (np.abs(fixes[:, 1:3]) > [90, 180]).any():
         raise InputError("A latitude or longitude is out of range. Are the two swapped?")
     fixes = fixes[np.argsort(fixes[:, 0], kind="stable")]
-    return dict(zip(NAMES, measure_fixes(fixes)[0].tolist(), strict=True))
+    [row], _ = measure_fixes(fixes, np.array([0, len(fixes)]))
+    return dict(zip(NAMES, row.tolist(), strict=True))
 
 
-def measure_fixes(fixes: Floats) -> tuple[Floats, Floats]:
-    """NAMES and the window's position, from rows of time, latitude, longitude, accuracy, speed."""
-    features = np.full(len(NAMES), np.nan)
+def measure_fixes(fixes: Floats, edges: Ints) -> tuple[Floats, Floats]:
+    """NAMES and the position of each window, whose fixes are rows edges[i]:edges[i + 1].
+
+    The columns of `fixes` are time, latitude, longitude, accuracy and speed.
+    """
+    features, centres = (np.full((len(edges) - 1, n), np.nan) for n in (len(NAMES), 2))
     if not len(fixes):
-        return features, np.full(2, np.nan)
-    fixes = fixes[_believable(fixes[:, 0], unwrapped(fixes[:, 1:3]), fixes[:, 3])]
-    time, positions = fixes[:, 0] - fixes[0, 0], unwrapped(fixes[:, 1:3])
-    if time[-1] >= 1:
-        features[:] = _movement(time, positions)
-    elif len(stated := fixes[fixes[:, 4] >= 0, 4]):
-        features[NAMES.index("gps.speed_mean")] = stated.mean()
-    return features, centre_of(positions)
+        return features, centres
+    window = expand(np.diff(edges))[0]
+    positions = unwrapped(fixes[:, 1:3], run_edges(changes(window)))
+    rows = believable(fixes[:, 0], positions, fixes[:, 3], window)
+    fixes, window = fixes[rows], window[rows]
+    edges = run_edges(changes(window))
+    filled, positions = window[edges[:-1]], unwrapped(fixes[:, 1:3], edges)
+    time = fixes[:, 0] - spread_out(fixes[edges[:-1], 0], edges)
+    centres[filled] = centres_of(positions, edges)
+    if (stated := fixes[:, 4] >= 0).any():
+        own = run_edges(changes(window[stated]))
+        features[window[stated][own[:-1]], 0] = means(fixes[stated, 4], own)
+    if (lasting := time[edges[1:] - 1] >= 1).any():
+        kept = np.repeat(lasting, np.diff(edges))
+        own = run_edges(changes(window[kept]))
+        features[filled[lasting]] = _movement(time[kept], positions[kept], own)
+    return features, centres
 
 
-def _believable(time: Floats, positions: Floats, accuracy_m: Floats) -> Ints:
-    """The rows that are not coarse, not spikes, and within reach of the main track."""
-    rows = np.arange(len(time))
-    if len(stated := accuracy_m[accuracy_m >= 0]):
-        usual_m = float(np.sort(stated)[(len(stated) - 1) // 2])
-        rows = rows[~(accuracy_m > max(_COARSE_M, 3 * usual_m))]
-    if len(rows) > 2:
-        rows = rows[~_spikes(time[rows], positions[rows])]
-    return rows[_on_main_track(time[rows], positions[rows])]
+def _movement(time: Floats, positions: Floats, edges: Ints) -> Floats:
+    """Each window lasts a second or more, and so has at least one leg."""
+    span_s, window = time[edges[1:] - 1], expand(np.diff(edges))[0]
+    leg_s = span_s / np.maximum(span_s // _LEG_S, 2)
+    slot = np.minimum(time, (span_s * (1 - 1e-9))[window]) // leg_s[window]
+    slots = run_edges(changes(slot) | changes(window))
+    points, within = means(positions.T, slots).T, ~changes(window[slots[:-1]])[1:]
+    legs, seconds = offsets_m(points[:-1], points[1:])[within], np.diff(means(time, slots))[within]
+    owner = window[slots[1:-1]][within]
 
+    def total(values: Floats | Mask, of: Ints = owner) -> Floats:
+        return np.bincount(of, values, len(span_s)).astype(float)
 
-def _spikes(time: Floats, positions: Floats) -> Mask:
-    """Fixes far from the median of their five neighbours, which on any steady path is the fix."""
-    count = len(time)
-    width = min(5, count - 1 + count % 2)
-    first = np.clip(np.arange(count) - width // 2, 0, count - width)
-    neighbours = first[:, None] + np.arange(width)
-    middle = np.sort(positions[neighbours], axis=1)[:, width // 2]
-    speeds = distances_m(positions[:-1], positions[1:]) / np.maximum(np.diff(time), 1)
-    local_speed = np.sort(speeds[neighbours[:, :-1]], axis=1)[:, (width - 2) // 2]
-    reach_s = np.maximum(np.abs(time - time[first + width // 2]), 1)
-    allowed_m = _SPIKE_M + 2 * np.minimum(local_speed, _FASTEST_M_S) * reach_s
-    return distances_m(positions, middle) > allowed_m
-
-
-def _on_main_track(time: Floats, positions: Floats) -> Mask:
-    """Cut the track at impossible jumps; keep its longest part, and those that can be reached."""
-
-    def impossible(start: slice | int, end: slice | int) -> Mask:
-        seconds = np.maximum(np.abs(time[end] - time[start]), 1)
-        return distances_m(positions[start], positions[end]) > _FASTEST_M_S * seconds
-
-    edges = run_edges(np.append(True, impossible(slice(-1), slice(1, None))))
-    keep = np.ones(len(time), bool)
-    if len(edges) > 2:
-        main = int(np.diff(edges).argmax())
-        for first, after in pairwise(edges):
-            nearest = np.clip(first, edges[main], edges[main + 1] - 1)
-            keep[first:after] = not impossible(np.clip(nearest, first, after - 1), nearest)
-    return keep
-
-
-def _movement(time: Floats, positions: Floats) -> list[float]:
-    leg_s = time[-1] / max(time[-1] // _LEG_S, 2)
-    edges = run_edges(changes(np.minimum(time, time[-1] * (1 - 1e-9)) // leg_s))
-    points, seconds = means(positions.T, edges).T, np.diff(means(time, edges))
-    legs = offsets_m(points[:-1], points[1:])
-    lengths = np.hypot(*legs.T)
-    speeds = lengths / seconds
-    speed = lengths.sum() / seconds.sum()
+    lengths, total_s = np.hypot(*legs.T), total(seconds)
+    speeds, speed = lengths / seconds, total(lengths) / total_s
     stopped = speeds < _STOPPED_M_S
-    headings = np.degrees(np.arctan2(legs[:, 1], legs[:, 0]))[~stopped]
-    return [
-        speed,
-        np.sqrt(np.average((speeds - speed) ** 2, weights=seconds)),
-        speeds.max(),
-        np.average(stopped, weights=seconds),
-        np.sum(stopped[1:] & ~stopped[:-1]),
-        speed * time[-1],
-        np.sqrt(np.mean(distances_m(positions, positions.mean(axis=0)) ** 2)),
-        np.hypot(*legs.sum(axis=0)) / lengths.sum() if not stopped.all() else 0,
-        np.abs(wrapped(np.diff(headings))).sum() / seconds.sum(),
-    ]
+    headings, moving = np.degrees(np.arctan2(legs[:, 1], legs[:, 0]))[~stopped], owner[~stopped]
+    turns = np.abs(wrapped(np.diff(headings))) * (moving[1:] == moving[:-1])
+    direct_m = np.hypot(total(legs[:, 0]), total(legs[:, 1]))
+    from_middle_m = distances_m(positions, means(positions.T, edges).T[window])
+    return np.column_stack(
+        [
+            speed,
+            np.sqrt(total((speeds - speed[owner]) ** 2 * seconds) / total_s),
+            np.maximum.reduceat(speeds, np.flatnonzero(changes(owner))),
+            total(stopped * seconds) / total_s,
+            total(stopped & changes(stopped) & ~changes(owner)),
+            speed * span_s,
+            np.sqrt(means(from_middle_m**2, edges)),
+            ratio(direct_m, total(lengths)) * (total(~stopped) > 0),
+            total(turns, moving[1:]) / total_s,
+        ]
+    )

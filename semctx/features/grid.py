@@ -11,7 +11,8 @@ from annotator.clock import SECOND
 from annotator.errors import InputError
 from semctx.features.bursts import exact_times
 
-_BATCH_SAMPLES = 2**14  # small enough for the processor's cache
+_BATCH_SAMPLES = 2**16
+_BATCH_BYTES = 2**24
 _LONGEST_GAP_NS = SECOND
 
 
@@ -29,6 +30,9 @@ def one_window(time_s: ArrayLike, xyz: ArrayLike) -> tuple[Ints, Floats, Ints]:
 
 def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[tuple[Ints, Ints, Floats, Ints]]:
     """A few windows that are not empty at a time: their numbers, times, values and edges."""
+    # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this
+    # one, each batch would fetch its memory from the system again, which takes half the time.
+    np.empty(_BATCH_BYTES, np.uint8)
     filled = np.flatnonzero(np.diff(edges))
     for begin, end in pairwise(run_edges(changes(edges[filled] // _BATCH_SAMPLES))):
         windows = filled[begin:end]

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 import scipy.special
 
-from annotator.arrays import Array, Floats, Ints, changes, run_edges
+from annotator.arrays import Floats, Ints, changes, run_edges
 from semctx.features.bursts import FRAME_SAMPLES, RATE_HZ, Frames
 from semctx.features.segments import means, ratio, spread_out
 
@@ -34,54 +34,79 @@ _SAMPLE, _LENGTH = np.arange(FRAME_SAMPLES), np.arange(FRAME_SAMPLES + 1).clip(1
 _TAPERS = np.sin(np.pi * (_SAMPLE + 0.5) / _LENGTH) ** 2 * (_SAMPLE < _LENGTH)
 _TAPERS /= np.linalg.norm(_TAPERS, axis=1, keepdims=True)
 _TAPER_CORRELATIONS = scipy.fft.irfft(np.abs(scipy.fft.rfft(_TAPERS, _FFT_SIZE)) ** 2)
+_TAPER_CORRELATIONS = _TAPER_CORRELATIONS[:, : _LAGS.stop + 1].copy()
 
 
-def rhythm_features(frames: Frames) -> tuple[Ints, dict[str, Floats]]:
-    """The windows that have a frame, and their features."""
-    edges = run_edges(changes(frames.window))
-    length = frames.length
-    weight = length / spread_out(means(length, edges), edges)
+class Rhythm:
+    """Of the `windows` that have a frame. `motion` is each frame without its mean, gravity."""
 
-    def mean(per_frame: Floats) -> Floats:
+    def __init__(self, frames: Frames) -> None:
+        self._edges, self._length = run_edges(changes(frames.window)), frames.length
+        self._weight = frames.length / spread_out(means(frames.length, self._edges), self._edges)
+        self.windows = frames.window[self._edges[:-1]]
+        self._gravity = np.einsum("afs->af", frames.xyz) / frames.length
+        self._motion = frames.xyz - self._gravity[..., None]
+        short = np.flatnonzero(frames.length < FRAME_SAMPLES)
+        self._motion[:, short] *= frames.length[short, None] > _SAMPLE
+        self._spectra = _spectra(self._motion, frames.length)
+        self._power = self._mean(_power(self._spectra))
+
+    def spectral(self) -> dict[str, Floats]:
+        taper_correlation = self._mean(_TAPER_CORRELATIONS[self._length])
+        return _spectral_shape(self._power) | _periodicity(self._power, taper_correlation)
+
+    def spatial(self) -> dict[str, Floats]:
+        """How much the phone moves: in all, along gravity and across it."""
+        squares = np.einsum("afs,afs->f", self._motion, self._motion)
+        variance, steps = self._mean(squares / self._length), self._squared_steps(squares)
+        upright = self._mean(np.linalg.norm(self._gravity, axis=0)) > _WEAKEST_GRAVITY_M_S2
+        oriented = self._oriented(variance).items()
+        return {
+            "motion_std": np.sqrt(variance),
+            "jerk": RATE_HZ * np.sqrt(self._mean(steps / (self._length - 1))),
+            **{name: np.where(upright, values, np.nan) for name, values in oriented},
+        }
+
+    def _oriented(self, variance: Floats) -> dict[str, Floats]:
+        up = ratio(self._gravity, np.linalg.norm(self._gravity, axis=0))
+        vertical = np.einsum("af,afs->fs", up, self._motion)
+        second = self._mean(np.einsum("fs,fs->f", vertical, vertical) / self._length)
+        third = self._mean(np.einsum("fs,fs,fs->f", vertical, vertical, vertical) / self._length)
+        spectra = np.einsum("af,afb->fb", up.astype(np.float32), self._spectra)
+        power = self._mean(_power(spectra[None]))
+        return {
+            "vertical_std": np.sqrt(second),
+            "horizontal_std": np.sqrt(np.maximum(variance - second, 0)),
+            "vertical_skew": ratio(third, second**1.5),
+            "tilt_deg": np.degrees(np.arccos(np.linalg.norm(self._mean(up.T), axis=1).clip(max=1))),
+            **_bands("vertical", power),
+            **_bands("horizontal", np.maximum(self._power - power, 0)),
+        }
+
+    def _squared_steps(self, squares: Floats) -> Floats:
+        """Each frame's sum of (a - b)² over neighbouring samples, as a² + b² - 2ab."""
+        motion, frames = self._motion, np.arange(len(squares))
+        ends = motion[:, :, 0] ** 2 + motion[:, frames, self._length - 1] ** 2
+        products = np.einsum("afs,afs->f", motion[..., 1:], motion[..., :-1])
+        return np.maximum(2 * (squares - products) - ends.sum(axis=0), 0)
+
+    def _mean(self, per_frame: Floats) -> Floats:
         """Over each window's frames, by their length; frames are the first axis."""
-        return means(per_frame.T * weight, edges).T
-
-    inside = length[:, None] > _SAMPLE
-    gravity = frames.xyz.sum(axis=2) / length
-    gravity_size = np.linalg.norm(gravity, axis=0)
-    up = ratio(gravity, gravity_size)
-    motion = (frames.xyz - gravity[..., None]) * inside
-    vertical = np.einsum("af,afs->fs", up, motion)
-    steps = np.diff(motion, axis=2) * inside[:, 1:]
-    variance = mean(np.einsum("afs,afs->f", motion, motion) / length)
-    vertical_variance = mean(np.einsum("fs,fs->f", vertical, vertical) / length)
-    third_moment = mean(np.einsum("fs,fs,fs->f", vertical, vertical, vertical) / length)
-
-    spectra = scipy.fft.rfft((motion * _TAPERS[length]).astype(np.float32), _FFT_SIZE)
-    power = mean(_power(spectra).sum(axis=0))
-    vertical_power = mean(_power((spectra * up.astype(np.float32)[..., None]).sum(axis=0)))
-
-    oriented = {
-        "vertical_std": np.sqrt(vertical_variance),
-        "horizontal_std": np.sqrt(np.maximum(variance - vertical_variance, 0)),
-        "vertical_skew": ratio(third_moment, vertical_variance**1.5),
-        "tilt_deg": np.degrees(np.arccos(np.linalg.norm(mean(up.T), axis=1).clip(max=1))),
-        **_bands("vertical", vertical_power),
-        **_bands("horizontal", np.maximum(power - vertical_power, 0)),
-    }
-    upright = mean(gravity_size) > _WEAKEST_GRAVITY_M_S2
-    return frames.window[edges[:-1]], {
-        "motion_std": np.sqrt(variance),
-        "jerk": RATE_HZ * np.sqrt(mean(np.einsum("afs,afs->f", steps, steps) / (length - 1))),
-        **_spectral_shape(power),
-        **_periodicity(power, mean(_TAPER_CORRELATIONS[length])),
-        **{name: np.where(upright, values, np.nan) for name, values in oriented.items()},
-    }
+        sums = np.add.reduceat((per_frame.T * self._weight).T, self._edges[:-1], axis=0)
+        return (sums.T / np.diff(self._edges)).T
 
 
-def _power(spectra: Array) -> Floats:
-    """Scaled so that a spectrum sums to the signal's variance."""
-    return (spectra.real**2 + spectra.imag**2) * (2 / _FFT_SIZE)
+def _spectra(motion: Floats, length: Ints) -> Floats:
+    """Shape (3, frames, 2 * bins): each bin's real part, then its imaginary part."""
+    padded = np.zeros((*motion.shape[:2], _FFT_SIZE), np.float32)
+    np.multiply(motion, _TAPERS[length], out=padded[..., :FRAME_SAMPLES], casting="same_kind")
+    return scipy.fft.rfft(padded).view(np.float32)
+
+
+def _power(spectra: Floats) -> Floats:
+    """Of all axes together, scaled so that a spectrum sums to the signal's variance."""
+    squares = np.einsum("afb,afb->fb", spectra, spectra)
+    return (squares[:, ::2] + squares[:, 1::2]) * (2 / _FFT_SIZE)
 
 
 def _bands(direction: str, power: Floats) -> dict[str, Floats]:
@@ -110,7 +135,7 @@ def _periodicity(power: Floats, taper_correlation: Floats) -> dict[str, Floats]:
     peak is chosen, and is then divided out."""
     correlation = scipy.fft.irfft(power)[:, : _LAGS.stop + 1]
     correlation = ratio(correlation, correlation[:, :1], tiny=1e-15)
-    untapered = ratio(correlation, taper_correlation[:, : _LAGS.stop + 1], tiny=0.1)
+    untapered = ratio(correlation, taper_correlation, tiny=0.1)
     is_peak = (untapered >= np.roll(untapered, 1, axis=1)) & (
         untapered > np.roll(untapered, -1, axis=1)
     )

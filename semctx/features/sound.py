@@ -1,6 +1,7 @@
 """The audio columns of a person's windows, measured in other processes in the meantime."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,14 +9,23 @@ import pandas as pd
 
 from annotator.alignment import Windows
 from annotator.arrays import changes, expand, run_edges
+from annotator.readers.audio import AUDIO_SUFFIXES
+from annotator.readers.files import File
 from semctx.features import audio
 from semctx.features.listening import Clip, listen
 from semctx.features.mel import mel_bank
-from semctx.parallel import in_processes
+from semctx.parallel import in_processes, start_processes
 
 _WINDOWS_AT_ONCE = 20
 # With less sound than this, starting processes would take longer than the work.
 _WORTH_PROCESSES_S = 2000
+_WORTH_PROCESSES_FILES = 200
+
+
+def expect_sound(files: Iterable[File]) -> None:
+    """Where there are many clips, the workers start up while the tables are being read."""
+    if sum(file.suffix in AUDIO_SUFFIXES for file in files) >= _WORTH_PROCESSES_FILES:
+        start_processes(partial(listen, []))
 
 
 def start_listening(windows: Windows) -> Callable[[], tuple[pd.DataFrame, list[str]]]:

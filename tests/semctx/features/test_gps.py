@@ -93,3 +93,8 @@ def test_a_lone_fix_has_only_the_phones_own_speed():
 def test_swapped_coordinates_are_refused():
     with pytest.raises(InputError, match="swapped"):
         gps_features([0], [139.7], [35.7])
+
+
+def test_a_window_of_nothing_but_wild_fixes_is_not_measured():
+    features = gps_features([0, 1, 2], [50, 50.01, 50.02], [8.02, 8, 8.01])
+    assert np.isnan(list(features.values())).all()
