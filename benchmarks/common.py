@@ -1,10 +1,14 @@
 """What the benchmarks share: the data folder as an argument, timing, and Markdown tables."""
 
 import argparse
+import os
+import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,6 +16,14 @@ from semctx import DataWarning
 from semctx.config_files import ConfigLike, load_config
 from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import split_table
+
+
+class Cost(NamedTuple):
+    """`peak_gb` is that of the largest process."""
+
+    seconds: float
+    core_s: float
+    peak_gb: float
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
@@ -31,6 +43,22 @@ def _seconds(job: Callable[[], object]) -> float:
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
+
+
+def python(*arguments: object) -> Cost:
+    """Run a process. Linux counts the caller's peak memory as its own, so keep the caller small."""
+    start = time.perf_counter()
+    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as run:
+        _, status, usage = os.wait4(run.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), run.args)
+    peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_gb)
+
+
+def semctx_features(logs: Path, *, cache: bool = False) -> Cost:
+    options = ["--timezone", "UTC", *([] if cache else ["--no-cache"])]
+    return python("-m", "semctx", "features", logs, "-o", logs.with_suffix(".csv"), *options)
 
 
 def held_out(

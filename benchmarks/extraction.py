@@ -4,52 +4,14 @@ The day has 1,440 AAC clips of 10 s at 44.1 kHz, 25 Hz bursts of acceleration, a
 Each is timed as a whole process. Decoding alone uses every core, and does nothing with the sound.
 """
 
-import resource
-import shutil
-import subprocess
 import sys
 import tempfile
-from datetime import datetime, timedelta
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
 import av
 import numpy as np
-
-FIRST_DAY = datetime(2024, 5, 13)
-DISTINCT_CLIPS = 12
-
-
-def write_days(folder: Path, days: int, *, sound: bool = True) -> None:
-    import pandas as pd
-
-    from semctx.datasets.simulator.signals import write_aac
-
-    folder.mkdir()
-    rng, second = np.random.default_rng(0), np.arange(86_400)
-    for day in (FIRST_DAY + timedelta(number) for number in range(days)):
-        stamps = pd.date_range(day, periods=len(second), freq="s").strftime("%m/%d/%Y %H:%M:%S")
-        bursts = stamps[second % 20 < 8].repeat(25)
-        walk = np.cumsum(rng.normal(0, 1e-5, (len(second), 2)), axis=0)
-        logs = {
-            "accelerometer": pd.DataFrame(
-                rng.normal([0, 0, 9.8], 1, (len(bursts), 3)).round(5), bursts
-            ),
-            "gps": pd.DataFrame((walk + np.array([33.89, 35.5])).round(7), stamps),
-        }
-        if sound:
-            names = [
-                f"audio_{day + timedelta(minutes=m):%Y-%m-%d_%H-%M-%S}-000.m4a" for m in range(1440)
-            ]
-            logs["audio"] = pd.DataFrame([f"/{name}" for name in names], stamps[31::60])
-            for number, name in enumerate(names):
-                if number < DISTINCT_CLIPS:
-                    write_aac(folder / name, rng.normal(0, 0.05, 441_000), 44_100)
-                else:
-                    shutil.copy(folder / names[number % DISTINCT_CLIPS], folder / name)
-        for kind, table in logs.items():
-            table.to_csv(folder / f"{day:%Y-%m-%d_%H-%M-%S}_{kind}.csv", header=False)
 
 
 def decoded(path: Path) -> np.ndarray:
@@ -93,52 +55,23 @@ def plain_script(folder: Path) -> None:
     pd.DataFrame(np.hstack([table, sound])).to_csv(folder.parent / "plain.csv")
 
 
-def run(*arguments: object) -> None:
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
-
-
-def features(logs: Path) -> None:
-    run(
-        "-m",
-        "semctx",
-        "features",
-        logs,
-        "-o",
-        logs.with_suffix(".csv"),
-        "--no-cache",
-        "--timezone",
-        "UTC",
-    )
-
-
-def speed(scratch: Path) -> None:
-    from common import fastest_s, print_table
+def main(scratch: Path) -> None:
+    # Imported here, so that the script and the decoding do not pay for semctx's imports.
+    from common import fastest_s, print_table, python, semctx_features
+    from simulated_days import write_days
 
     write_days(logs := scratch / "day", 1)
-    others = (partial(run, __file__, job.__name__, logs) for job in (plain_script, decode_alone))
-    ours, plain, alone = fastest_s(partial(features, logs), *others, repeats=2)
+    others = (partial(python, __file__, job, logs) for job in RIVALS)
+    ours, plain, alone = fastest_s(partial(semctx_features, logs), *others)
     header = ("semctx, s", "script, s", "decoding, s", "script / semctx", "semctx / decoding")
     print_table(header, [[ours, plain, alone, plain / ours, ours / alone]])
 
 
-def growth(scratch: Path) -> None:
-    """One day and ten, without sound."""
-    from common import fastest_s, print_table
-
-    rows = []
-    for days in (1, 10):
-        write_days(logs := scratch / str(days), days, sound=False)
-        [seconds] = fastest_s(partial(features, logs), repeats=1)
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-        rows.append([days, seconds, peak / (1e9 if sys.platform == "darwin" else 1e6)])
-    ratios = [ten / one for one, ten in zip(*rows, strict=True)]
-    print_table(("days", "s", "peak memory, GB"), [*rows, ["ratio", *ratios[1:]]])
-
+RIVALS = {"plain_script": plain_script, "decode_alone": decode_alone}
 
 if __name__ == "__main__":
-    job, *folder = sys.argv[1:] or ["speed"]
-    if folder:
-        {"plain_script": plain_script, "decode_alone": decode_alone}[job](Path(folder[0]))
+    if sys.argv[1:]:
+        RIVALS[sys.argv[1]](Path(sys.argv[2]))
     else:
-        with tempfile.TemporaryDirectory() as scratch:
-            {"speed": speed, "growth": growth}[job](Path(scratch))
+        with tempfile.TemporaryDirectory() as folder:
+            main(Path(folder))
