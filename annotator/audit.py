@@ -8,6 +8,7 @@ import numpy as np
 
 from annotator.arrays import Ints, after_gaps, run_edges
 from annotator.clock import MINUTE, NO_TIME
+from annotator.errors import InputError
 
 Outcome: TypeAlias = Literal["read", "kept", "dropped", "note", "warning"]
 
@@ -20,6 +21,7 @@ class Entry:
     count: int = 0
     first_ns: int = NO_TIME
     last_ns: int = NO_TIME
+    skips_file: bool = False
 
     def shifted(self, by_ns: int) -> "Entry":
         if self.first_ns == NO_TIME:
@@ -52,6 +54,10 @@ class Audit:
     def warn(self, stream: str, text: str) -> None:
         """A note that the user should see without opening the audit."""
         self.entries.append(Entry(stream, "warning", text))
+
+    def skip(self, stream: str, fault: InputError) -> None:
+        """A warning that a whole file is lost."""
+        self.entries.append(Entry(stream, "warning", f"{fault} It is left out.", skips_file=True))
 
     def total(self, stream: str, outcome: Outcome) -> int:
         return sum(e.count for e in self.entries if (e.stream, e.outcome) == (stream, outcome))

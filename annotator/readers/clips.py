@@ -20,7 +20,7 @@ def add_clips(
         try:
             durations[index] = duration_s(file)
         except InputError as error:
-            draft.audit.warn("audio", f"{error} It is left out.")
+            draft.audit.skip("audio", error)
     whole = durations > 0
     draft.audit.drop("audio", "the clip is damaged", time_ns[~whole])
     draft.add(

@@ -78,11 +78,9 @@ def _read(
     ]
     if faults and not any(recording.streams for recording in recordings):
         raise faults[0]
-    recordings = _with_readings(logs, recordings, unused)
     for fault in faults:
-        recordings[0].outline.audit.warn("files", remark := f"{fault} It is left out.")
-        warnings.warn(remark, SkippedFileWarning, stacklevel=3)
-    return recordings
+        recordings[0].outline.audit.skip("files", fault)
+    return _with_readings(logs, recordings, unused)
 
 
 def _read_each(
@@ -168,14 +166,14 @@ def _with_readings(
             "files", f"{counted(len(unused), 'file')} not recognised: {names}."
         )
     entries = [entry for recording in recordings for entry in recording.outline.audit.entries]
-    remarks = list(dict.fromkeys(entry.reason for entry in entries if entry.outcome == "warning"))
+    remarks = {entry.reason: entry.skips_file for entry in entries if entry.outcome == "warning"}
     if not any(recording.streams for recording in recordings):
-        causes = remarks or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
+        causes = [*remarks] or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
         raise InputError(
             " ".join(
                 [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:3]]
             )
         )
-    for remark in remarks:
-        warnings.warn(remark, DataWarning, stacklevel=4)
+    for remark, skips_file in remarks.items():
+        warnings.warn(remark, SkippedFileWarning if skips_file else DataWarning, stacklevel=4)
     return recordings

@@ -15,7 +15,7 @@ from annotator.alignment import Grid, Windows
 from annotator.arrays import changes, run_edges
 from annotator.audit import Audit
 from annotator.clock import DAY
-from annotator.errors import DataWarning, listed
+from annotator.errors import DataWarning, SkippedFileWarning, listed
 from annotator.progress import track
 from annotator.recording import Recording
 from annotator.stretches import LongRecording, Stretches
@@ -118,7 +118,7 @@ def _with_sound(results: Iterable[_Result]) -> Iterator[pd.DataFrame]:
     for table, is_sound, remarks in results:
         for remark in [remark for remark in dict.fromkeys(remarks) if remark not in said]:
             said.add(remark)
-            warnings.warn(remark, DataWarning, stacklevel=1)
+            warnings.warn(remark, SkippedFileWarning, stacklevel=1)
         if is_sound:
             days.append(table.set_index(["user", "time"])[list(audio.NAMES)].dropna(how="all"))
             continue

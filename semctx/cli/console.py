@@ -14,7 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from annotator.errors import DataWarning, InputError, SkippedFileWarning, counted
 from annotator.progress import shown_by
 
-_MOST_WARNINGS = 12
+_MOST_WARNINGS = 12  # of skipped files, and as many others
 _INCOMPLETE = 3  # the exit status when the output lacks some files' readings
 _exit_status = ContextVar("exit_status", default=0)
 
@@ -44,17 +44,17 @@ class _Terminal:
             disable=not self.console.is_terminal,
         )
         self.warned: set[str] = set()
-        self.skipped = 0
+        self.skipped: set[str] = set()
         self.announced: set[str] = set()
 
     def tell(self, text: str, style: str) -> None:
         self.console.print(_printable(text, self.console.encoding), style=style)
 
     def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        if str(message) not in self.warned:
-            self.warned.add(str(message))
-            self.skipped += category is SkippedFileWarning
-            if len(self.warned) <= _MOST_WARNINGS or category is SkippedFileWarning:
+        said = self.skipped if category is SkippedFileWarning else self.warned
+        if str(message) not in said:
+            said.add(str(message))
+            if len(said) <= _MOST_WARNINGS:
                 self.tell(f"Warning: {message}", "yellow")
 
     def track(self, items: Iterable[Any], step: str, total: int) -> Iterator[Any]:
@@ -85,12 +85,13 @@ def reporting() -> Iterator[None]:
     except InputError as error:
         terminal.tell(f"Error: {error}", "red")
         raise typer.Exit(1) from None
-    if (more := len(terminal.warned) - _MOST_WARNINGS) > 0:
+    kinds = (terminal.warned, terminal.skipped)
+    if more := sum(max(len(said) - _MOST_WARNINGS, 0) for said in kinds):
         terminal.tell(
             f"Warning: {more} more are not shown. `semctx clean` lists them in audit.csv.", "yellow"
         )
     if terminal.skipped:
-        terminal.tell(f"{counted(terminal.skipped, 'file')} could not be read.", "red")
+        terminal.tell(f"{counted(len(terminal.skipped), 'file')} could not be read.", "red")
         _exit_status.set(_INCOMPLETE)
 
 

@@ -148,6 +148,21 @@ def test_a_bad_file_is_reported_and_the_rest_is_finished(tmp_path, cli):
     assert cli("features", tmp_path / "study", "-o", tmp_path / "t.csv").exit_code == 1
 
 
+@pytest.mark.parametrize("harm", ["header", "middle"])
+def test_a_damaged_clip_shows_in_the_exit_status_of_every_run(tmp_path, cli, harm):
+    (logs := tmp_path / "logs").mkdir()
+    clips = [logs / f"20230602_120{minute}00.flac" for minute in (0, 1)]
+    for clip in clips:
+        soundfile.write(clip, tone(500, 5), 16_000)
+    data = clips[0].read_bytes()
+    clips[0].write_bytes(b"no sound" if harm == "header" else data[:300] + bytes(len(data)))
+    for _ in ("first", "from the cache"):
+        result = cli("features", logs, "-o", tmp_path / "t.csv", "--timezone", "UTC")
+        assert result.exit_code == 3
+        assert clips[0].name in result.output
+        assert pd.read_csv(tmp_path / "t.csv")["audio.zcr_mean"].count() == 1
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A real scheduler and two workers on loopback: its client, and the workers by name."""
