@@ -6,7 +6,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 from typer.testing import CliRunner
 
-from semctx.cli.commands import app
+from semctx.cli import app
 from semctx.datasets.simulator import simulate
 
 # Tests run side by side, on tables too small to gain from threads.

@@ -12,6 +12,7 @@ from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.classify.model import Model
 from semctx.config_files import ConfigLike, load_config, with_options
 from semctx.output import PathLike, check_target, whole_file
+from semctx.parallel import running
 
 
 def personalise(
@@ -20,6 +21,9 @@ def personalise(
     out: PathLike | None = None,
     *,
     config: ConfigLike = "siirtola-light",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> Model:
     """Siirtola's method: `model` labels a person's logs, and a light model learns those labels.
@@ -30,9 +34,12 @@ def personalise(
     check_storable(config)
     if out is not None:
         check_target(out, source, model)
-    context = predict(model, source, None, config=config, **options)
-    table = load_table(source, configured(config, options), use_labels=False)
-    return trained(table.assign(activity=_nearest_activity(table, context)), config, out)
+    context = predict(
+        model, source, config=config, cache=cache, jobs=jobs, scheduler=scheduler, **options
+    )
+    with running(jobs, scheduler):
+        table = load_table(source, configured(config, options), use_labels=False, cache=cache)
+        return trained(table.assign(activity=_nearest_activity(table, context)), config, out)
 
 
 def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:

@@ -21,6 +21,7 @@ from semctx.evaluation.curves import learning_curves
 from semctx.evaluation.splits import Split, split_table
 from semctx.evaluation.sweep import scores_and_times
 from semctx.output import PathLike, check_target
+from semctx.parallel import running
 from semctx.report import studies as report
 
 _LOCKHART = ("random-forest", "knn", "mlp", "c5-tree", "ripper", "naive-bayes", "logistic")
@@ -36,6 +37,9 @@ def compare(
     folds: int = 5,
     window: str | float | None = None,
     config: ConfigLike = "lockhart",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
     """Score each learner as a personal, a hybrid and a universal model.
@@ -45,9 +49,10 @@ def compare(
     """
     settings = _checked(configured(config, options, window), out, folds)
     learners = _usable(learners, _LOCKHART, settings)
-    table, settings = ready_to_split(load_table(source, settings), settings)
-    splits = _splits(table, split, folds, ("personal", "hybrid", "universal"))
-    people = compare_models(table, settings, learners, splits)
+    with running(jobs, scheduler):
+        table, settings = ready_to_split(load_table(source, settings, cache=cache), settings)
+        splits = _splits(table, split, folds, ("personal", "hybrid", "universal"))
+        people = compare_models(table, settings, learners, splits)
     results = summary_of(people)
     if out is not None:
         report.write_comparison(out, results, people, splits)
@@ -62,13 +67,17 @@ def curves(
     folds: int = 5,
     window: str | float | None = None,
     config: ConfigLike = "lockhart",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
     """Scores by the amount of a person's own data, and by other people and the data of each."""
     settings = _checked(configured(config, options, window), out, folds)
-    table, settings = ready_to_split(load_table(source, settings), settings)
-    splits = _splits(table, split, folds, ("personal", "universal"))
-    results = learning_curves(table, settings, splits)
+    with running(jobs, scheduler):
+        table, settings = ready_to_split(load_table(source, settings, cache=cache), settings)
+        splits = _splits(table, split, folds, ("personal", "universal"))
+        results = learning_curves(table, settings, splits)
     if out is not None:
         report.write_curves(out, results, splits)
     return results
@@ -83,6 +92,9 @@ def sweep(
     split: str = "days",
     folds: int = 5,
     config: ConfigLike = "bashir",
+    cache: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
     """Scores and training time for each window length and learner; by default, Bashir's four."""
@@ -93,10 +105,11 @@ def sweep(
     if not windows:
         raise InputError("Give at least one window length, like 2s.")
     tables = []
-    for cut in [configured(settings, {}, window) for window in windows]:
-        table, settled = ready_to_split(load_table(logs, cut), cut)
-        folded = split_table(table, split, folds)
-        tables.append(scores_and_times(table, settled, learners, folded))
+    with running(jobs, scheduler):
+        for cut in [configured(settings, {}, window) for window in windows]:
+            table, settled = ready_to_split(load_table(logs, cut, cache=cache), cut)
+            folded = split_table(table, split, folds)
+            tables.append(scores_and_times(table, settled, learners, folded))
     results = pd.concat(tables, ignore_index=True)
     if out is not None:
         report.write_sweep(out, results, {settings.personalisation.model: folded})

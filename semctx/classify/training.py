@@ -1,4 +1,4 @@
-"""Training: fit the parts, and tune their finish on training rows that they are kept from."""
+"""Training: who gets a part of their own, from whose rows, and with which finish."""
 
 import warnings
 from collections.abc import Collection
@@ -9,17 +9,15 @@ import pandas as pd
 
 from annotator.errors import DataWarning, InputError, listed
 from annotator.labels import tidy_labels
-from semctx.classify.answers import groups_of
 from semctx.classify.context import check_columns
-from semctx.classify.finish import Finish
 from semctx.classify.grouping import confused_groups
-from semctx.classify.held_out import HeldOut
 from semctx.classify.inputs import usable_features
 from semctx.classify.model_file import read_model_file
 from semctx.classify.parts import Parts
 from semctx.classify.study import Study
 from semctx.classify.teachers import choose_teachers
 from semctx.classify.traits import read_traits
+from semctx.classify.tuning import tune
 from semctx.config import Config
 from semctx.config_files import with_options
 from semctx.table import with_labels
@@ -61,49 +59,26 @@ def _trained(
     table: pd.DataFrame, config: Config, only: Collection[str] | None
 ) -> tuple[Parts, list[str]]:
     """The parts, and what their user should be told."""
-    settings, labelled = config.personalisation, table.dropna(subset="activity")
-    start = _starting_model(table, config)
-    activities = sorted({*labelled["activity"], *(start.activities if start else ())})
-    features = usable_features(labelled, config.features)
-    # A second opinion knows a person's own labels, and is of no use with a single activity.
-    blended = settings.model in ("personal", "self-training") and len(activities) > 1
-    blended &= bool(config.second_opinion.learners)
-    used = config if blended else with_options(config, _NO_OPINION)
-    study = Study(table, used, features, activities, read_traits(settings.traits))
-    learnt_groups = None
+    settings, start = config.personalisation, _starting_model(table, config)
+    study, learnt_groups = _study_of(table, config, start), None
     if config.classifier.grouping == "confusion":
         learnt_groups = _confused_groups(study)
         changes = {"classifier": {"taxonomy": {"groups": learnt_groups}}}
-        study = replace(study, config=with_options(used, changes))
+        study = replace(study, config=with_options(study.config, changes))
 
-    teachers, remarks = choose_teachers(table, features, settings, study.traits, only)
+    teachers, remarks = choose_teachers(table, study.features, settings, study.traits, only)
     labellers, hybrid = study.labellers(), settings.model == "hybrid"
     asked = list(table["user"].unique() if only is None else only)
     taught_by = [u for u in labellers if (hybrid and u in asked) or u in teachers.get(u, ())]
-    racing = settings.model == "self-training" and (start or len(labellers) > 1)
-    smoothing = config.smoothing
-    own = others = None
-    if (
-        racing
-        or config.classifier.calibrate
-        or (smoothing.method, smoothing.strength) == ("hmm", "auto")
-    ):
-        own = study.on_other_days(taught_by, shared=hybrid)
-        if only is None or racing or set(only) - set(taught_by):
-            others = (
-                study.by_model(start) if start else study.on_other_people(everyone=bool(racing))
-            )
-    chain, groups = study.chain(), groups_of(activities, config.classifier.taxonomy)
-    finish = Finish.fit(own, chain, groups, config, blended=blended)
-    for_strangers = Finish.fit(others, chain, groups, config, blended=blended and not start)
-    if racing:
-        lead = _right(own, finish).sub(_right(others, for_strangers)).groupby(table["user"]).sum()
-        if behind := [user for user in taught_by if lead.get(user, 0) <= 0]:
-            remarks.append(
-                f"{listed(behind)}: a personal model is no better yet on held-out rows, so the "
-                "universal model stays."
-            )
-        taught_by = [user for user in taught_by if user not in behind]
+    strangers = only is None or bool(set(only) - set(taught_by))
+    tuning = tune(study, config, start, taught_by, expect_strangers=strangers)
+    if tuning.behind:
+        remarks.append(
+            f"{listed(tuning.behind)}: a personal model is no better yet on held-out rows, so the "
+            "universal model stays."
+        )
+    if tuning.behind is not None:
+        taught_by = [user for user in taught_by if user not in tuning.behind]
         teachers = {user: teachers[user] for user in taught_by}
 
     sharing = [user for user in asked if user not in teachers]
@@ -114,16 +89,26 @@ def _trained(
         "config": config,
         "sharing": [user for user in sharing if user in present],
         "taught_by": taught_by,
-        "finish": finish,
-        "finish_for_strangers": for_strangers,
+        "finish": tuning.finish,
+        "finish_for_strangers": tuning.for_strangers,
         "learnt_groups": learnt_groups,
     }
     if start:
         finished |= {
             "fallback": start.fallback,
-            "features": [*dict.fromkeys(features + start.features)],
+            "features": [*dict.fromkeys(study.features + start.features)],
         }
     return parts.model_copy(update=finished), remarks
+
+
+def _study_of(table: pd.DataFrame, config: Config, start: Parts | None) -> Study:
+    settings, labelled = config.personalisation, table.dropna(subset="activity")
+    activities = sorted({*labelled["activity"], *(start.activities if start else ())})
+    features = usable_features(labelled, config.features)
+    # A second opinion knows a person's own labels, and is of no use with a single activity.
+    blended = settings.model in ("personal", "self-training") and len(activities) > 1
+    used = config if blended else with_options(config, _NO_OPINION)
+    return Study(table, used, features, activities, read_traits(settings.traits))
 
 
 def _starting_model(table: pd.DataFrame, config: Config) -> Parts | None:
@@ -149,11 +134,3 @@ def _confused_groups(study: Study) -> dict[str, list[str]]:
         return {}
     said = held_out.opinions[held_out.labelled, :, 0].argmax(axis=1)
     return confused_groups(study.activities, held_out.y[held_out.labelled], said)
-
-
-def _right(held_out: HeldOut | None, finish: Finish) -> pd.Series:
-    """1 or 0 for each labelled row that was held out."""
-    if held_out is None:
-        return pd.Series([], dtype=float)
-    right = finish.blended(held_out.opinions).argmax(axis=1) == held_out.y
-    return pd.Series(right, held_out.rows.index, float).iloc[held_out.labelled]

@@ -1,8 +1,52 @@
 """The command line. It parses arguments, calls the public API and prints."""
 
 import signal
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
 
-from semctx.cli.commands import app
+import typer
+from typer import Option
+
+import semctx
+from semctx.cli import logs, models, recommending, service, studies
+from semctx.cli import options as opt
+from semctx.cli.console import exit_as_reported, reporting, say
+from semctx.cli.summaries import say_scores
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    result_callback=exit_as_reported,
+)
+for commands in (logs, models, recommending, service, studies):
+    app.add_typer(commands.app)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"semctx {version('semctx')}")
+        raise typer.Exit
+
+
+@app.callback()
+def semctx_command(
+    _: Annotated[
+        bool, Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tell from a phone's logs what its owner is doing each minute."""
+
+
+@app.command()
+def demo(output: opt.OutFolder = Path("demo")) -> None:
+    """Run the whole job on a few simulated days."""
+    with reporting():
+        evaluation = semctx.demo(output)
+    say_scores(evaluation.metrics)
+    say(f"Open {output / 'report.html'} and {output / 'cleaned' / 'report.html'}.")
+    say(f"Each minute's activity is in {output / 'context.csv'}.")
 
 
 def main() -> None:

@@ -32,6 +32,9 @@ def compare(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Score learners as personal, hybrid and universal models."""
     with reporting():
@@ -47,6 +50,9 @@ def compare(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     _say(results[["learner", "model", "accuracy", "macro_f", "vote_error"]], output)
 
@@ -63,6 +69,9 @@ def curves(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Plot accuracy against a person's own data, and against other people's."""
     with reporting():
@@ -77,6 +86,9 @@ def curves(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     _say(results, output)
 
@@ -94,6 +106,9 @@ def sweep(
     user: opt.User = None,
     format: opt.Format = None,
     labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Plot accuracy and training time against the length of the window."""
     with reporting():
@@ -109,6 +124,9 @@ def sweep(
             user=user,
             format=format,
             labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     _say(results, output)
 

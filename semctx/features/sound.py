@@ -14,7 +14,7 @@ from annotator.readers.files import File
 from semctx.features import audio
 from semctx.features.listening import Clip, listen
 from semctx.features.mel import mel_bank
-from semctx.parallel import in_processes, start_processes
+from semctx.parallel.processes import in_processes, start_processes
 
 _WINDOWS_AT_ONCE = 20
 # With less sound than this, starting processes would take longer than the work.

@@ -136,6 +136,14 @@ def test_processes_give_the_values_of_one_core(simulated, monkeypatch):
     pd.testing.assert_frame_equal(one, two, check_exact=True)
 
 
+@pytest.mark.parametrize("command", ["compare", "curves", "sweep", "personalise starter"])
+def test_the_studies_go_where_they_are_told_to_work(command, tmp_path, cli):
+    plain_acc(logs := tmp_path / "acc.csv")
+    result = cli(*command.split(), logs, "-o", tmp_path / "out", "--no-cache", "--jobs", 0)
+    assert result.exit_code == 1
+    assert "jobs must be at least 1" in result.output
+
+
 def test_a_bad_file_is_reported_and_the_rest_is_finished(tmp_path, cli):
     plain_acc(tmp_path / "study" / "ann" / "acc.csv")
     write(tmp_path / "study" / "bob" / "acc.csv", "time,x,y,z", "noon,1,2,3")
@@ -199,6 +207,9 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, s
     )
     models = (semctx.train(table, **way) for way in ({}, remote))
     pd.testing.assert_frame_equal(*(semctx.predict(model, table) for model in models))
+
+    compare = partial(semctx.compare, table, learners=["naive-bayes"], config="default")
+    pd.testing.assert_frame_equal(compare(), compare(**remote))
 
     with running(**remote), pytest.warns(semctx.DataWarning, match="from afar"):
         each(partial(warnings.warn, category=semctx.DataWarning), ["from afar"], "")

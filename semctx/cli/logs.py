@@ -1,0 +1,83 @@
+"""The commands that work on logs alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import semctx
+from annotator.errors import counted, listed
+from semctx.cli import options as opt
+from semctx.cli.console import reporting, say
+from semctx.cli.summaries import rows_of
+
+app = typer.Typer()
+
+
+@app.command()
+def clean(
+    logs: opt.Logs,
+    output: opt.OutFolder,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Align labels with readings, minute by minute, and account for every reading."""
+    with reporting():
+        minutes = semctx.clean(
+            logs, output, config=config, timezone=timezone, user=user, format=format, labels=labels
+        ).minutes
+    say(f"{rows_of(minutes, 'minute')}, {minutes['activity'].count():,} labelled.")
+    say(f"Open {output / 'report.html'}.")
+
+
+@app.command()
+def features(
+    logs: opt.Logs,
+    output: opt.OutTable,
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Write one row of features for each window. The output may also be an .arff file."""
+    with reporting():
+        rows = semctx.write_features(
+            logs,
+            output,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say(f"Wrote {counted(sum(rows.values()), 'row')} of {listed(rows, 3)} to {output}.")
+
+
+@app.command()
+def calibrate(
+    logs: opt.Logs,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A config to write.")],
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+) -> None:
+    """Measure an accelerometer's errors from a recording of the phone on its six sides."""
+    with reporting():
+        found = semctx.calibrate(
+            logs, output, config=config, timezone=timezone, user=user, format=format
+        )
+    say(f"Offsets {found['offset']}, scales {found['scale']} m/s². Use --config {output}.")

@@ -1,0 +1,157 @@
+"""The commands that make a model, apply it and score it."""
+
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import semctx
+from semctx.cli import options as opt
+from semctx.cli.console import reporting, say
+from semctx.cli.summaries import rows_of, say_model, say_scores
+
+app = typer.Typer()
+
+
+@app.command()
+def train(
+    source: opt.Source,
+    output: opt.OutModel,
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Train a model for each person."""
+    with reporting():
+        model = semctx.train(
+            source,
+            output,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say_model(model, output)
+
+
+@app.command()
+def predict(
+    model: opt.Model,
+    source: opt.Source,
+    output: opt.OutTable,
+    online: opt.Online = False,
+    probabilities: Annotated[
+        bool, Option("--probabilities", help="Add each activity's probability.")
+    ] = False,
+    precision: Annotated[
+        float | None, Option(metavar="0.8", help="How often the answer column should be right.")
+    ] = None,
+    config: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE", help="Read the logs by this config, not the model's."),
+    ] = None,
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Write each window's activity, group and confidence."""
+    with reporting():
+        context = semctx.predict(
+            model,
+            source,
+            output,
+            online=online,
+            probabilities=probabilities,
+            precision=precision,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say(f"Wrote {rows_of(context, 'row')} to {output}.")
+
+
+@app.command()
+def evaluate(
+    source: opt.Source,
+    output: opt.OutFolder,
+    split: opt.Split = opt.SplitName.days,
+    online: opt.Online = False,
+    window: opt.Window = None,
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Score a config on rows that its model has not seen."""
+    with reporting():
+        evaluation = semctx.evaluate(
+            source,
+            output,
+            split=split.value,
+            online=online,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say_scores(evaluation.metrics)
+    say(f"Open {output / 'report.html'}.")
+
+
+@app.command()
+def personalise(
+    model: opt.Model,
+    source: opt.Source,
+    output: opt.OutModel,
+    config: opt.Config = "siirtola-light",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Make a light personal model from unlabelled logs, which MODEL labels."""
+    with reporting():
+        light = semctx.personalise(
+            model,
+            source,
+            output,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say_model(light, output)

@@ -1,0 +1,36 @@
+"""Jobs in processes, for work that holds the GIL."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from annotator.progress import track
+from semctx.parallel.place import here
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+# glibc would give each clip's memory back to the system, and fetch it again for the next.
+_KEEP_MEMORY = {f"MALLOC_{limit}_THRESHOLD_": str(2**25) for limit in ("MMAP", "TRIM")}
+
+
+def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Starts at once. The results come in the order of the items."""
+    place = here()
+    if place.jobs < 2 or len(items) < 2:
+        return map(job, items)
+    return iter(track(_processes(place.jobs).map(job, items), "Listening", len(items)))
+
+
+def start_processes(warm_up: Callable[[], object]) -> None:
+    """Have those of `in_processes` ready. `warm_up` makes them import what they will need."""
+    place = here()
+    for _ in range(place.jobs if place.jobs > 1 and not place.cluster else 0):
+        _processes(place.jobs).submit(warm_up)
+
+
+def _processes(count: int) -> Any:
+    """Unlike multiprocessing, loky neither forks nor runs the user's script again."""
+    from loky import get_reusable_executor
+
+    return get_reusable_executor(count, env=_ONE_THREAD | _KEEP_MEMORY)
