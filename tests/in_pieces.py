@@ -9,7 +9,7 @@ import pytest
 
 import annotator
 from annotator import shelf
-from annotator.readers.files import list_files
+from annotator.readers.listing import list_files
 from annotator.readers.study import open_logs
 
 

@@ -1,13 +1,16 @@
 """Labels from a table of intervals: start, end, activity, and optionally user."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from annotator.clock import EARLIEST, SECOND, Clock
 from annotator.draft import Draft
-from annotator.errors import InputError, listed
-from annotator.readers.files import File
+from annotator.errors import InputError, MissingSettingError, listed
+from annotator.readers.files import File, single_file
+from annotator.readers.listing import sheets_of
+from annotator.readers.path_labels import LABELS_FROM_PATH
+from annotator.readers.people import Folder, is_in
 from annotator.readers.tables import Table, header_of, read_table
 from annotator.readers.times import Times, read_times, require_times
 from annotator.readers.times.stamps import scaled_ns
@@ -19,11 +22,39 @@ _TEXT = "|".join(["user", "activity", *_OPTIONAL])
 _KNOWN = f"start|end|{_TEXT}"
 
 
-def is_intervals(file: File, settings: ReadSettings) -> bool:
+def label_from_intervals(
+    people: dict[str, Draft],
+    homes: dict[str, Folder],
+    files: Sequence[File],
+    settings: ReadSettings,
+) -> list[File]:
+    """Use the file that the user names, or else any among the logs. Returns the files left over."""
+    if settings.labels is None:
+        tables = [file for file in files if _is_intervals(file, settings)]
+        for file in tables:
+            owners = {u: people[u] for u, home in homes.items() if is_in(file.folder, home)}
+            try:
+                _add_intervals(file, owners or people, settings)
+            except InputError as fault:
+                # One person's own labels do not stop a study of several.
+                if isinstance(fault, MissingSettingError) or not len(owners) == 1 < len(people):
+                    raise
+                next(iter(owners.values())).audit.skip("labels", fault)
+        return [file for file in files if file not in tables]
+    if settings.labels in LABELS_FROM_PATH:
+        return list(files)
+    named = sheets_of(single_file(settings.labels))[0]
+    for draft in people.values():
+        draft.forget_labels(f"replaced by {named.name}")
+    _add_intervals(named, people, settings)
+    return [file for file in files if file.disk.resolve() != named.disk.resolve()]
+
+
+def _is_intervals(file: File, settings: ReadSettings) -> bool:
     return set(_NEEDED) <= set(header_of(file, _KNOWN, settings.encoding))
 
 
-def add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettings) -> None:
+def _add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettings) -> None:
     """Give each person their rows of the file."""
     table = read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
     table.require(_NEEDED)

@@ -1,10 +1,11 @@
 """Whose recording is whose: folders of recordings are people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
 from annotator.draft import Draft
 from annotator.errors import InputError, listed
+from annotator.readers.files import File
 from annotator.readers.source import Source
 from annotator.readers.times.names import date_in_name
 from annotator.readers.workbooks import WORKBOOK_SUFFIXES
@@ -12,14 +13,27 @@ from annotator.readers.workbooks import WORKBOOK_SUFFIXES
 Folder = tuple[str, ...]
 
 
-def person_folders(sources: Sequence[Source], *, folders_are_labels: bool) -> list[Folder]:
-    """For each recording, the folder that stands for its person."""
+def person_folders(
+    sources: Sequence[Source], faulty: Sequence[File], *, folders_are_labels: bool
+) -> list[Folder]:
+    """For each recording, the folder that stands for its person; then those of people who have
+    only faulty files. They count, or the last person left would fall apart into their folders."""
     homes = [_home(source, folders_are_labels) for source in sources]
+    others = (_home(Source(file.path, [file]), folders_are_labels) for file in faulty)
+    homes += [home for home in others if is_apart(home, homes)]
     # Folders that hold everything are only wrapping. People are the first level that branches.
     depth = sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*homes, strict=False)))
     if all(len(home) == depth for home in homes):
         return homes
     return [home[: depth + 1] for home in homes]
+
+
+def is_in(folder: Folder, outer: Folder) -> bool:
+    return folder[: len(outer)] == outer
+
+
+def is_apart(folder: Folder, others: Iterable[Folder]) -> bool:
+    return not any(is_in(folder, other) or is_in(other, folder) for other in others)
 
 
 def name_of(folder: Folder, fallback: str) -> str:

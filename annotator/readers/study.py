@@ -16,12 +16,20 @@ from annotator.errors import (
     listed,
 )
 from annotator.progress import track
-from annotator.readers.apps import READERS
 from annotator.readers.copies import Copies
-from annotator.readers.files import File, list_files, sheets_of, single_file
-from annotator.readers.intervals import add_intervals, is_intervals
-from annotator.readers.path_labels import LABELS_FROM_PATH, label_from_path
-from annotator.readers.people import Folder, chosen_people, person_folders, user_names
+from annotator.readers.files import File
+from annotator.readers.finding import find_recordings
+from annotator.readers.intervals import label_from_intervals
+from annotator.readers.listing import list_files
+from annotator.readers.path_labels import label_from_path
+from annotator.readers.people import (
+    Folder,
+    chosen_people,
+    is_apart,
+    is_in,
+    person_folders,
+    user_names,
+)
 from annotator.readers.source import Reader, Source
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
@@ -53,17 +61,11 @@ def open_logs(
 def _read(
     logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File]
 ) -> list[LongRecording]:
-    if not files:
-        raise InputError(f"{logs} is empty. Give the folder or zip that holds the logs.")
-    found, unclaimed = _find(files, settings)
-    if not found:
-        raise InputError(
-            f"{logs} holds no logs in {_formats(settings)}: {listed(f.name for f in files)}. "
-            "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
-        )
-    sources = [source for _, source in found]
-    folders = person_folders(sources, folders_are_labels=settings.labels == "folder")
-    drafts, faults = _read_each(found, folders, settings)
+    found, unclaimed, faulty = find_recordings(logs, files, settings)
+    sources, by_label = [source for _, source in found], settings.labels == "folder"
+    folders = person_folders(sources, faulty, folders_are_labels=by_label)
+    drafts, faults = _read_each(found, folders[: len(found)], settings)
+    faults += [InputError(file.fault) for file in faulty]
     people: dict[str, Draft] = {}
     homes: dict[str, Folder] = {}
     for (draft, folder), user in zip(
@@ -71,7 +73,11 @@ def _read(
     ):
         people.setdefault(user, Draft(draft.user or draft.device)).absorb(draft)
         homes[user] = folder
-    unused = _label_from_intervals(people, homes, unclaimed, settings)
+    # The labels of someone whose logs are all lost must not go to anyone else.
+    read = {folder for _, folder in drafts}
+    lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
+    unclaimed = [file for file in unclaimed if not any(is_in(file.folder, at) for at in lost)]
+    unused = label_from_intervals(people, homes, unclaimed, settings)
     recordings = [
         calibrated(draft.finish(user, settings), settings)
         for user, draft in sorted(chosen_people(people, settings.user).items())
@@ -104,52 +110,6 @@ def _read_each(
     if faults and not drafts:
         raise faults[0]
     return drafts, faults
-
-
-def _formats(settings: ReadSettings) -> str:
-    return (
-        f"the {settings.format} format"
-        if settings.format
-        else f"a known format ({', '.join(READERS)})"
-    )
-
-
-def _find(
-    files: Sequence[File], settings: ReadSettings
-) -> tuple[list[tuple[Reader, Source]], Sequence[File]]:
-    if settings.format and settings.format not in READERS:
-        raise InputError(f"Unknown format {settings.format!r}. Choose from {', '.join(READERS)}.")
-    found: list[tuple[Reader, Source]] = []
-    for reader in [READERS[settings.format]] if settings.format else READERS.values():
-        sources = list(reader.find(files, settings))
-        if found or not all(source.last_resort for source in sources):
-            sources = [source for source in sources if not source.last_resort]
-        claimed = {file for source in sources for file in source.files}
-        files = [file for file in files if file not in claimed]
-        found += [(reader, source) for source in sources]
-    return found, files
-
-
-def _label_from_intervals(
-    people: dict[str, Draft],
-    homes: dict[str, Folder],
-    files: Sequence[File],
-    settings: ReadSettings,
-) -> list[File]:
-    """Use the file that the user names, or else any among the logs. Returns the files left over."""
-    if settings.labels is None:
-        tables = [file for file in files if is_intervals(file, settings)]
-        for file in tables:
-            owners = {u: people[u] for u, home in homes.items() if file.folder[: len(home)] == home}
-            add_intervals(file, owners or people, settings)
-        return [file for file in files if file not in tables]
-    if settings.labels in LABELS_FROM_PATH:
-        return list(files)
-    named = sheets_of(single_file(settings.labels))[0]
-    for draft in people.values():
-        draft.forget_labels(f"replaced by {named.name}")
-    add_intervals(named, people, settings)
-    return [file for file in files if file.disk.resolve() != named.disk.resolve()]
 
 
 def _is_no_log(file: File) -> bool:

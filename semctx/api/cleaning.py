@@ -7,7 +7,7 @@ import pandas as pd
 from annotator.alignment import Grid
 from annotator.errors import InputError
 from annotator.progress import track
-from annotator.readers.files import list_files
+from annotator.readers.listing import list_files
 from annotator.readers.study import open_logs
 from annotator.stretches import LongRecording, Stretches
 from semctx.api.measuring import warn_of_lost_labels

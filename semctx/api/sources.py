@@ -10,7 +10,8 @@ import pandas as pd
 
 from annotator.chunks import joined
 from annotator.errors import DataWarning, InputError
-from annotator.readers.files import File, list_files
+from annotator.readers.files import File
+from annotator.readers.listing import list_files
 from annotator.readers.study import open_logs
 from annotator.readers.tables import Table, header_of, read_table
 from semctx.api.measuring import measured_stretches
@@ -63,6 +64,9 @@ def table_parts(
     if isinstance(source, pd.DataFrame):
         table = feature_table(Table.of_frame("The table", source), config.logs)
     elif name := table_format(files := list_files(source), config):
+        for file in files:
+            if file.fault:
+                raise InputError(file.fault)
         table = _TABLE_READERS[name](files, config)
     else:
         expect_sound(files if "audio" in config.features.sensors else [])

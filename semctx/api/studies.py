@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError
-from annotator.readers.files import list_files
+from annotator.readers.listing import list_files
 from semctx.api.sources import LogOptions, Source, configured, load_table, table_format
 from semctx.classify.learners.foreign import package_of
 from semctx.config import Config

@@ -9,6 +9,7 @@ import soundfile
 
 import semctx
 from annotator import InputError, ReadSettings
+from annotator.errors import SkippedFileWarning
 from annotator.readers import limits
 from tests.builders import ZONE, ns, plain_acc, tone, write, zipped
 from tests.in_pieces import read_logs
@@ -137,3 +138,61 @@ def test_too_many_files_are_refused(tmp_path, monkeypatch):
     (tmp_path / "a.zip").write_bytes(archive(dict.fromkeys("abc", "")))
     with pytest.raises(InputError, match="more than 2 files"):
         read_logs(tmp_path)
+
+
+def skipping(logs, name):
+    with pytest.warns(SkippedFileWarning, match=name):
+        return {recording.user: recording for recording in read_logs(logs)}
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("cut.zip", archive({"a.csv": "x"})[:-9]),
+        ("garbled.zip", archive({"a.csv": "time,x,y,z"}).replace(b"a.csv", b"b.csv", 1)),
+        ("cut.csv.gz", gzip.compress(b"time,x,y,z")[:-12]),
+        ("cut.xlsx", archive({"a": "x"})[:-9]),
+        ("zeros.csv", bytes(500)),
+        ("cut.parquet", b"PAR1"),
+        ("labels.csv", b"start,end,activity\nnoon,night,eating\n"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_file_that_cannot_be_told_costs_only_itself(tmp_path, name, content, packed):
+    logs = tmp_path / "logs"
+    for user in ("ann", "bob"):
+        plain_acc(logs / user / "acc.csv")
+    (logs / "bob" / name).write_bytes(content)
+    people = skipping(zipped(logs, tmp_path / "logs.zip") if packed else logs, name)
+    assert list(people) == ["ann", "bob"]
+    assert all(len(recording.stream("acc")) for recording in people.values())
+
+
+def test_nothing_is_taken_from_an_archive_that_is_refused(tmp_path):
+    rows = plain_acc(tmp_path / "ann" / "acc.csv").read_bytes()
+    (tmp_path / "bob").mkdir()
+    (tmp_path / "bob" / "a.zip").write_bytes(archive({"acc.csv": rows, "../out.csv": "x"}))
+    assert list(skipping(tmp_path, "leads out of the zip")) == ["ann"]
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.zip", "PK"), ("a.csv", "time,x,y,z\nnoon,1,2,3")])
+def test_a_lost_person_changes_nobody_else(tmp_path, name, text):
+    for week, day in (("first", 2), ("second", 9)):
+        plain_acc(tmp_path / "ann" / week / "acc.csv", start=f"2023-06-0{day}T12:00Z")
+    write(tmp_path / "bob" / name, text)
+    write(
+        tmp_path / "bob" / "labels.csv",
+        "start,end,activity",
+        "2023-06-02T12:00Z,2023-06-02T13:00Z,eating",
+    )
+    people = skipping(tmp_path, name)
+    assert list(people) == ["ann"]
+    assert people["ann"].spans.empty
+
+
+def test_a_faulty_file_beside_a_study_does_not_merge_its_people(tmp_path):
+    for user in ("ann", "bob"):
+        plain_acc(tmp_path / "study" / user / "acc.csv")
+    write(tmp_path / "backup.zip", "PK")
+    assert list(skipping(tmp_path, "backup")) == ["ann", "bob"]
