@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from annotator.clock import DAY, MINUTE, SECOND
+from annotator.clock import MINUTE, SECOND
 from annotator.errors import DataWarning
 from semctx.classify.context import context_of
 from semctx.config import Config
@@ -23,7 +23,7 @@ from semctx.service.accounts import User, user_by_id
 from semctx.service.database import Database
 from semctx.service.measuring import measure, table_of
 from semctx.service.models import Models
-from semctx.service.sensors import ALL
+from semctx.service.retention import delete_old_readings
 from semctx.table import INDEX_COLUMNS
 
 _log = logging.getLogger(__name__)
@@ -79,26 +79,7 @@ class Worker:
         return bool(users)
 
     def expire(self) -> bool:
-        """Delete old readings, in whole minutes that have been measured."""
-        if self.keep_days is None:
-            return False
-        oldest, deleted = int(time.time_ns() - self.keep_days * DAY) // MINUTE, 0
-        for (user,) in self.database.rows("SELECT id FROM users WHERE readings > 0"):
-            with self.database.writing() as connection:
-                waiting = self.database.value(
-                    "SELECT min(minute) FROM pending WHERE user = ?", user
-                )
-                sql = "SELECT min(time) FROM readings WHERE user = ? AND sensor = ?"
-                firsts = [self.database.value(sql, user, sensor.number) for sensor in ALL]
-                first = min(time_ns for time_ns in [*firsts, time.time_ns()] if time_ns) // MINUTE
-                until = min(oldest, first + _MINUTES_AT_ONCE, waiting or oldest) * MINUTE
-                sql = "DELETE FROM readings WHERE user = ? AND sensor = ? AND time < ?"
-                count = connection.executemany(sql, [(user, s.number, until) for s in ALL]).rowcount
-                connection.execute(
-                    "UPDATE users SET readings = readings - ? WHERE id = ?", (count, user)
-                )
-            deleted += count
-        return deleted > 0
+        return self.keep_days is not None and delete_old_readings(self.database, self.keep_days)
 
     def _attempt(self, number: int, job: Callable[[User], None]) -> bool:
         """One user's trouble must not stop the others' work. Their status shows it."""
