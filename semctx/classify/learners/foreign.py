@@ -1,6 +1,7 @@
 """Learners of other packages. They can be evaluated, but no model file can hold them."""
 
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from semctx.extras import optional
 
 _LEAST_PROBABILITY = 1e-3
 _BINS = 5
+# It seeds and draws from the one `random` of the process, so threads must take turns.
+_RIPPER_TURN = Lock()
 _PACKAGES = {"c5-tree": "c50py", "c5-rules": "c50py", "ripper": "wittgenstein"}
 
 
@@ -60,7 +63,8 @@ class _RipperForEachClass:
         self.edges = np.quantile(X, np.arange(1, _BINS) / _BINS, axis=0)
         self.rules = [self.ripper(random_state=0) for _ in range(y.max() + 1)]
         for code, rules in enumerate(self.rules):
-            rules.fit(self._binned(X), (y == code).astype(int), pos_class=1)
+            with _RIPPER_TURN:
+                rules.fit(self._binned(X), (y == code).astype(int), pos_class=1)
         fires, truth = self._fires(X), y[:, None] == np.arange(len(self.rules))
         self.precision = ((fires & truth).sum(axis=0) + 1) / (fires.sum(axis=0) + 2)
         self.otherwise = truth[~fires.any(axis=1)].sum(axis=0) + truth.mean(axis=0)

@@ -1,4 +1,6 @@
+import random
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ import semctx
 from semctx.classify import LevelClassifier
 from semctx.classify.learners import fit_learner
 from semctx.config import LevelSettings
+from semctx.parallel import each, running
 from tests.builders import feature_rows
 
 STORABLE = ["kernel-naive-bayes", "random-forest", "knn", "mlp", "logistic", "lda", "qda"]
@@ -57,6 +60,23 @@ def test_other_packages_learners_are_for_evaluation_only(learner, tmp_path):
     assert semctx.evaluate(table, tmp_path, config=config).metrics["accuracy"] > 0.75
     with pytest.raises(semctx.InputError, match="is for evaluate"):
         semctx.train(table, config=config)
+
+
+def test_ripper_learns_the_same_rules_in_every_thread(monkeypatch):
+    rng = np.random.default_rng(0)
+    y = rng.integers(3, size=400)
+    X = rng.normal(size=(400, 6)) + 0.7 * y[:, None]
+
+    def fitted(_):
+        return LevelClassifier(learner="ripper").fit(X, y).predict_proba(X)
+
+    alone = fitted(0)
+    # A pause between seeding and drawing lets the other threads in.
+    shuffle = "wittgenstein.base_functions.shuffle"
+    monkeypatch.setattr(shuffle, lambda rows: time.sleep(0.001) or random.shuffle(rows))
+    with running(jobs=4):
+        for probabilities in each(fitted, range(4), ""):
+            np.testing.assert_array_equal(probabilities, alone)
 
 
 def test_a_missing_package_names_its_extra(monkeypatch):
