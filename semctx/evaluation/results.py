@@ -29,7 +29,9 @@ def evaluate_table(
     step = f"Testing on {split.name}"
     predictions = held_out_predictions(table, settled, split, step, online=online)
     splits = {split.name: _summary(predictions, split.description)}
-    notes = list(split.notes)
+    notes, label_days = list(split.notes), advice.label_days(predictions)
+    if split.name == "days" and not split.notes:
+        notes += advice.notes_on_single_days(label_days)
 
     if split.name == "shuffled":
         try:
@@ -79,7 +81,7 @@ def evaluate_table(
         },
         "also": _other_answers(predictions, config),
         "without": advice.without_each_sensor(table, settled, split),
-        "label_days": advice.label_days(predictions).to_dict("records"),
+        "label_days": label_days.to_dict("records"),
         "config": config.model_dump(mode="json", exclude={"extrasensory"}, fallback=repr),
     }
     return Evaluation(report, predictions)

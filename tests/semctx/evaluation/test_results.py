@@ -74,3 +74,11 @@ def test_labels_that_the_features_do_not_explain_score_like_chance_on_new_days()
     splits = semctx.evaluate(table, split="shuffled").metrics["splits"]
     assert splits["shuffled"]["accuracy"] > 0.8
     assert splits["days"]["accuracy"] < 0.35
+
+
+def test_an_activity_of_a_single_day_is_named():
+    table, config = feature_rows(("ann",), days=2), {"second_opinion": {"learners": []}}
+    assert semctx.evaluate(table, config=config).metrics["notes"] == []
+    table.loc[:4, "activity"] = "juggling"
+    [note] = semctx.evaluate(table, config=config).metrics["notes"]
+    assert "one day only: juggling." in note
