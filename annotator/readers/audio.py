@@ -106,7 +106,7 @@ def _resampled_blocks(file: File, rate_hz: int) -> Iterator[Floats]:
             channels = sound.blocks(_BLOCK_SAMPLES, dtype="float32", always_2d=True)
             blocks = (block.mean(axis=1) for block in channels)
         else:
-            rate, blocks = sound.streams.audio[0].rate, _av_blocks(sound)
+            rate, blocks = _rate_hz(sound.streams.audio[0]), _av_blocks(sound)
         if not rate:
             raise DamagedAudioError(f"{file} holds no sound.")
         if rate == rate_hz:
@@ -117,6 +117,11 @@ def _resampled_blocks(file: File, rate_hz: int) -> Iterator[Floats]:
         yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
 
 
+def _rate_hz(stream: av.AudioStream) -> int:
+    """0 if FFmpeg has no decoder for it."""
+    return stream.codec_context.sample_rate if stream.codec_context else 0
+
+
 def _stated_duration_s(stream: av.AudioStream) -> float:
     return float(stream.duration * stream.time_base) if stream.duration and stream.time_base else 0
 
@@ -125,7 +130,7 @@ def _av_blocks(container: av.container.InputContainer) -> Iterator[Floats]:
     stream = container.streams.audio[0]
     # AAC fills its last frame with padding; an MP4 header gives the true length.
     exact = "mp4" in container.format.name
-    left = (round(_stated_duration_s(stream) * stream.rate) if exact else 0) or 2**62
+    left = (round(_stated_duration_s(stream) * _rate_hz(stream)) if exact else 0) or 2**62
     fifo = av.AudioFifo()
     for frame in container.decode(stream):
         frame.pts = None

@@ -97,7 +97,7 @@ def add_with_gravity(
     if gravity is None or not rows.keep.any():
         store_acceleration(rows, xyz, scale=sign, has_gravity=False)
         return
-    pull = gravity.around(time[rows.keep].min(), time[rows.keep].max())
+    pull = gravity.around(int(time[rows.keep].min()), int(time[rows.keep].max()))
     origin = pull["time_ns"].iloc[0]
     at, wanted = pull["time_ns"].to_numpy() - origin, np.where(rows.keep, time, origin) - origin
     near = _distance_to_nearest(at, wanted) <= SECOND

@@ -98,6 +98,6 @@ def thinned(y: Ints, most: int) -> Ints:
     quota = max(int(left_for_each[ascending > left_for_each][0]), 1)
     chosen = [
         np.flatnonzero(y == code)[np.linspace(0, count - 1, min(count, quota)).astype(int)]
-        for code, count in enumerate(counts)
+        for code, count in enumerate(counts.tolist())
     ]
     return np.sort(np.concatenate(chosen))

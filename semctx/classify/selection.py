@@ -35,7 +35,7 @@ def _entropy(counts: Array) -> Floats:
 
 def information_gains(features: Ints, target: Ints) -> tuple[Floats, Floats]:
     """What each row of `features` tells of the target: in bits, and as symmetrical uncertainty."""
-    shape = (len(features), features.max() + 1, target.max() + 1)
+    shape = (len(features), int(features.max()) + 1, int(target.max()) + 1)
     cells = (np.arange(shape[0])[:, None] * shape[1] + features) * shape[2] + target
     joint = np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
     apart = _entropy(joint.sum(axis=1)) + _entropy(joint.sum(axis=2))

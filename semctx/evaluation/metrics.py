@@ -45,7 +45,7 @@ def activity_scores(predictions: pd.DataFrame) -> pd.DataFrame:
     truth = predictions["truth"]
     labels = sorted(truth.unique())
     columns = precision_recall_fscore_support(
-        truth, predictions["activity"], labels=labels, zero_division=0
+        truth, predictions["activity"], labels=labels, average=None, zero_division=0
     )
     scores = pd.DataFrame(
         dict(zip(("precision", "recall", "f", "rows"), columns, strict=True)), labels

@@ -26,7 +26,8 @@ class Network(Stored):
 
     @classmethod
     def logistic(cls, X: Floats, y: Ints, weight: Floats, C: float) -> Self:
-        fitted = LogisticRegression(C=C, max_iter=5000).fit(X, y, sample_weight=weight)
+        # The same as the parameter C, which scikit-learn 1.10 replaces.
+        fitted = LogisticRegression(max_iter=5000).fit(X, y, sample_weight=C * weight)
         return cls(weights=[fitted.coef_.T], biases=[fitted.intercept_])
 
     @classmethod

@@ -57,7 +57,7 @@ def sound(signature: Signature, rng: np.random.Generator) -> Floats:
 def write_aac(path: Path, samples: Floats, rate_hz: int = SOUND_RATE_HZ) -> None:
     with av.open(str(path), "w", format="mp4") as container:
         stream = container.add_stream("aac", rate_hz, layout="mono", options={"aac_coder": "fast"})
-        stream.bit_rate = 2 * rate_hz
+        stream.codec_context.bit_rate = 2 * rate_hz
         frame = av.AudioFrame.from_ndarray(samples.astype(np.float32)[None], "fltp", "mono")
         frame.rate, frame.pts = rate_hz, 0
         container.mux([*stream.encode(frame), *stream.encode(None)])

@@ -30,7 +30,8 @@ class Clips:
         for rows, wall in zip(log, walls, strict=True):
             rows.reject("clip", wall == NO_TIME, "names no clip")
             if (absent := rows.keep & ~np.isin(wall, self._starts)).any():
-                missing, first = missing + absent.sum(), first or rows.table.where("clip", absent)
+                missing += int(absent.sum())
+                first = first or rows.table.where("clip", absent)
                 rows.drop(absent, "the clip is missing")
         if missing:
             log[0].draft.audit.warn("audio", f"{first} is missing ({missing} in all).")
