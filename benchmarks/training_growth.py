@@ -37,9 +37,9 @@ def rows(scratch: Path) -> Iterator[list[object]]:
     for minutes in MINUTES:
         person(minutes).to_parquet(table := scratch / "table.parquet")
         cost = python("-m", "semctx", "train", table, "-o", scratch / "model.semctx")
-        yield [minutes, cost.seconds, 1000 * cost.seconds / minutes, cost.peak_gb]
+        yield [minutes, *cost, 1000 * cost.seconds / minutes]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        print_table(("labelled minutes", "s", "s for 1,000", "GB"), rows(Path(folder)))
+        print_table(("labelled minutes", "s", "core s", "GB", "s for 1,000"), rows(Path(folder)))
