@@ -31,13 +31,20 @@ def on_cluster(cluster: Any, job: Callable[[T], R], items: Iterator[T]) -> Itera
     """The job and what it refers to are sent once. The scheduler keeps them, so that it can run
     again whatever a lost worker held."""
     pickle = optional("cloudpickle", "cluster", "--scheduler")
-    shared = cluster.submit(bytes, pickle.dumps(job), pure=False)
-    futures = (cluster.submit(_on_worker, shared, pickle.dumps(item), pure=False) for item in items)
+    shared = _submitted(cluster, bytes, pickle.dumps(job))
+    futures = (_submitted(cluster, _on_worker, shared, pickle.dumps(item)) for item in items)
     threads = sum(cluster.nthreads().values())
     for result, remarks in in_order(futures, max(2 * threads, _FEWEST_ON_CLUSTER)):
         for remark in remarks:
             warnings.warn(remark, stacklevel=1)
         yield result
+
+
+def _submitted(cluster: Any, job: Callable[..., Any], *arguments: Any) -> Any:
+    with warnings.catch_warnings():
+        # Data goes through the scheduler on purpose: what is scattered is lost with its worker.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return cluster.submit(job, *arguments, pure=False)
 
 
 def _on_worker(job: bytes, item: bytes) -> tuple[Any, list[DataWarning]]:

@@ -1,10 +1,11 @@
 """Jobs in processes, for work that holds the GIL."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from annotator.progress import track
-from semctx.parallel.place import here
+from semctx.parallel.place import Place, here, within
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -18,8 +19,19 @@ def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Starts at once. The results come in the order of the items."""
     place = here()
     if place.jobs < 2 or len(items) < 2:
-        return map(job, items)
-    return iter(track(_processes(place.jobs).map(job, items), "Listening", len(items)))
+        return (within(place, job, item) for item in items)
+    pool = _processes(place.jobs)
+    return _results(place, [pool.submit(job, item) for item in items])
+
+
+def _results(place: Place, futures: Sequence[Future[R]]) -> Iterator[R]:
+    """Once the work is stopped, what has not begun is given up."""
+    try:
+        for future in track(futures, "Listening", len(futures)):
+            yield within(place, Future.result, future)
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 def start_processes(warm_up: Callable[[], object]) -> None:

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from functools import partial
 from threading import Event, Thread, Timer
@@ -21,6 +22,8 @@ from semctx.datasets.simulator import TIMEZONE
 from semctx.features import listening, sound
 from semctx.features.extract import extract
 from semctx.parallel import each, running, streamed
+from semctx.parallel.place import Place, placed
+from semctx.parallel.processes import in_processes
 from tests.builders import feature_rows, ns, plain_acc, tone, write
 from tests.in_pieces import small_pieces
 from tests.semctx.service.phones import until
@@ -97,6 +100,20 @@ def test_work_is_taken_only_a_little_ahead():
         Timer(0.3, lambda: taken.append("go") or held_back.set()).start()
         assert list(streamed(lambda n: held_back.wait() and n, items)) == list(range(50))
     assert taken.index("go") <= 3
+
+
+def test_stopped_work_does_not_wait_for_the_processes(tmp_path):
+    stop, marks = Event(), [tmp_path / str(number) for number in range(50)]
+    commands = [[sys.executable, "-c", f"open({str(mark)!r}, 'w')"] for mark in marks]
+    with placed(Place(2, stop=stop)):
+        results = in_processes(subprocess.call, commands)
+        next(results)
+        stop.set()
+        with pytest.raises(CancelledError):
+            next(results)
+    with running(jobs=2):  # these queue behind whatever is left
+        assert list(in_processes(abs, [-1, -2])) == [1, 2]
+    assert not marks[-5].exists()
 
 
 @pytest.fixture
@@ -197,7 +214,6 @@ def cluster(tmp_path):
         yield client, workers
 
 
-@pytest.mark.filterwarnings("ignore:Sending large graph")
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, simulated):
     client, workers = cluster
     remote, table = {"scheduler": client.scheduler.address}, feature_rows(noise=1.5)
@@ -213,6 +229,9 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, s
 
     with running(**remote), pytest.warns(semctx.DataWarning, match="from afar"):
         each(partial(warnings.warn, category=semctx.DataWarning), ["from afar"], "")
+
+    with running(**remote):  # large items, of which Dask would warn
+        assert each(len, [bytes(2**24)], "") == [2**24]
 
     def kill_one_at_work():
         busy = until(
