@@ -56,8 +56,8 @@ def python(*arguments: object) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_gb)
 
 
-def semctx_features(logs: Path, *, cache: bool = False) -> Cost:
-    options = ["--timezone", "UTC", *([] if cache else ["--no-cache"])]
+def semctx_features(logs: Path, *flags: str, cache: bool = False) -> Cost:
+    options = ["--timezone", "UTC", *flags, *([] if cache else ["--no-cache"])]
     return python("-m", "semctx", "features", logs, "-o", logs.with_suffix(".csv"), *options)
 
 

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from annotator.errors import DataWarning, InputError
 from semctx.extras import optional
+from semctx.parallel.allocator import keep_memory
 from semctx.parallel.place import Place, within
 from semctx.parallel.threads import in_order
 
@@ -50,6 +51,7 @@ def _submitted(cluster: Any, job: Callable[..., Any], *arguments: Any) -> Any:
 def _on_worker(job: bytes, item: bytes) -> tuple[Any, list[DataWarning]]:
     """Warnings go back with the result, since nobody reads a worker's log."""
     pickle = optional("cloudpickle", "cluster", "A worker")
+    keep_memory()
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         result = within(Place(1, stop=Event()), pickle.loads(job), pickle.loads(item))

@@ -5,14 +5,13 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from annotator.progress import track
+from semctx.parallel.allocator import KEEP_MEMORY
 from semctx.parallel.place import Place, here, within
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-# glibc would give each clip's memory back to the system, and fetch it again for the next.
-_KEEP_MEMORY = {f"MALLOC_{limit}_THRESHOLD_": str(2**25) for limit in ("MMAP", "TRIM")}
 
 
 def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
@@ -45,4 +44,4 @@ def _processes(count: int) -> Any:
     """Unlike multiprocessing, loky neither forks nor runs the user's script again."""
     from loky import get_reusable_executor
 
-    return get_reusable_executor(count, env=_ONE_THREAD | _KEEP_MEMORY)
+    return get_reusable_executor(count, env=_ONE_THREAD | KEEP_MEMORY)
