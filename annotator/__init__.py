@@ -13,7 +13,7 @@ from annotator.lazy import on_first_use
 
 if TYPE_CHECKING:
     from annotator.alignment import Windows, align
-    from annotator.readers.study import read_logs
+    from annotator.readers.logs import read_logs
     from annotator.recording import Recording
     from annotator.settings import ReadSettings
 
@@ -32,7 +32,7 @@ __getattr__ = on_first_use(
     __name__,
     {
         "alignment": ["Windows", "align"],
-        "readers.study": ["read_logs"],
+        "readers.logs": ["read_logs"],
         "recording": ["Recording"],
         "settings": ["ReadSettings"],
     },

@@ -11,7 +11,7 @@ import pandas as pd
 
 from annotator.arrays import Ints, changes, run_edges
 from annotator.clock import HOUR, SECOND
-from annotator.shelf import is_shelving, shelved
+from annotator.spill import is_spilling, spilled
 
 LAP = "lap"
 _GLANCE = 100
@@ -19,7 +19,7 @@ _GLANCE = 100
 
 @dataclass(frozen=True)
 class Chunk:
-    """Readings from `first_ns` to `last_ns`: within one hour, if they are on a shelf.
+    """Readings from `first_ns` to `last_ns`: within one hour, if they are in the spill file.
 
     A file's `lap` counts how often its times have gone back. Where that happens within the chunk,
     it is None, and a column of the readings has it. If `rising`, no two times are even equal.
@@ -40,12 +40,12 @@ class Chunk:
 
 def chunks_of(readings: pd.DataFrame, lap: int | None = 0, rising: bool = False) -> list[Chunk]:
     """The readings must be in order, unless their `lap` is None."""
-    pieces = _by_hour(readings, ordered=lap is not None) if is_shelving() else [readings]
+    pieces = _by_hour(readings, ordered=lap is not None) if is_spilling() else [readings]
     chunks = []
     for piece in pieces:
         time = piece["time_ns"].to_numpy()
         first, last = (time.min(), time.max()) if lap is None else (time[0], time[-1])
-        load = shelved(piece, 8 * piece.size)
+        load = spilled(piece, 8 * piece.size)
         chunks.append(Chunk(load, len(piece), int(first), int(last), lap, rising))
     return chunks
 
@@ -65,7 +65,7 @@ def joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 @dataclass
-class Part:
+class FileReadings:
     """One file's readings of one stream, in the file's order. `origin` stands for that file.
 
     It is `coarse` if every stamp is a whole second. `opening_ns` and `closing_ns` are the times
@@ -112,7 +112,7 @@ def _whole_seconds(time_ns: Ints) -> bool:
     return not (time_ns % SECOND).any()
 
 
-def sharing_times(parts: Sequence[Part]) -> Iterator[list[tuple[int, Chunk]]]:
+def sharing_times(parts: Sequence[FileReadings]) -> Iterator[list[tuple[int, Chunk]]]:
     """Groups of chunks that overlap, from early to late. Within a group they keep the order of
     their parts and files, and each has the number of its part."""
     chunks = [(number, chunk) for number, part in enumerate(parts) for chunk in part.chunks]

@@ -9,14 +9,14 @@ import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes
 from annotator.audit import Audit
-from annotator.chunks import LAP, Chunk, Part, Stream, chunks_of, joined, sharing_times
+from annotator.chunks import LAP, Chunk, FileReadings, Stream, chunks_of, joined, sharing_times
 
 _MOTION_STREAMS = ("acc", "mag")
 _ROWS_PER_LAP = 20
 _PART = "part"
 
 
-def in_order_once(stream: str, parts: Sequence[Part], audit: Audit) -> Stream:
+def in_order_once(stream: str, parts: Sequence[FileReadings], audit: Audit) -> Stream:
     """Sorted by time, without true duplicates. The order of `parts` does not matter."""
     openings = Counter(part.opening_ns for part in parts)
     parts = sorted(parts, key=lambda part: _content_order(part, openings))
@@ -48,7 +48,7 @@ def in_order_once(stream: str, parts: Sequence[Part], audit: Audit) -> Stream:
     return Stream(chunks)
 
 
-def _content_order(part: Part, openings: Counter[int]) -> tuple[int, int, int]:
+def _content_order(part: FileReadings, openings: Counter[int]) -> tuple[int, int, int]:
     """Files that begin at the same time are ordered by what they hold, not by their names."""
     if openings[part.opening_ns] == 1:
         return part.opening_ns, 0, 0
@@ -72,7 +72,7 @@ def _loaded(group: Sequence[tuple[int, Chunk]]) -> pd.DataFrame:
     )
 
 
-def _repeated(readings: pd.DataFrame, motion_parts: Sequence[Part] | None) -> Mask:
+def _repeated(readings: pd.DataFrame, motion_parts: Sequence[FileReadings] | None) -> Mask:
     """Rows whose time and values stood before. Two copies of a clip are two files but one clip."""
     suspects = readings["time_ns"].duplicated(keep=False).to_numpy()
     rows = readings[suspects].drop(columns="file", errors="ignore")
@@ -84,7 +84,7 @@ def _repeated(readings: pd.DataFrame, motion_parts: Sequence[Part] | None) -> Ma
     return again
 
 
-def _occurrences(rows: pd.DataFrame, parts: Sequence[Part]) -> Ints:
+def _occurrences(rows: pd.DataFrame, parts: Sequence[FileReadings]) -> Ints:
     """With whole-second stamps a still phone really does log equal rows. A row is a duplicate only
     if another file, or another pass through the same times, has it as often."""
     number = rows[_PART].to_numpy()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, after_gaps, changes, run_edges
-from annotator.chunks import Part, Stream, chunks_of, joined, sharing_times
+from annotator.chunks import FileReadings, Stream, chunks_of, joined, sharing_times
 from annotator.clock import MINUTE, SECOND
 from annotator.labels import tidy_labels
 
@@ -17,7 +17,7 @@ _STEP_SAMPLES = 250_000
 class RowLabels:
     """A label lasts until the next reading, or for one usual step where the readings break off."""
 
-    _rows: Part = field(default_factory=Part)
+    _rows: FileReadings = field(default_factory=FileReadings)
     _codes: dict[str, int] = field(default_factory=dict)
 
     def add(self, time_ns: Ints, activity: pd.Series) -> None:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from annotator.clock import SECOND
+from annotator.day_batches import LongRecording
 from annotator.errors import InputError, listed
 from annotator.readers.gravity import GRAVITY_M_S2
 from annotator.recording import Recording
 from annotator.settings import ReadSettings, SensorCalibration
-from annotator.stretches import LongRecording
 
 _AXES = ["x", "y", "z"]
 _STILL_M_S2 = 0.1

@@ -7,10 +7,10 @@ import numpy as np
 import tsfel
 from common import fastest_s, print_table
 
-from semctx.features.accelerometer import NAMES, accelerometer_table, statistics
-from semctx.features.bursts import frames_of
-from semctx.features.grid import batches
-from semctx.features.rhythm import Rhythm
+from semctx.features.motion.accelerometer import NAMES, accelerometer_table, statistics
+from semctx.features.motion.bursts import frames_of
+from semctx.features.motion.grid import batches
+from semctx.features.motion.rhythm import Rhythm
 
 MINUTES, RATE_HZ = 1440, 25
 OF_AXES = ("Mean", "Variance")

@@ -10,9 +10,9 @@ import pandas as pd
 from common import parser, print_table
 
 import semctx
-from semctx.classify.asking import spaced
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import day_numbers
+from semctx.model.prompts import spaced
 
 CONFIG = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
 QUESTIONS, ROUNDS, SEEDS = 10, 4, 3

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from semctx import DataWarning
-from semctx.config_files import ConfigLike, load_config
+from semctx.config import ConfigLike, load_config
 from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import split_table
 

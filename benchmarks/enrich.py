@@ -8,7 +8,7 @@ import pandas as pd
 from common import fastest_s, print_table
 
 import semctx
-from semctx.table_files import write_events, write_table
+from semctx.tables.writing import write_events, write_table
 
 EVENTS, USERS, MINUTES = 10_000_000, 100, 10_000
 

@@ -8,7 +8,7 @@ from annotator.readers.audio import decode
 from annotator.readers.files import single_file
 from semctx.classify import LevelClassifier
 from semctx.features import audio_features
-from semctx.features.audio import NAMES, THESIS_NAMES
+from semctx.features.audio.yaafe import NAMES, THESIS_NAMES
 
 
 def main() -> None:

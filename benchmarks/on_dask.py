@@ -7,7 +7,7 @@ from common import print_table, semctx_features
 from distributed import LocalCluster
 from simulated_days import write_days
 
-from semctx.parallel.place import cores
+from semctx.parallel.placement import cores
 
 DAYS = 4
 

@@ -11,7 +11,7 @@ import pandas as pd
 from common import held_out, parser, print_table
 
 import semctx
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
 from semctx.evaluation.comparison import compare_models, summary_of
 from semctx.evaluation.cross_validation import held_out_predictions, ready_to_split

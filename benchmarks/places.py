@@ -7,7 +7,7 @@ import pandas as pd
 from common import parser, print_table
 
 import semctx
-from semctx.classify.places import Places
+from semctx.places.known import Places
 
 
 def main() -> None:

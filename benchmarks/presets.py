@@ -3,9 +3,9 @@
 from common import held_out, parser, print_table
 
 import semctx
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.evaluation.metrics import errors_between_groups, headline
-from semctx.table import with_labels
+from semctx.tables.contract import with_labels
 
 PRESETS = ("thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
 

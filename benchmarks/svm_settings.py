@@ -6,7 +6,7 @@ The other people play no part in choosing settings.
 from common import held_out, parser, print_table
 
 import semctx
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.evaluation.cross_validation import bare
 from semctx.evaluation.metrics import headline
 

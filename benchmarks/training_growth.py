@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 from common import print_table, python
 
-from semctx.features import accelerometer, audio, gps, wifi
+from semctx.features import wifi
+from semctx.features.audio import yaafe
+from semctx.features.location import gps
+from semctx.features.motion import accelerometer
 
 MINUTES = (7_500, 15_000, 30_000, 60_000)
 ACTIVITIES = ("working", "meeting", "eating", "watching tv", "walking", "in traffic", "sleeping")
@@ -20,7 +23,7 @@ BOUT_MINUTES = 30
 
 def person(minutes: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    names = [*accelerometer.NAMES, *audio.NAMES, *gps.NAMES, *wifi.NAMES]
+    names = [*accelerometer.NAMES, *yaafe.NAMES, *gps.NAMES, *wifi.NAMES]
     centres = rng.normal(0, 0.25, (len(ACTIVITIES), len(names)))
     bout = np.arange(minutes) // BOUT_MINUTES
     activity = rng.integers(len(ACTIVITIES), size=bout[-1] + 1)[bout]

@@ -7,7 +7,7 @@ from common import fastest_s, parser, print_table
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 import semctx
-from semctx.table import feature_columns
+from semctx.tables.columns import feature_columns
 
 
 def main() -> None:

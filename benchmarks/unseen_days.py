@@ -6,24 +6,24 @@ from common import held_out, parser, print_table
 from scipy.stats import bootstrap
 
 import semctx
-from semctx.classify.context import context_of
-from semctx.classify.training import train_parts
-from semctx.config_files import load_config, with_options
+from semctx.config import load_config, with_options
 from semctx.evaluation import confidence
 from semctx.evaluation.metrics import person_scores
 from semctx.evaluation.splits import Fold, split_table
+from semctx.model.prediction import context_of
 from semctx.parallel import each
+from semctx.training.train import train_model
 
 # With these, training holds nothing out, and opinions are blended with the usual powers.
 QUICK = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
 INGREDIENTS = {
-    "the whole second opinion": {"second_opinion": {"learners": []}},
-    "the forest": {"second_opinion": {"learners": ["network"]}},
-    "the network": {"second_opinion": {"learners": ["forest"]}},
-    "recent means": {"second_opinion": {"recent_minutes": []}},
-    "audio normalised per person": {"second_opinion": {"normalise": []}},
-    "weighting by bout": {"second_opinion": {"by_bout": False}},
-    "the correction for priors": {"second_opinion": {"priors": False}},
+    "the whole second opinion": {"population_model": {"learners": []}},
+    "the forest": {"population_model": {"learners": ["network"]}},
+    "the network": {"population_model": {"learners": ["forest"]}},
+    "recent means": {"population_model": {"recent_minutes": []}},
+    "audio normalised per person": {"population_model": {"normalise": []}},
+    "weighting by bout": {"population_model": {"by_bout": False}},
+    "the correction for priors": {"population_model": {"priors": False}},
     "time of day": {"features": {"time_of_day": False}},
     "the taxonomy (groups from the confusion)": {"classifier": {"grouping": "confusion"}},
 }
@@ -47,8 +47,8 @@ def days(table: pd.DataFrame) -> None:
 
     def both_ways(fold: Fold) -> list[pd.DataFrame]:
         test = table[fold.test]
-        parts = train_parts(table[fold.train], config, only=list(test["user"].unique()))
-        contexts = (context_of(parts, test, online=online) for online in (False, True))
+        model = train_model(table[fold.train], config, only=list(test["user"].unique()))
+        contexts = (context_of(model, test, online=online) for online in (False, True))
         return [rows.assign(truth=test["activity"]).dropna(subset="truth") for rows in contexts]
 
     offline, online = map(

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from semctx.api.personal import calibrate, personalise
     from semctx.api.recommending import enrich, episodes, vectors
     from semctx.api.studies import compare, curves, sweep
-    from semctx.classify.model import Model, load_model
-    from semctx.cleaning import Cleaning
+    from semctx.cleaning.result import Cleaning
     from semctx.evaluation.results import Evaluation
+    from semctx.model.public import Model, load_model
     from semctx.recommend.reranker import Reranker
     from semctx.service.accounts import Accounts
     from semctx.service.server import serve
@@ -69,8 +69,8 @@ _EXPORTS = {
     "api.personal": ["calibrate", "personalise"],
     "api.recommending": ["enrich", "episodes", "vectors"],
     "api.studies": ["compare", "curves", "sweep"],
-    "classify.model": ["Model", "load_model"],
-    "cleaning": ["Cleaning"],
+    "model.public": ["Model", "load_model"],
+    "cleaning.result": ["Cleaning"],
     "evaluation.results": ["Evaluation"],
     "recommend.reranker": ["Reranker"],
     "service.accounts": ["Accounts"],

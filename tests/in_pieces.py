@@ -8,16 +8,16 @@ import pandas as pd
 import pytest
 
 import annotator
-from annotator import shelf
+from annotator import spill
 from annotator.readers.listing import list_files
-from annotator.readers.study import open_logs
+from annotator.readers.logs import open_logs
 
 
 @contextmanager
 def small_pieces(size_bytes):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(shelf, "PIECE_BYTES", size_bytes)
-        patch.setattr(shelf, "HELD_BYTES", 0)
+        patch.setattr(spill, "PIECE_BYTES", size_bytes)
+        patch.setattr(spill, "HELD_BYTES", 0)
         yield
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from semctx.config_files import load_config
+from semctx.config import load_config
 from tests.builders import ns, write, zipped
 
 ROOT = Path(__file__).parents[1]

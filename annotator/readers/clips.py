@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from annotator.arrays import Ints
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.errors import InputError
 from annotator.readers.audio import duration_s
 from annotator.readers.files import File
 
 
 def add_clips(
-    draft: Draft, time_ns: Ints, files: Sequence[File], *, continuous: bool = False
+    builder: RecordingBuilder, time_ns: Ints, files: Sequence[File], *, continuous: bool = False
 ) -> None:
     """`time_ns` is when each file starts. The caller has counted them as read."""
     durations = np.zeros(len(files))
@@ -20,10 +20,10 @@ def add_clips(
         try:
             durations[index] = duration_s(file)
         except InputError as error:
-            draft.audit.skip("audio", error)
+            builder.audit.skip("audio", error)
     whole = durations > 0
-    draft.audit.drop("audio", "the clip is damaged", time_ns[~whole])
-    draft.add(
+    builder.audit.drop("audio", "the clip is damaged", time_ns[~whole])
+    builder.add(
         "audio",
         time_ns[whole],
         duration_s=durations[whole],

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable
 
 from annotator.audit import Audit
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.source import Source
@@ -42,8 +42,8 @@ class Copies:
     def __init__(self) -> None:
         self._first: dict[object, Source] = {}
 
-    def is_second(self, source: Source, draft: Draft) -> bool:
-        if not draft.has_made_up_clock():
+    def is_second(self, source: Source, builder: RecordingBuilder) -> bool:
+        if not builder.has_made_up_clock():
             return False
         content = frozenset(
             (file.size, zlib.crc32(file.read(_HASHED_BYTES))) for file in source.files

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from annotator.arrays import Floats, Ints, Mask
+from annotator.builder import RecordingBuilder
 from annotator.chunks import Stream
 from annotator.clock import SECOND
-from annotator.draft import Draft
 from annotator.duplicates import in_order_once
 from annotator.readers.rows import Rows
 from annotator.readers.streams import read_axes
@@ -22,7 +22,7 @@ def store_acceleration(
 ) -> None:
     """`scale` converts to m/s², and is negative for iOS's signs."""
     if not np.broadcast_to(has_gravity, rows.keep.shape)[rows.keep].all():
-        rows.draft.audit.warn(
+        rows.builder.audit.warn(
             "acc", f"{rows.table.source} has no gravity, so features that need it are left empty."
         )
     x, y, z = xyz if scale == 1 else (axis * scale for axis in xyz)
@@ -44,9 +44,9 @@ def add_acceleration(
         sign = -1
     if unit:
         signs = ", with iOS's signs" if sign < 0 else ""
-        rows.draft.audit.note("acc", f"values were in {unit}{signs}")
+        rows.builder.audit.note("acc", f"values were in {unit}{signs}")
     elif rows.keep.any():
-        rows.draft.audit.warn(
+        rows.builder.audit.warn(
             "acc",
             f"{rows.table.source} does not seem to hold gravity, in g or m/s². Its values are "
             "taken as m/s², unchanged, and will not compare with other recordings.",
@@ -81,12 +81,12 @@ def _unit_of(xyz: Sequence[Floats], keep: Mask) -> str | None:
 
 
 def gravity_stream(pieces: Iterable[Rows], axes: Sequence[str]) -> Stream | None:
-    """For apps that log movement and gravity apart. The rows must have a draft of their own."""
-    draft = Draft()
+    """For apps that log movement and gravity apart. The rows must have a builder of their own."""
+    builder = RecordingBuilder()
     for rows in pieces:
         store_acceleration(rows, read_axes(rows, axes))
-        draft = rows.draft
-    return in_order_once("acc", draft.parts["acc"], draft.audit) if draft.parts else None
+        builder = rows.builder
+    return in_order_once("acc", builder.parts["acc"], builder.audit) if builder.parts else None
 
 
 def add_with_gravity(

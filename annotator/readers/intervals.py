@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import EARLIEST, SECOND, Clock
-from annotator.draft import Draft
 from annotator.errors import InputError, MissingSettingError, listed
 from annotator.readers.files import File, single_file
 from annotator.readers.listing import sheets_of
@@ -23,7 +23,7 @@ _KNOWN = f"start|end|{_TEXT}"
 
 
 def label_from_intervals(
-    people: dict[str, Draft],
+    people: dict[str, RecordingBuilder],
     homes: dict[str, Folder],
     files: Sequence[File],
     settings: ReadSettings,
@@ -44,8 +44,8 @@ def label_from_intervals(
     if settings.labels in LABELS_FROM_PATH:
         return list(files)
     named = sheets_of(single_file(settings.labels))[0]
-    for draft in people.values():
-        draft.forget_labels(f"replaced by {named.name}")
+    for builder in people.values():
+        builder.forget_labels(f"replaced by {named.name}")
     _add_intervals(named, people, settings)
     return [file for file in files if file.disk.resolve() != named.disk.resolve()]
 
@@ -54,7 +54,9 @@ def _is_intervals(file: File, settings: ReadSettings) -> bool:
     return set(_NEEDED) <= set(header_of(file, _KNOWN, settings.encoding))
 
 
-def _add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettings) -> None:
+def _add_intervals(
+    file: File, people: Mapping[str, RecordingBuilder], settings: ReadSettings
+) -> None:
     """Give each person their rows of the file."""
     table = read_table(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
     table.require(_NEEDED)
@@ -67,7 +69,7 @@ def _add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettin
         _add(table, *people.values(), settings=settings)
         return
     owners = dict(table.split("user"))
-    if len(owners) == len(people) == 1 and not any(draft.user for draft in people.values()):
+    if len(owners) == len(people) == 1 and not any(builder.user for builder in people.values()):
         owners = dict(zip(people, owners.values(), strict=True))  # a folder's name is only a guess
     if strangers := [user for user in owners if user not in people]:
         problem = (
@@ -80,17 +82,17 @@ def _add_intervals(file: File, people: Mapping[str, Draft], settings: ReadSettin
         _add(owners[user], people[user], settings=settings)
 
 
-def _add(table: Table, draft: Draft, *, settings: ReadSettings) -> None:
-    first_ns = EARLIEST if (first := draft.first_ns()) is None else first
+def _add(table: Table, builder: RecordingBuilder, *, settings: ReadSettings) -> None:
+    first_ns = EARLIEST if (first := builder.first_ns()) is None else first
     start, end = (
         require_times(table, _times(table, key, first_ns, settings)) for key in _NEEDED[:2]
     )
     if (end <= start).any():
         table.fail("end", end <= start, "is not after its start. Correct one of the two")
     labels = {key: table.text(key) for key in ("activity", *_OPTIONAL) if key in table}
-    draft.add_spans(pd.DataFrame({"start_ns": start, "end_ns": end, **labels}))
+    builder.add_spans(pd.DataFrame({"start_ns": start, "end_ns": end, **labels}))
     for warning in table.remarks():
-        draft.audit.warn("labels", warning)
+        builder.audit.warn("labels", warning)
 
 
 def _times(table: Table, key: str, first_ns: int, settings: ReadSettings) -> Times:

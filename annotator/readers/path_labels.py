@@ -4,24 +4,24 @@ import re
 
 import pandas as pd
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import HOUR
-from annotator.draft import Draft
 from annotator.readers.people import name_of
 from annotator.readers.source import Source
 
 LABELS_FROM_PATH = ("folder", "name")
 
 
-def label_from_path(draft: Draft, source: Source, labels: str | None) -> None:
-    if labels not in LABELS_FROM_PATH or (extent := draft.extent()) is None:
+def label_from_path(builder: RecordingBuilder, source: Source, labels: str | None) -> None:
+    if labels not in LABELS_FROM_PATH or (extent := builder.extent()) is None:
         return
     name = source.path[-2] if labels == "folder" and len(source.path) > 1 else source.path[-1]
     name = _activity_in_name(name) if labels == "name" else name_of((name,), "")
     start, end = extent
     if source.last_resort:  # a clip with no clock has its windows to itself, however short it is
         end = (end // HOUR + 1) * HOUR
-    draft.forget_labels(f"replaced by the {labels} of the recording")
-    draft.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": name}))
+    builder.forget_labels(f"replaced by the {labels} of the recording")
+    builder.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": name}))
 
 
 def _activity_in_name(name: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.errors import InputError, listed
 from annotator.readers.files import File
 from annotator.readers.source import Source
@@ -41,33 +41,35 @@ def name_of(folder: Folder, fallback: str) -> str:
     return name[:-4] if name.lower().endswith(".zip") else name
 
 
-def user_names(drafts: Sequence[tuple[Draft, Folder]], fallback: str) -> list[str]:
+def user_names(builders: Sequence[tuple[RecordingBuilder, Folder]], fallback: str) -> list[str]:
     """The name that the files give, else the folder's. A device's id serves where folders do not
     already tell the devices apart."""
-    pairs = {(draft.device, folder) for draft, folder in drafts if draft.device}
+    pairs = {(builder.device, folder) for builder, folder in builders if builder.device}
     devices, folders = ({pair[side] for pair in pairs} for side in (0, 1))
     by_folder = len(pairs) == len(devices) == len(folders) > 1
     # Other files in a device's folder, such as its sound clips, are that device's too.
     only_device = {folder: device for device, folder in pairs if len(pairs) == len(folders)}
     return [
-        draft.user
-        or (not by_folder and (draft.device or only_device.get(folder)))
+        builder.user
+        or (not by_folder and (builder.device or only_device.get(folder)))
         or name_of(folder, fallback)
-        for draft, folder in drafts
+        for builder, folder in builders
     ]
 
 
-def chosen_people(people: dict[str, Draft], user: str | None) -> dict[str, Draft]:
+def chosen_people(
+    people: dict[str, RecordingBuilder], user: str | None
+) -> dict[str, RecordingBuilder]:
     """`user` picks one of several people, or says whose the logs are."""
     if user is None or not people:
         return people
     if user in people:
         return {user: people[user]}
-    if len(people) > 1 and any(draft.user for draft in people.values()):
+    if len(people) > 1 and any(builder.user for builder in people.values()):
         raise InputError(f"The logs have no user {user!r}. They have {listed(people)}.")
-    merged = Draft()
-    for draft in people.values():
-        merged.absorb(draft)
+    merged = RecordingBuilder()
+    for builder in people.values():
+        merged.absorb(builder)
     if len(people) > 1:
         merged.audit.warn("files", f"The folders {listed(people)} are all taken as {user}'s.")
     return {user: merged}

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from annotator.answers import reach_min
 from annotator.arrays import Ints
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.errors import MissingSettingError, listed
 from annotator.labels import tidy
+from annotator.prompt_spans import reach_min
 from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
 
@@ -24,7 +24,9 @@ class Prompt:
     replies: Mapping[str, str]
 
 
-def add_prompts(draft: Draft, prompts: Sequence[Prompt], settings: ReadSettings) -> None:
+def add_prompts(
+    builder: RecordingBuilder, prompts: Sequence[Prompt], settings: ReadSettings
+) -> None:
     """Any survey counts as handling the phone; those that ask for the activity also label it."""
     if not prompts:
         return
@@ -40,17 +42,21 @@ def add_prompts(draft: Draft, prompts: Sequence[Prompt], settings: ReadSettings)
     )
     if not any(questions.get("activity") in reply for reply in replies):
         asked = dict.fromkeys(repr(q) for prompt in prompts for q in prompt.replies if " " in q)
-        draft.audit.warn(
+        builder.audit.warn(
             "labels",
             "No survey question is known to ask for the activity. Name it as `activity` under "
             f"[logs.questions] in the config. The questions are {listed(asked)}.",
         )
     time_ns = np.array([prompt.submitted_ns for prompt in prompts])
-    add_answers(draft, answers, time_ns, time_ns - [p.opened_ns for p in prompts], settings)
+    add_answers(builder, answers, time_ns, time_ns - [p.opened_ns for p in prompts], settings)
 
 
 def add_answers(
-    draft: Draft, answers: pd.DataFrame, time_ns: Ints, answering_ns: Ints, settings: ReadSettings
+    builder: RecordingBuilder,
+    answers: pd.DataFrame,
+    time_ns: Ints,
+    answering_ns: Ints,
+    settings: ReadSettings,
 ) -> None:
     """`answers` has the label columns, as text."""
     reach = np.array([reach_min(text or "0 - 3", settings) for text in answers["duration"]])
@@ -59,8 +65,8 @@ def add_answers(
             f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is no known duration. "
             "Give its minutes under [logs.durations] in the config."
         )
-    draft.audit.read("labels", time_ns)
-    draft.answers.append(
+    builder.audit.read("labels", time_ns)
+    builder.answers.append(
         answers.assign(time_ns=time_ns, answering_ns=answering_ns, reach_min=reach)
     )
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from annotator.arrays import Floats, Mask
 from annotator.audit import Entry
+from annotator.builder import RecordingBuilder
 from annotator.clock import EARLIEST, LATEST, NO_TIME, Clock
-from annotator.draft import Draft
 from annotator.errors import InputError, counted
 from annotator.readers.tables import Pieces, Table
 from annotator.readers.tables.table import CUT_OFF
@@ -23,24 +23,24 @@ _TOLERATED_SHARE = 0.05
 class Log:
     """One table, and the account of it that does not depend on how it is cut into pieces."""
 
-    def __init__(self, draft: Draft, stream: str, pieces: Pieces) -> None:
-        self.draft, self.stream, self.pieces = draft, stream, pieces
+    def __init__(self, builder: RecordingBuilder, stream: str, pieces: Pieces) -> None:
+        self.builder, self.stream, self.pieces = builder, stream, pieces
         self.origin, self.rows_seen = object(), 0
         self._faults: dict[tuple[str, str], tuple[int, str, Entry]] = {}
-        self._clock = len(draft.clocks)
-        draft.clocks.append(Clock())
+        self._clock = len(builder.clocks)
+        builder.clocks.append(Clock())
         for reason in pieces.skipped:
-            draft.audit.read(stream, np.array([NO_TIME]))
-            draft.audit.drop(stream, reason, np.array([NO_TIME]))
-            draft.audit.warn(stream, f"{pieces.sample.source}: {reason}, and is left out.")
+            builder.audit.read(stream, np.array([NO_TIME]))
+            builder.audit.drop(stream, reason, np.array([NO_TIME]))
+            builder.audit.warn(stream, f"{pieces.sample.source}: {reason}, and is left out.")
         for warning in pieces.warnings:
-            draft.audit.warn(stream, warning)
+            builder.audit.warn(stream, warning)
 
     def rows(self, table: Table, times: Times) -> "Rows":
         """The next piece, without the rows that have no usable time."""
-        rows, audit = Rows(self, table, times, is_first=not self.rows_seen), self.draft.audit
+        rows, audit = Rows(self, table, times, is_first=not self.rows_seen), self.builder.audit
         self.rows_seen += len(table)
-        clocks = self.draft.clocks
+        clocks = self.builder.clocks
         clocks[self._clock] = Clock.joined([clocks[self._clock], times.clock]).without_repeats()
         audit.read(self.stream, times.ns)
         if times.note:
@@ -58,7 +58,7 @@ class Log:
 
     def count_faults(self, table: Table, key: str, rows: Mask, problem: str) -> None:
         """One warning for each kind of fault. A file that has many is refused."""
-        entries = self.draft.audit.entries
+        entries = self.builder.audit.entries
         count, cell, warning = self._faults.get((key, problem)) or (0, table.where(key, rows), None)
         count += int(np.count_nonzero(rows))
         if count > _TOLERATED_SHARE * len(self.pieces):
@@ -68,7 +68,7 @@ class Log:
         text = f"{cell.rpartition(': ')[0]} {problem}; {counted(count, 'row')} left out."
         if warning:
             entries.remove(warning)
-        self.draft.audit.warn(self.stream, text)
+        self.builder.audit.warn(self.stream, text)
         self._faults[key, problem] = (count, cell, entries[-1])
 
 
@@ -86,13 +86,13 @@ class Rows:
         self.keep = np.ones(len(self.table), bool)
 
     @property
-    def draft(self) -> Draft:
-        return self.log.draft
+    def builder(self) -> RecordingBuilder:
+        return self.log.builder
 
     def drop(self, rows: Mask, reason: str) -> None:
         """Leave out rows that are normal for the format, but are no readings."""
         if rows.any():
-            self.draft.audit.drop(self.log.stream, reason, self.times.ns[rows & self.keep])
+            self.builder.audit.drop(self.log.stream, reason, self.times.ns[rows & self.keep])
             self.keep &= ~rows
 
     def reject(self, key: str, rows: Mask, problem: str) -> None:
@@ -101,7 +101,7 @@ class Rows:
             return
         table = self.table
         if table.ends_abruptly and key == list(table.names)[-1] and count == rows[-1] == 1:
-            self.draft.audit.warn(self.log.stream, f"{table.source}: {CUT_OFF}, and is left out.")
+            self.builder.audit.warn(self.log.stream, f"{table.source}: {CUT_OFF}, and is left out.")
             self.drop(rows, CUT_OFF)
             return
         self.log.count_faults(table, key, rows & self.keep, problem)
@@ -123,4 +123,4 @@ class Rows:
     def store(self, **values: object) -> None:
         rows = slice(None) if self.keep.all() else self.keep
         columns = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in values.items()}
-        self.draft.add(self.log.stream, self.times.ns[rows], self.log.origin, **columns)
+        self.builder.add(self.log.stream, self.times.ns[rows], self.log.origin, **columns)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.errors import InputError, MissingSettingError
 from annotator.readers.files import File
 from annotator.settings import ReadSettings
@@ -24,22 +24,22 @@ class Source:
 
 @dataclass(frozen=True)
 class Reader:
-    """`read` gives one draft, or one for each person if the files name them."""
+    """`read` gives one builder, or one for each person if the files name them."""
 
     name: str
     find: Callable[[Sequence[File], ReadSettings], Iterable[Source]]
-    read: Callable[[Source, ReadSettings], Iterable[Draft]]
+    read: Callable[[Source, ReadSettings], Iterable[RecordingBuilder]]
 
 
 @contextmanager
-def on_its_own(draft: Draft) -> Iterator[Draft]:
-    """A draft for one of a recording's many files. If that is faulty, it alone is left out."""
-    own = Draft()
+def on_its_own(builder: RecordingBuilder) -> Iterator[RecordingBuilder]:
+    """A builder for one of a recording's many files. If that is faulty, it alone is left out."""
+    own = RecordingBuilder()
     try:
         yield own
     except MissingSettingError:
         raise
     except InputError as fault:
-        draft.faults.append(fault)
+        builder.faults.append(fault)
     else:
-        draft.absorb(own)
+        builder.absorb(own)

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import semctx
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.report import plots
 from semctx.report.evaluation import timeline_plot
 

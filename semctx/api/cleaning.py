@@ -5,25 +5,24 @@ from typing import Unpack
 import pandas as pd
 
 from annotator.alignment import Grid
+from annotator.day_batches import DayBatches, LongRecording
 from annotator.errors import InputError
 from annotator.progress import track
 from annotator.readers.listing import list_files
-from annotator.readers.study import open_logs
-from annotator.stretches import LongRecording, Stretches
-from semctx.api.measuring import warn_of_lost_labels
+from annotator.readers.logs import open_logs
 from semctx.api.sources import (
     LogOptions,
     configured,
     table_format,
     warn_of_misspellings,
 )
-from semctx.cleaning import Cleaning, audit_table
-from semctx.config import FeatureSettings
-from semctx.config_files import ConfigLike
-from semctx.features.extract import LOOK_BACK_NS, extract
-from semctx.output import PathLike, check_target, whole_folder
-from semctx.review import suspect_labels
-from semctx.table_files import write_table
+from semctx.cleaning.result import Cleaning, audit_table
+from semctx.cleaning.suspects import suspect_labels
+from semctx.config import ConfigLike, FeatureSettings
+from semctx.extraction.batches import warn_of_lost_labels
+from semctx.extraction.sensors import LOOK_BACK_NS, extract
+from semctx.tables.outputs import PathLike, check_target, whole_folder
+from semctx.tables.writing import write_table
 
 _MINUTE_S = 60
 _SHOWN = r"^\w+$|std_magnitude|periodicity|speed_mean"
@@ -69,7 +68,7 @@ def clean(
 def _minutes_of(person: LongRecording) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The records, and the same minutes with how the phone moved. It completes the audit."""
     audit, records, movement = person.outline.audit, [], []
-    for windows in Stretches(person, Grid.of(_MINUTE_S), LOOK_BACK_NS, audit):
+    for windows in DayBatches(person, Grid.of(_MINUTE_S), LOOK_BACK_NS, audit):
         audit.entries += windows.recording.audit.entries
         records.append(windows.records())
         moved = extract(windows, _MOVEMENT).filter(regex=_SHOWN)

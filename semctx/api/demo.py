@@ -7,10 +7,10 @@ from semctx.api.cleaning import clean
 from semctx.api.evaluation import write_evaluation
 from semctx.api.features import extract_features
 from semctx.api.models import predict, train
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
 from semctx.evaluation.results import Evaluation, evaluate_table
-from semctx.output import PathLike, check_target, whole_folder
+from semctx.tables.outputs import PathLike, check_target, whole_folder
 
 _NOTICE = (
     "This data is simulated. The scores show that semctx runs, not how well it does on real life."

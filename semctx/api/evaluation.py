@@ -4,13 +4,12 @@ import json
 from typing import Unpack
 
 from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
-from semctx.config import Config
-from semctx.config_files import ConfigLike
+from semctx.config import Config, ConfigLike
 from semctx.evaluation.results import Evaluation, evaluate_table
-from semctx.output import PathLike, check_target, whole_folder
 from semctx.parallel import running
-from semctx.table import with_labels
-from semctx.table_files import write_table
+from semctx.tables.contract import with_labels
+from semctx.tables.outputs import PathLike, check_target, whole_folder
+from semctx.tables.writing import write_table
 
 
 def evaluate(

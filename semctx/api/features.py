@@ -9,12 +9,11 @@ import pandas as pd
 
 from annotator.chunks import joined
 from semctx.api.sources import LogOptions, Source, configured, load_table, table_parts
-from semctx.config import Config
-from semctx.config_files import ConfigLike
+from semctx.config import Config, ConfigLike
 from semctx.datasets.arff import write_arff
-from semctx.output import PathLike, check_target
 from semctx.parallel import running
-from semctx.table_files import check_table_target, write_parts
+from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.writing import check_table_target, write_parts
 
 
 def extract_features(

@@ -6,18 +6,18 @@ import pandas as pd
 
 from annotator.errors import InputError
 from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
-from semctx.classify.asking import doubt_of, spaced
-from semctx.classify.context import check_fit, context_of
 from semctx.classify.learners import is_foreign
-from semctx.classify.model import Model, as_model, parts_of
-from semctx.classify.training import train_parts
-from semctx.classify.traits import read_traits
-from semctx.config import Config
-from semctx.config_files import ConfigLike, load_config, with_options
-from semctx.output import PathLike, check_target
+from semctx.config import Config, ConfigLike, load_config, with_options
+from semctx.model.checks import check_fit
+from semctx.model.prediction import context_of
+from semctx.model.prompts import doubt_of, spaced
+from semctx.model.public import Model, as_model, fitted_model_of
+from semctx.model.traits import read_traits
 from semctx.parallel import running
-from semctx.table import with_labels
-from semctx.table_files import check_table_target, write_table
+from semctx.tables.contract import with_labels
+from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.writing import check_table_target, write_table
+from semctx.training.train import train_model
 
 
 def train(
@@ -31,7 +31,7 @@ def train(
     scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> Model:
-    """A model with a part for each person in the logs or table, and a fallback for strangers."""
+    """A model with a classifier for each user in the logs or table, and one for unseen users."""
     config = load_config(config)
     settings = configured(config, options, window)
     if out is not None:
@@ -46,7 +46,7 @@ def train(
 def trained(table: pd.DataFrame, config: Config, out: PathLike | None) -> Model:
     # The model keeps the config, but not what was said about these particular logs.
     config = with_options(config, {"logs": {"user": None, "labels": None}})
-    model = Model(train_parts(table, config))
+    model = Model(train_model(table, config))
     if out is not None:
         model.save(out)
     return model
@@ -85,17 +85,19 @@ def predict(
         check_table_target(out, source, model)
     if precision is not None and not 0 < precision < 1:
         raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
-    parts = parts_of(as_model(model))
+    fitted = fitted_model_of(as_model(model))
     if config is not None:
         given = load_config(config)
-        traits = parts.traits and parts.traits | read_traits(given.personalisation.traits)
-        own = parts.config.model_copy(update={"logs": given.logs})
-        parts = parts.model_copy(update={"config": own, "traits": traits})
+        traits = fitted.traits and fitted.traits | read_traits(given.personalisation.traits)
+        own = fitted.config.model_copy(update={"logs": given.logs})
+        fitted = fitted.model_copy(update={"config": own, "traits": traits})
     with running(jobs, scheduler):
-        table = load_table(source, configured(parts.config, options), use_labels=False, cache=cache)
-    check_fit(parts, table)
+        table = load_table(
+            source, configured(fitted.config, options), use_labels=False, cache=cache
+        )
+    check_fit(fitted, table)
     context = context_of(
-        parts, table, online=online, probabilities=probabilities, precision=precision
+        fitted, table, online=online, with_probabilities=probabilities, precision=precision
     )
     if out is not None:
         write_table(context, out)
@@ -109,14 +111,14 @@ def worth_asking(
 
     They come by falling `doubt`, and lie away from each other and from the source's labels.
     """
-    parts = parts_of(as_model(model))
-    table = load_table(source, configured(parts.config, options))
+    fitted = fitted_model_of(as_model(model))
+    table = load_table(source, configured(fitted.config, options))
     table = table.assign(activity=table.get("activity"))
-    check_fit(parts, table)
-    context = context_of(parts, table, probabilities=True)
-    chances = context.filter(regex=r"^p\.")
-    doubt = doubt_of(chances.to_numpy())
+    check_fit(fitted, table)
+    context = context_of(fitted, table, with_probabilities=True)
+    by_activity = context.filter(regex=r"^p\.")
+    doubt = doubt_of(by_activity.to_numpy())
     people = table.groupby("user").indices.values()
     chosen = [row for rows in people for row in rows[spaced(table.iloc[rows], doubt[rows], count)]]
-    context = context.drop(columns=chances.columns).assign(doubt=doubt)
+    context = context.drop(columns=by_activity.columns).assign(doubt=doubt)
     return context.iloc[chosen].reset_index(drop=True)

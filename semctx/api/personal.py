@@ -5,14 +5,14 @@ from typing import Unpack
 import pandas as pd
 
 from annotator.errors import InputError, listed
-from annotator.readers.study import read_logs
+from annotator.readers.logs import read_logs
 from annotator.six_positions import calibration_of
 from semctx.api.models import check_storable, predict, trained
 from semctx.api.sources import LogOptions, Source, configured, load_table
-from semctx.classify.model import Model
-from semctx.config_files import ConfigLike, load_config, with_options
-from semctx.output import PathLike, check_target, whole_file
+from semctx.config import ConfigLike, load_config, with_options
+from semctx.model.public import Model
 from semctx.parallel import running
+from semctx.tables.outputs import PathLike, check_target, whole_file
 
 
 def personalise(

@@ -8,13 +8,14 @@ import pyarrow as pa
 from annotator.readers.files import single_file
 from annotator.readers.tables import Table, key_of, read_table
 from semctx.api.sources import LogOptions, Source, configured
-from semctx.classify.model import Model, as_model
-from semctx.config_files import ConfigLike, load_config, seconds_in
-from semctx.output import PathLike
+from semctx.config import ConfigLike, load_config, seconds_in
+from semctx.model.public import Model, as_model
 from semctx.recommend.context_table import read_context
 from semctx.recommend.enrich import context_columns
-from semctx.recommend.shapes import episodes_of, vectors_of
-from semctx.table_files import check_table_target, write_events, write_table
+from semctx.recommend.episodes import episodes_of
+from semctx.recommend.vectors import vectors_of
+from semctx.tables.outputs import PathLike
+from semctx.tables.writing import check_table_target, write_events, write_table
 
 
 def enrich(

@@ -12,17 +12,17 @@ from annotator.chunks import joined
 from annotator.errors import DataWarning, InputError
 from annotator.readers.files import File
 from annotator.readers.listing import list_files
-from annotator.readers.study import open_logs
+from annotator.readers.logs import open_logs
 from annotator.readers.tables import Table, header_of, read_table
-from semctx.api.measuring import measured_stretches
-from semctx.config import Config
-from semctx.config_files import ConfigLike, load_config, seconds_in, with_options
+from semctx.cleaning.spelling import likely_misspellings
+from semctx.config import Config, ConfigLike, load_config, seconds_in, with_options
 from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
-from semctx.features.sound import expect_sound
-from semctx.output import PathLike
-from semctx.review import likely_misspellings
-from semctx.table import FEATURE_PREFIXES, feature_table
+from semctx.extraction.audio import expect_sound
+from semctx.extraction.batches import extract_batches
+from semctx.tables.columns import FEATURE_PREFIXES
+from semctx.tables.contract import feature_table
+from semctx.tables.outputs import PathLike
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
@@ -60,7 +60,7 @@ def load_table(
 def table_parts(
     source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
 ) -> Generator[pd.DataFrame, None, None]:
-    """Logs are cut into windows and measured, a stretch at a time. A table stays as it is."""
+    """Logs are cut into windows and measured, a batch at a time. A table stays as it is."""
     if isinstance(source, pd.DataFrame):
         table = feature_table(Table.of_frame("The table", source), config.logs)
     elif name := table_format(files := list_files(source), config):
@@ -71,7 +71,7 @@ def table_parts(
     else:
         expect_sound(files if "audio" in config.features.sensors else [])
         recordings = open_logs(source, config.logs, files)
-        yield from measured_stretches(recordings, config, use_labels, cached=cache)
+        yield from extract_batches(recordings, config, use_labels, cached=cache)
         return
     if config.logs.labels:
         raise InputError("--labels is for logs. A table has its labels in an `activity` column.")

@@ -13,16 +13,15 @@ from annotator.errors import DataWarning, InputError
 from annotator.readers.listing import list_files
 from semctx.api.sources import LogOptions, Source, configured, load_table, table_format
 from semctx.classify.learners.foreign import package_of
-from semctx.config import Config
-from semctx.config_files import ConfigLike
+from semctx.config import Config, ConfigLike
 from semctx.evaluation.comparison import compare_models, summary_of
 from semctx.evaluation.cross_validation import bare, ready_to_split
 from semctx.evaluation.curves import learning_curves
 from semctx.evaluation.splits import Split, split_table
 from semctx.evaluation.sweep import scores_and_times
-from semctx.output import PathLike, check_target
 from semctx.parallel import running
 from semctx.report import studies as report
+from semctx.tables.outputs import PathLike, check_target
 
 _LOCKHART = ("random-forest", "knn", "mlp", "c5-tree", "ripper", "naive-bayes", "logistic")
 _BASHIR = ("c5-tree", "naive-bayes", "c5-rules", "knn")

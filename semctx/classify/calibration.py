@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from annotator.arrays import Array, Floats, Ints
-from semctx.stored import Stored
+from semctx.support.stored import Stored
 
 _FOLDS = 3
 _MOST_ROWS = 10_000
@@ -27,8 +27,8 @@ class Calibration(Stored):
 
         def loss(parameters: Floats) -> float:
             candidate = cls(power=np.exp(parameters[0]), doubt=parameters[1])
-            chances = candidate.apply(held_out)[np.arange(len(y)), y]
-            surprise = -np.log(chances.clip(min=candidate.doubt / held_out.shape[1])).sum()
+            of_truth = candidate.apply(held_out)[np.arange(len(y)), y]
+            surprise = -np.log(of_truth.clip(min=candidate.doubt / held_out.shape[1])).sum()
             # A few rows that happen to be right are no ground for certainty.
             return (surprise + parameters[0] ** 2 - np.log(parameters[1])) / len(y)
 

@@ -14,7 +14,7 @@ from semctx.classify.learners import Learner, fit_learner
 from semctx.classify.scaling import Scaler
 from semctx.classify.selection import select_features
 from semctx.config import LevelSettings
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 _MOST_ROWS_TO_SELECT = 3000
 

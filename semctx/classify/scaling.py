@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from annotator.arrays import Floats
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 # One wild value should not outweigh all other features in a distance.
 _MOST_DEVIATIONS = 4.0

@@ -12,7 +12,7 @@ from annotator.arrays import Array, Floats, Ints
 from semctx.classify.base import ProbabilisticClassifier
 from semctx.classify.calibration import Calibration, calibration_folds
 from semctx.classify.level import Level, LevelClassifier
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 
 class Branch(Stored):

@@ -17,8 +17,9 @@ from annotator.readers.tables import Table, key_of
 from annotator.readers.tables.encoding import to_utf8
 from annotator.readers.tables.table import CUT_OFF
 from semctx.config import Config
-from semctx.output import PathLike, whole_file
-from semctx.table import FEATURE_PREFIXES, feature_columns, feature_table
+from semctx.tables.columns import FEATURE_PREFIXES, feature_columns
+from semctx.tables.contract import feature_table
+from semctx.tables.outputs import PathLike, whole_file
 
 _ATTRIBUTE = re.compile(r"""^\s*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)\s*(\S+)""", re.I | re.M)
 _NOT_FEATURES = ("unique_id", "user", "class", "activity", "time", "end")

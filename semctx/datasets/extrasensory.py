@@ -11,7 +11,7 @@ from annotator.progress import track
 from annotator.readers.files import File
 from annotator.readers.tables import Table, read_table
 from semctx.config import Config, LabelRule
-from semctx.table import feature_table, of_user
+from semctx.tables.contract import feature_table, of_user
 
 _FEATURES, _LABELS = ".features_labels", ".original_labels"
 _PREFIXES = {"raw_acc": "acc", "audio": "audio", "location": "gps", "discrete:wifi": "wifi"}

@@ -6,14 +6,13 @@ from typing import Any
 import pandas as pd
 
 from annotator.errors import InputError, listed
-from semctx.classify.inputs import usable_features
-from semctx.config import Config
-from semctx.config_files import with_options
+from semctx.config import Config, with_options
 from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
-from semctx.features.extract import FINGERPRINT_COLUMN, POSITION_COLUMNS
-from semctx.table import local_days
+from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.tables.times import local_days
+from semctx.training.columns import usable_features
 
 ENOUGH_DAYS = 4
 _PLACES_BY_SENSOR = {"gps": POSITION_COLUMNS, "wifi": [FINGERPRINT_COLUMN]}

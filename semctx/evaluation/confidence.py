@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from semctx.classify.answers import UNKNOWN
 from semctx.config import Taxonomy
+from semctx.model.abstention import UNKNOWN
 
 _BINS = 10
 

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from annotator.labels import tidy_labels
-from semctx.classify.context import context_of
-from semctx.classify.training import train_parts
-from semctx.config import Config
-from semctx.config_files import with_options
+from semctx.config import Config, with_options
 from semctx.evaluation.splits import Fold, Split
+from semctx.model.prediction import context_of
 from semctx.parallel import each
-from semctx.table import with_labels
+from semctx.tables.contract import with_labels
+from semctx.training.train import train_model
 
 
 def ready_to_split(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
@@ -23,10 +22,10 @@ def ready_to_split(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, C
 
 
 def bare(config: Config, model: str | None = None, **classifier: object) -> Config:
-    """The classifier on its own, for comparisons: no second opinion, smoothing or calibration."""
+    """The classifier on its own, for comparisons: no population model, smoothing or calibration."""
     changes = {
         "classifier": {"calibrate": False, "also": [], **classifier},
-        "second_opinion": {"learners": []},
+        "population_model": {"learners": []},
         "smoothing": {"method": "none"},
         "personalisation": {"model": model, "starts_on": None} if model else {},
     }
@@ -42,9 +41,9 @@ def held_out_predictions(
         # Unlabelled rows are predicted too. Where the labels are must not steer the smoothing.
         test = table[fold.test]
         test = test[test["user"].isin(test.dropna(subset="activity")["user"])]
-        parts = train_parts(table[fold.train], config, only=list(test["user"].unique()))
-        context = context_of(parts, test.drop(columns="activity"), online=online)
-        others = {f"true_{name}": tidy_labels(test[name], {}) for name in parts.also}
+        fitted = train_model(table[fold.train], config, only=list(test["user"].unique()))
+        context = context_of(fitted, test.drop(columns="activity"), online=online)
+        others = {f"true_{name}": tidy_labels(test[name], {}) for name in fitted.also}
         return context.assign(truth=test["activity"], **others).dropna(subset="truth")
 
     contexts = each(predict, split.folds, step)

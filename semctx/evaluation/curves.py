@@ -7,8 +7,7 @@ import pandas as pd
 
 from annotator.arrays import Mask
 from annotator.progress import track
-from semctx.config import Config
-from semctx.config_files import with_options
+from semctx.config import Config, with_options
 from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Fold, Split

@@ -9,7 +9,7 @@ import pandas as pd
 from annotator.arrays import Ints, Mask, changes
 from annotator.clock import EARLIEST, to_ns
 from annotator.errors import InputError, listed
-from semctx.table import bout_numbers, local_days
+from semctx.tables.times import bout_numbers, local_days
 
 _FOLDS = 5
 _MOST_PEOPLE_FOLDS = 30

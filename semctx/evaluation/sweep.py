@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from semctx.classify.training import train_parts
 from semctx.config import Config
 from semctx.evaluation.comparison import name_of
 from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
+from semctx.training.train import train_model
 
 
 def scores_and_times(
@@ -25,7 +25,7 @@ def scores_and_times(
         tested = bare(config, learner=learner)
         scores = headline(held_out_predictions(table, tested, split, "Testing"))
         start = time.perf_counter()
-        train_parts(table[fold.train], tested, only=list(table["user"][fold.test].unique()))
+        train_model(table[fold.train], tested, only=list(table["user"][fold.test].unique()))
         results.append(
             {
                 "window_s": config.window_s,

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from annotator.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from semctx.features.accelerometer import accelerometer_features
-    from semctx.features.audio import audio_features
-    from semctx.features.gps import gps_features
-    from semctx.features.magnetometer import magnetometer_features
+    from semctx.features.audio.yaafe import audio_features
+    from semctx.features.location.gps import gps_features
+    from semctx.features.motion.accelerometer import accelerometer_features
+    from semctx.features.motion.magnetometer import magnetometer_features
     from semctx.features.wifi import wifi_features
 
 __all__ = [
@@ -22,4 +22,13 @@ __all__ = [
     "wifi_features",
 ]
 
-__getattr__ = on_first_use(__name__, {name.removesuffix("_features"): [name] for name in __all__})
+__getattr__ = on_first_use(
+    __name__,
+    {
+        "motion.accelerometer": ["accelerometer_features"],
+        "motion.magnetometer": ["magnetometer_features"],
+        "audio.yaafe": ["audio_features"],
+        "location.gps": ["gps_features"],
+        "wifi": ["wifi_features"],
+    },
+)

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from annotator.errors import InputError
 from annotator.progress import track
 from semctx.parallel.cluster import connected, on_cluster
-from semctx.parallel.place import Place, cores, here, placed, within
+from semctx.parallel.placement import Placement, cores, here, placed, within
 from semctx.parallel.threads import in_threads
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ def running(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
         cluster = stack.enter_context(connected(scheduler)) if scheduler else None
         if jobs:
             stack.enter_context(threadpool_limits(1))
-        stack.enter_context(placed(Place(jobs or cores(), cluster)))
+        stack.enter_context(placed(Placement(jobs or cores(), cluster)))
         yield
 
 

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from annotator.errors import DataWarning, InputError
-from semctx.extras import optional
 from semctx.parallel.allocator import keep_memory
-from semctx.parallel.place import Place, within
+from semctx.parallel.placement import Placement, within
 from semctx.parallel.threads import in_order
+from semctx.support.extras import optional
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -54,5 +54,5 @@ def _on_worker(job: bytes, item: bytes) -> tuple[Any, list[DataWarning]]:
     keep_memory()
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
-        result = within(Place(1, stop=Event()), pickle.loads(job), pickle.loads(item))
+        result = within(Placement(1, stop=Event()), pickle.loads(job), pickle.loads(item))
     return result, [w.message for w in caught if isinstance(w.message, DataWarning)]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from annotator.progress import track
 from semctx.parallel.allocator import KEEP_MEMORY
-from semctx.parallel.place import Place, here, within
+from semctx.parallel.placement import Placement, here, within
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -23,7 +23,7 @@ def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     return _results(place, [pool.submit(job, item) for item in items])
 
 
-def _results(place: Place, futures: Sequence[Future[R]]) -> Iterator[R]:
+def _results(place: Placement, futures: Sequence[Future[R]]) -> Iterator[R]:
     """Once the work is stopped, what has not begun is given up."""
     try:
         for future in track(futures, "Listening", len(futures)):

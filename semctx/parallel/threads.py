@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from semctx.parallel.place import Place, within
+from semctx.parallel.placement import Placement, within
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 
 def in_threads(
-    place: Place, threads: int, job: Callable[[T], R], items: Iterator[T]
+    place: Placement, threads: int, job: Callable[[T], R], items: Iterator[T]
 ) -> Iterator[R]:
     stop, pool = Event(), ThreadPoolExecutor(threads)
     work = partial(within, replace(place, stop=stop), job)

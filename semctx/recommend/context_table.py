@@ -6,8 +6,9 @@ from annotator.readers.files import single_file
 from annotator.readers.tables import Table, read_table
 from annotator.readers.tables.table import is_text
 from annotator.settings import ReadSettings
-from semctx.output import PathLike
-from semctx.table import INDEX_COLUMNS, index_of
+from semctx.tables.columns import INDEX_COLUMNS
+from semctx.tables.contract import index_of
+from semctx.tables.outputs import PathLike
 
 _TEXT = "user|activity|group|answer|location|companions"
 _NUMBERS = ("confidence", "p.", "p_group.")

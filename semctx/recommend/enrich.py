@@ -13,7 +13,7 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.readers.tables import Table
 from annotator.readers.times import read_times
 from annotator.settings import ReadSettings
-from semctx.table import INDEX_COLUMNS
+from semctx.tables.columns import INDEX_COLUMNS
 
 
 def context_columns(

@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from annotator.clock import format_times, to_ns
-from semctx.cleaning import Cleaning
+from semctx.cleaning.result import Cleaning
 from semctx.report import plots
 from semctx.report.page import write_page
-from semctx.table import local_days
+from semctx.tables.times import local_days
 
 _SENSORS = {"acc": "accelerometer", "audio": "sound", "gps": "GPS", "wifi": "WiFi"}
 _MOST_DAYS, _MOST_PEOPLE_DRAWN, _MOST_SUSPECTS = 14, 30, 50

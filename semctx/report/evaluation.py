@@ -14,7 +14,7 @@ from semctx.evaluation.confidence import precision_by_coverage, reliability
 from semctx.evaluation.results import Evaluation
 from semctx.report import plots
 from semctx.report.page import write_page
-from semctx.table import local_days
+from semctx.tables.times import local_days
 
 
 def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxonomy) -> None:

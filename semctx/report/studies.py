@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from semctx.evaluation.splits import Split
-from semctx.output import PathLike, whole_folder
 from semctx.report import plots
 from semctx.report.page import write_page
-from semctx.table_files import write_table
+from semctx.tables.outputs import PathLike, whole_folder
+from semctx.tables.writing import write_table
 
 _SHARES = ("accuracy", "accuracy_std", "worst_accuracy", "vote_error", "people_with_vote_errors")
 

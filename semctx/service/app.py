@@ -13,12 +13,12 @@ from fastapi.staticfiles import StaticFiles
 
 from annotator.errors import InputError
 from semctx.config import Config
-from semctx.output import PathLike
 from semctx.service.accounts import Accounts
 from semctx.service.database import Database
 from semctx.service.gate import Gate
 from semctx.service.models import Models
 from semctx.service.routes import router
+from semctx.tables.outputs import PathLike
 
 
 def create_app(data: PathLike, config: Config) -> FastAPI:

@@ -15,7 +15,7 @@ from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.measuring import offsets_s, table_of
 from semctx.service.sensors import ALL, UPLOADED, WIFI
-from semctx.table_files import as_text
+from semctx.tables.writing import as_text
 
 
 def write_export(database: Database, user: User, model: bytes, path: Path) -> None:

@@ -7,24 +7,24 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints
+from annotator.builder import RecordingBuilder
 from annotator.chunks import joined
 from annotator.clock import DAY, MINUTE, SECOND, Clock, to_datetimes, to_ns
-from annotator.draft import Draft
+from annotator.day_batches import LongRecording
 from annotator.readers.apps.sensor_logger.sensors import Export
 from annotator.readers.prompts import add_answers
 from annotator.readers.tables import Pieces, Table
 from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
 from annotator.six_positions import calibrated
-from annotator.stretches import LongRecording
-from semctx.api.measuring import measured_stretches
 from semctx.config import Config
-from semctx.features import audio
-from semctx.features.extract import LOOK_BACK_NS
+from semctx.extraction.batches import extract_batches
+from semctx.extraction.sensors import LOOK_BACK_NS
+from semctx.features.audio import yaafe
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.sensors import ALL, PUSHED, UPLOADED, WIFI, Sensor
-from semctx.table import INDEX_COLUMNS
+from semctx.tables.columns import INDEX_COLUMNS
 
 # Gravity is interpolated from both sides.
 _LOOK_BACK_NS = {
@@ -48,17 +48,19 @@ def measure(
     if not recording.streams:
         return []
     sounds = _sound_by_minute(clips) if "audio" in config.features.sensors else {}
-    whole = _rows(joined(measured_stretches([recording], config, False)), sounds)
+    whole = _rows(joined(extract_batches([recording], config, False)), sounds)
     spans = recording.outline.spans
     labelled = ((spans["end_ns"] > start) & (spans["start_ns"] < end)).any()
-    taught = (
-        _rows(joined(measured_stretches([recording], config, True)), sounds) if labelled else {}
+    labelled_rows = (
+        _rows(joined(extract_batches([recording], config, True)), sounds) if labelled else {}
     )
     return [
         (
             minute,
             json.dumps(row),
-            json.dumps(taught[minute]) if "activity" in taught.get(minute, ()) else None,
+            json.dumps(labelled_rows[minute])
+            if "activity" in labelled_rows.get(minute, ())
+            else None,
         )
         for minute, row in whole.items()
         if first <= minute <= last
@@ -99,11 +101,11 @@ def _sound_by_minute(clips: list[Any]) -> dict[int, dict[str, float]]:
     for time_ns, frames, text in clips:
         features = json.loads(text)
         heard.setdefault(time_ns // MINUTE, []).append(
-            [frames, *(features[n] for n in audio.NAMES)]
+            [frames, *(features[n] for n in yaafe.NAMES)]
         )
     tables = {minute: np.array(rows) for minute, rows in heard.items()}
     return {
-        minute: dict(zip(audio.NAMES, audio.pooled(rows[:, 1:], rows[:, 0]).tolist(), strict=True))
+        minute: dict(zip(yaafe.NAMES, yaafe.pooled(rows[:, 1:], rows[:, 0]).tolist(), strict=True))
         for minute, rows in tables.items()
     }
 
@@ -111,10 +113,13 @@ def _sound_by_minute(clips: list[Any]) -> dict[int, dict[str, float]]:
 def _recording(
     database: Database, user: User, config: Config, start: int, end: int, clip_times: list[int]
 ) -> LongRecording:
-    settings, draft = config.logs.model_copy(update={"timezone": user.settings.timezone}), Draft()
+    settings, builder = (
+        config.logs.model_copy(update={"timezone": user.settings.timezone}),
+        RecordingBuilder(),
+    )
     found = {sensor: _readings(database, user, sensor, start, end) for sensor in ALL}
     if len(uploaded := found.pop(UPLOADED)):
-        draft.add(
+        builder.add(
             "acc",
             uploaded["time"].to_numpy(),
             **{axis: uploaded[axis].to_numpy() for axis in "xyz"},
@@ -137,11 +142,11 @@ def _recording(
     }
     total = {name: tables.pop(name) for name in tables.keys() & {"totalacceleration"}}
     for part in (total, tables):
-        Export(draft, part | about, settings).add_sensors(loudness=True)
+        Export(builder, part | about, settings).add_sensors(loudness=True)
     # This makes a window of a minute that has only a clip. The clip's features replace it later.
-    draft.add("loudness", np.array(clip_times, np.int64), dbfs=0.0)
-    _add_labels(database, user, draft, settings, start, end)
-    return calibrated(draft.finish(user.name, settings), settings)
+    builder.add("loudness", np.array(clip_times, np.int64), dbfs=0.0)
+    _add_labels(database, user, builder, settings, start, end)
+    return calibrated(builder.finish(user.name, settings), settings)
 
 
 def _readings(database: Database, user: User, sensor: Sensor, start: int, end: int) -> pd.DataFrame:
@@ -159,7 +164,12 @@ def _readings(database: Database, user: User, sensor: Sensor, start: int, end: i
 
 
 def _add_labels(
-    database: Database, user: User, draft: Draft, settings: ReadSettings, start: int, end: int
+    database: Database,
+    user: User,
+    builder: RecordingBuilder,
+    settings: ReadSettings,
+    start: int,
+    end: int,
 ) -> None:
     answers = database.rows(
         f"SELECT time, answering_s, {', '.join(LABEL_COLUMNS)} FROM answers "
@@ -170,11 +180,11 @@ def _add_labels(
         rows = pd.DataFrame(answers, columns=["time", "answering_s", *LABEL_COLUMNS])
         answering_ns = (rows.pop("answering_s") * SECOND).round().to_numpy(np.int64)
         time_ns = rows.pop("time").to_numpy()
-        add_answers(draft, rows, time_ns, answering_ns, settings)
+        add_answers(builder, rows, time_ns, answering_ns, settings)
     spans = database.rows(
         'SELECT start, "end", activity, location, companions FROM spans '
         'WHERE user = ? AND "end" > ? AND start < ?',
         *(user.id, start, end),
     )
     if spans:
-        draft.add_spans(pd.DataFrame(spans, columns=["start_ns", "end_ns", *LABEL_COLUMNS[:3]]))
+        builder.add_spans(pd.DataFrame(spans, columns=["start_ns", "end_ns", *LABEL_COLUMNS[:3]]))

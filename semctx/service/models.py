@@ -5,13 +5,13 @@ import time
 from functools import lru_cache
 
 from annotator.errors import InputError
-from semctx.classify.model_file import model_bytes, model_from_bytes, read_model_file
-from semctx.classify.parts import Parts
-from semctx.classify.training import train_parts
 from semctx.config import Config
+from semctx.model.file import model_bytes, model_from_bytes, read_model_file
+from semctx.model.fitted import FittedModel
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.measuring import table_of
+from semctx.training.train import train_model
 
 _MODELS_IN_MEMORY = 128
 _MOST_MINUTES = 60 * 1440
@@ -36,7 +36,7 @@ class Models:
         self.start = start.model_copy(update={"config": start.config.model_copy(update=changes)})
         self._stored = lru_cache(_MODELS_IN_MEMORY)(self._load)
 
-    def of(self, user: User) -> Parts:
+    def of(self, user: User) -> FittedModel:
         stamp = self.database.value("SELECT stamp FROM models WHERE user = ?", user.id)
         return self.start if stamp is None else self._stored(user.id, stamp)
 
@@ -50,13 +50,15 @@ class Models:
             "USING (user, minute) WHERE user = ? ORDER BY minute DESC LIMIT ?",
             *(user.id, _MOST_MINUTES),
         )
-        cells = [json.loads(text) | ({"activity": told} if told else {}) for _, text, told in rows]
+        cells = [
+            json.loads(text) | ({"activity": label} if label else {}) for _, text, label in rows
+        ]
         file = None
         if sum("activity" in row for row in cells) >= max(self.config.personalisation.min_rows, 1):
             table = table_of(user, [row[0] for row in rows], cells)
             table = table.reindex(columns=table.columns.union(self.start.features, sort=False))
-            parts = train_parts(table, self.config)
-            file = model_bytes(parts) if parts.people else None
+            fitted = train_model(table, self.config)
+            file = model_bytes(fitted) if fitted.classifiers else None
         with self.database.writing() as connection:
             sql = "UPDATE users SET trained_version = ? WHERE id = ? AND generation = ?"
             if (
@@ -70,6 +72,6 @@ class Models:
     def _file(self, user: int) -> bytes | None:
         return self.database.value("SELECT file FROM models WHERE user = ?", user)
 
-    def _load(self, user: int, _stamp: int) -> Parts:
+    def _load(self, user: int, _stamp: int) -> FittedModel:
         file = self._file(user)
         return model_from_bytes(file, "The stored model") if file else self.start

@@ -17,9 +17,9 @@ from fastapi import Path as InPath
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, Response
 
-from annotator.answers import reach_min
 from annotator.errors import InputError
 from annotator.labels import tidy
+from annotator.prompt_spans import reach_min
 from semctx.service import messages, uploads, views
 from semctx.service.accounts import UserSettings
 from semctx.service.export import write_export

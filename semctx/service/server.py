@@ -9,11 +9,10 @@ from ipaddress import ip_address
 from pathlib import Path
 
 from annotator.errors import DataWarning, InputError
-from semctx.config import Config
-from semctx.config_files import ConfigLike, load_config
-from semctx.extras import optional
-from semctx.output import PathLike
+from semctx.config import Config, ConfigLike, load_config
 from semctx.service.worker import work
+from semctx.support.extras import optional
+from semctx.tables.outputs import PathLike
 
 
 def serve(

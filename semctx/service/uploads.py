@@ -12,12 +12,13 @@ from annotator.clock import EARLIEST, to_ns
 from annotator.errors import InputError, listed
 from annotator.readers.audio import decode_pieces
 from annotator.readers.files import single_file
-from annotator.readers.study import read_logs
+from annotator.readers.logs import read_logs
 from annotator.recording import Recording
 from semctx.config import Config, FeatureSettings
-from semctx.features import audio
-from semctx.features.extract import extract
-from semctx.features.mel import RATE_HZ
+from semctx.extraction.audio_worker import cached_mel_bank
+from semctx.extraction.sensors import extract
+from semctx.features.audio import yaafe
+from semctx.features.audio.mel import RATE_HZ
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.intake import adding
@@ -37,8 +38,8 @@ def add_clip(database: Database, user: User, path: Path, time_ns: int) -> None:
     [samples] = decode_pieces(single_file(path), RATE_HZ, [(0, _LONGEST_CLIP_S + 1)])
     if not 0 < len(samples) <= _LONGEST_CLIP_S * RATE_HZ or not np.isfinite(samples).all():
         raise InputError(f"A clip must hold sound, of at most {_LONGEST_CLIP_S} s.")
-    frames = audio.measure_frames(samples)
-    features = dict(zip(audio.NAMES, audio.summarise([frames]).tolist(), strict=True))
+    frames = yaafe.measure_frames(samples, cached_mel_bank())
+    features = dict(zip(yaafe.NAMES, yaafe.summarise([frames]).tolist(), strict=True))
     with adding(database, user) as intake:
         intake.clip(time_ns, len(frames), features)
 
@@ -75,7 +76,7 @@ def _sound_features(recording: Recording) -> pd.DataFrame:
         return pd.DataFrame()
     sound = Recording(recording.user, {"audio": recording.streams["audio"]})
     table = extract(align(sound), FeatureSettings(sensors=["audio"]))
-    return table.set_index(to_ns(table["time"]))[list(audio.NAMES)].dropna(how="all")
+    return table.set_index(to_ns(table["time"]))[list(yaafe.NAMES)].dropna(how="all")
 
 
 def _sensor_tables(recording: Recording, user: User) -> list[tuple[Sensor, pd.DataFrame]]:

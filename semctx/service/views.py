@@ -35,12 +35,12 @@ def context(
         "ORDER BY minute DESC LIMIT ?",
         *(user.id, *span, history),
     )[::-1]
-    told = _labels(database, user, rows[0][0], rows[-1][0]) if labels and rows else {}
-    reply["history"] = [_minute(user, *row) | {"label": told.get(row[0])} for row in rows]
+    reported = _labels(database, user, rows[0][0], rows[-1][0]) if labels and rows else {}
+    reply["history"] = [_minute(user, *row) | {"label": reported.get(row[0])} for row in rows]
     sql = "SELECT minute, context FROM contexts WHERE user = ? ORDER BY minute DESC LIMIT 1"
     for minute, text in database.rows(sql, user.id):
         age_s = round((time.time_ns() - (minute + 1) * MINUTE) / SECOND, 3)
-        reply |= _minute(user, minute, text) | {"age_s": age_s, "label": told.get(minute)}
+        reply |= _minute(user, minute, text) | {"age_s": age_s, "label": reported.get(minute)}
     return reply
 
 

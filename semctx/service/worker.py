@@ -17,14 +17,14 @@ from threadpoolctl import threadpool_limits
 
 from annotator.clock import MINUTE, SECOND
 from annotator.errors import DataWarning
-from semctx.classify.context import context_of
 from semctx.config import Config
+from semctx.model.prediction import context_of
 from semctx.service.accounts import User, user_by_id
 from semctx.service.database import Database
 from semctx.service.measuring import measure, table_of
 from semctx.service.models import Models
 from semctx.service.retention import delete_old_readings
-from semctx.table import INDEX_COLUMNS
+from semctx.tables.columns import INDEX_COLUMNS
 
 _log = logging.getLogger(__name__)
 
@@ -124,22 +124,22 @@ class Worker:
                 )
 
     def _contexts(self, user: User, features: dict[int, str], first: int) -> list[tuple[int, str]]:
-        parts = self.models.of(user)
-        remembers = parts.second_opinion or parts.config.smoothing.method != "none"
+        fitted = self.models.of(user)
+        remembers = fitted.population or fitted.config.smoothing.method != "none"
         minutes = sorted(minute for minute in features if remembers or minute >= first)
         table = table_of(user, minutes, [json.loads(features[minute]) for minute in minutes])
-        context = context_of(parts, table, online=True, probabilities=True)[
+        context = context_of(fitted, table, online=True, with_probabilities=True)[
             np.array(minutes) >= first
         ]
-        chances = context.filter(regex=r"^p\.")
-        rows = context.drop(columns=[*INDEX_COLUMNS, *chances]).to_dict("records")
+        by_activity = context.filter(regex=r"^p\.")
+        rows = context.drop(columns=[*INDEX_COLUMNS, *by_activity]).to_dict("records")
         return [
             (
                 minute,
-                json.dumps(row | {"probabilities": dict(zip(parts.activities, p, strict=True))}),
+                json.dumps(row | {"probabilities": dict(zip(fitted.activities, p, strict=True))}),
             )
             for minute, row, p in zip(
-                minutes[-len(rows) :], rows, chances.to_numpy().tolist(), strict=True
+                minutes[-len(rows) :], rows, by_activity.to_numpy().tolist(), strict=True
             )
         ]
 

@@ -8,7 +8,7 @@ from hmmlearn.hmm import CategoricalHMM
 from scipy.special import softmax
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 # Without a handler, its remarks on short sequences would be printed.
 logging.getLogger("hmmlearn").addHandler(logging.NullHandler())

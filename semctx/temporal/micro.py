@@ -10,8 +10,8 @@ from sklearn.cluster import KMeans
 from annotator.arrays import Floats, Ints
 from annotator.errors import InputError
 from semctx.config import MicroSettings
-from semctx.features.micro import micro_layout, micro_names
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
+from semctx.tables.columns import micro_layout, micro_names
 
 _MOST_SLOTS_TO_LEARN = 20_000
 

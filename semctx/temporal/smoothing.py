@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from annotator.arrays import Floats, Ints, expand, run_edges
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 from semctx.temporal.timeline import Timeline
 
 _UNSEEN_CHANGES = 0.5  # for each activity, spread over the changes that the labels may lack

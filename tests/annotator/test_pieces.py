@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from annotator import DataWarning, InputError, ReadSettings, SkippedFileWarning
-from annotator.readers.study import open_logs
+from annotator.readers.logs import open_logs
 from tests.builders import ZONE, G, Launch, dropped, ns, plain_acc, recording_of, write
 from tests.in_pieces import assert_same_recording, small_pieces
 

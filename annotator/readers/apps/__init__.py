@@ -1,17 +1,17 @@
 """One reader for each logging app. Each is offered the files that those before it left."""
 
 from annotator.readers.apps import (
-    answers,
     aware,
     beiwe,
     gpx,
     phyphox,
     plain,
+    prompt_table,
     sensor_logger,
     sounds,
     thesis,
     wisdm,
 )
 
-_APPS = (thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm, answers, plain, sounds)
+_APPS = (thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm, prompt_table, plain, sounds)
 READERS = {app.READER.name: app.READER for app in _APPS}

@@ -11,8 +11,8 @@ import pandas as pd
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME
-from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.rows import Log
@@ -22,7 +22,7 @@ from annotator.readers.tables import Pieces, Table
 from annotator.readers.tables.encoding import head_text, text_blocks
 from annotator.readers.times import timed
 from annotator.settings import ReadSettings
-from annotator.shelf import piece_rows
+from annotator.spill import piece_rows
 
 _CUT_OFF_CODES = (3, 5, 6)  # expat's for a document that simply stops
 _PARSED_AT_ONCE = 2**16
@@ -37,23 +37,23 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
             yield Source(file.path, [file])
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft, [file] = Draft(), source.files
-    pieces = Pieces(_timed_points(file, draft))
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder, [file] = RecordingBuilder(), source.files
+    pieces = Pieces(_timed_points(file, builder))
     if not len(pieces):
-        draft.audit.warn("gps", f"{file} has no track points with a time.")
-    for rows in Log(draft, "gps", pieces).each(timed(pieces, "time", settings)):
+        builder.audit.warn("gps", f"{file} has no track points with a time.")
+    for rows in Log(builder, "gps", pieces).each(timed(pieces, "time", settings)):
         add_fixes(rows, {"latitude": "lat", "longitude": "lon", "speed": "speed"})
-    yield draft
+    yield builder
 
 
-def _timed_points(file: File, draft: Draft) -> Iterator[Table]:
-    points, before = _points(file, draft), 0
+def _timed_points(file: File, builder: RecordingBuilder) -> Iterator[Table]:
+    points, before = _points(file, builder), 0
     while (some := list(islice(points, piece_rows()))) or not before:
         table = Table.of_frame(str(file), pd.DataFrame(some, None, _COLUMNS, object), before)
         untimed = (table.text("time") == "").to_numpy()
-        draft.audit.read("gps", np.full(untimed.sum(), NO_TIME))
-        draft.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
+        builder.audit.read("gps", np.full(untimed.sum(), NO_TIME))
+        builder.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
         yield table.take(~untimed)
         before += len(some) or 1
 
@@ -66,7 +66,7 @@ def _texts(file: File) -> Iterator[str]:
         yield from (text[at : at + _PARSED_AT_ONCE] for at in range(0, len(text), _PARSED_AT_ONCE))
 
 
-def _points(file: File, draft: Draft) -> Iterator[list[str | None]]:
+def _points(file: File, builder: RecordingBuilder) -> Iterator[list[str | None]]:
     texts, segment, found = _texts(file), None, False
     try:
         for event, element in iterparse(
@@ -86,7 +86,7 @@ def _points(file: File, draft: Draft) -> Iterator[list[str | None]]:
     except ParseError as error:
         if error.code not in _CUT_OFF_CODES or not found:
             raise InputError(f"{file} is not valid XML: {error}.") from None
-        draft.audit.warn("gps", f"{file} is cut off. It is read up to its last whole point.")
+        builder.audit.warn("gps", f"{file} is cut off. It is read up to its last whole point.")
 
 
 def _name(tag: str) -> str:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from annotator.arrays import Ints
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, SECOND, Clock
-from annotator.draft import Draft
 from annotator.readers.copies import one_of_each, original_name
 from annotator.readers.files import File, by_folder
 from annotator.readers.gravity import (
@@ -66,9 +66,9 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
         yield from (Source(file.path, [file]) for file in sensors if file not in export)
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft = Draft()
-    files = one_of_each(source.files, draft.audit)
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder = RecordingBuilder()
+    files = one_of_each(source.files, builder.audit)
     events = files.get("time") or files.get("metadata time")
     has_events = events and header_of(events, _KNOWN, settings.encoding)
     experiment = _Experiment(
@@ -82,7 +82,7 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
         table = pieces.sample
         if table.find(_GPS["latitude"]):
             columns = {role: table.find(like) or role for role, like in _GPS.items()}
-            for rows in experiment.rows(draft, "gps", pieces):
+            for rows in experiment.rows(builder, "gps", pieces):
                 add_fixes(rows, columns)
         for kind, like in _AXIS.items():
             if len(table) and table.find(like.format("x")):
@@ -92,21 +92,23 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
                 )
                 axes = [table.find(like.format(axis)) or axis for axis in "xyz"]
                 motion[named if kind == "acc" else kind] = (pieces, axes)
-    _add_motion(draft, experiment, motion)
-    yield draft
+    _add_motion(builder, experiment, motion)
+    yield builder
 
 
 def _add_motion(
-    draft: Draft, experiment: "_Experiment", motion: dict[str, tuple[Pieces, list[str]]]
+    builder: RecordingBuilder,
+    experiment: "_Experiment",
+    motion: dict[str, tuple[Pieces, list[str]]],
 ) -> None:
-    def rows_of(kind: str, stream: str, into: Draft = draft) -> Iterator[Rows]:
+    def rows_of(kind: str, stream: str, into: RecordingBuilder = builder) -> Iterator[Rows]:
         return experiment.rows(into, stream, motion[kind][0])
 
     axes = {kind: names for kind, (_, names) in motion.items()}
     for rows in rows_of("mag", "mag") if "mag" in motion else ():
         add_magnetism(rows, axes["mag"])
     if "acc" not in motion and {"linear", "gravity"} <= motion.keys():
-        gravity = gravity_stream(rows_of("gravity", "acc", Draft()), axes["gravity"])
+        gravity = gravity_stream(rows_of("gravity", "acc", RecordingBuilder()), axes["gravity"])
         for rows in rows_of("linear", "acc"):
             add_with_gravity(rows, axes["linear"], gravity)
     elif kind := next((kind for kind in ("acc", "linear") if kind in motion), None):
@@ -124,8 +126,8 @@ class _Experiment:
     events: Table | None
     settings: ReadSettings
 
-    def rows(self, draft: Draft, stream: str, pieces: Pieces) -> Iterator[Rows]:
-        log = Log(draft, stream, pieces)
+    def rows(self, builder: RecordingBuilder, stream: str, pieces: Pieces) -> Iterator[Rows]:
+        log = Log(builder, stream, pieces)
         for table in pieces:
             elapsed = scaled_ns(table.loose_numbers(_TIME)[0], SECOND)
             rows = log.rows(table, self._times(elapsed))

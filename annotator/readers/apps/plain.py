@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.rows import Log, Rows
@@ -77,7 +77,7 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
             yield Source(file.path, [file])
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     [file] = source.files
     patterns = _patterns(settings)
     text = "|".join(patterns[role] for role in ("user", "activity", "network"))
@@ -88,14 +88,18 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     for user, own in pieces.split(roles["user"]) if "user" in roles else [(None, pieces)]:
         if user == "":
             own.sample.fail(roles["user"], np.ones(1, bool), "names no user")
-        yield _read_person(Draft(user), file, own, roles, settings)
+        yield _read_person(RecordingBuilder(user), file, own, roles, settings)
 
 
 def _read_person(
-    draft: Draft, file: File, pieces: Pieces, roles: dict[str, str], settings: ReadSettings
-) -> Draft:
+    builder: RecordingBuilder,
+    file: File,
+    pieces: Pieces,
+    roles: dict[str, str],
+    settings: ReadSettings,
+) -> RecordingBuilder:
     sensors, labels = _sensors(file, roles), RowLabels()
-    logs = [Log(draft, _stream_of(sensor, file, roles), pieces) for sensor in sensors]
+    logs = [Log(builder, _stream_of(sensor, file, roles), pieces) for sensor in sensors]
     near_ns = date_in_name(file.name) or date_in_name("/".join(file.folder))
     for table, times in timed(
         pieces, roles["time"], settings, near_ns=near_ns, elapsed_ok="motion" in sensors
@@ -105,8 +109,8 @@ def _read_person(
         if "activity" in roles:
             labels.add(times.ns[rows.keep], table.text(roles["activity"])[rows.keep])
     if len(spans := labels.spans()):
-        draft.add_spans(spans)
-    return draft
+        builder.add_spans(spans)
+    return builder
 
 
 def _stream_of(sensor: str, file: File, roles: dict[str, str]) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, Clock
-from annotator.draft import Draft
 from annotator.errors import InputError, MissingSettingError
 from annotator.readers.audio import AUDIO_SUFFIXES
 from annotator.readers.clips import add_clips
@@ -24,22 +24,22 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
             yield Source(file.path, [file], last_resort=wall_times([file.name])[0] == NO_TIME)
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft, [file] = Draft(), source.files
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder, [file] = RecordingBuilder(), source.files
     if source.last_resort:
         start = np.zeros(1, np.int64)
-        draft.audit.warn("audio", NO_CLOCK)
-        draft.audit.note("audio", "/".join(file.path), 0, 0)
+        builder.audit.warn("audio", NO_CLOCK)
+        builder.audit.note("audio", "/".join(file.path), 0, 0)
     elif settings.zone is None:
         raise MissingSettingError(
             f"{file} is named by a local time with no time zone. Give --timezone."
         )
     elif (start := localise(wall_times([file.name]), settings.zone)[0])[0] == NO_TIME:
         raise InputError(f"{file} is named by a time that never happened in {settings.zone}.")
-    draft.audit.read("audio", start)
-    draft.clocks.append(Clock.in_zone(settings.zone, start))
-    add_clips(draft, start, [file], continuous=source.last_resort)
-    yield draft
+    builder.audit.read("audio", start)
+    builder.clocks.append(Clock.in_zone(settings.zone, start))
+    add_clips(builder, start, [file], continuous=source.last_resort)
+    yield builder
 
 
 READER = Reader("sounds", find, read)

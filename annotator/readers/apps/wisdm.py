@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes, run_edges
+from annotator.builder import RecordingBuilder
 from annotator.clock import MINUTE, NO_TIME, SECOND, Clock
-from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
@@ -48,20 +48,20 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
         yield Source(file.path, [file])
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     for user, table in _lines(source.files[0], settings).split("user"):
-        draft, labels = Draft(user), RowLabels()
+        builder, labels = RecordingBuilder(user), RowLabels()
         letters = table.text("activity")
         activity = letters.str.upper().map(ACTIVITIES).fillna(letters)
         unset = table.loose_numbers("time")[0] == 0
         time_ns = _end_to_end(table, pd.factorize(activity)[0], unset)
         times = Times("time", time_ns, Clock(), made_up=True)
-        rows = Log(draft, "acc", Pieces([table])).rows(table, times)
+        rows = Log(builder, "acc", Pieces([table])).rows(table, times)
         rows.drop(unset, "the phone gave no time")
         add_acceleration(rows, "xyz")
         labels.add(time_ns[rows.keep], activity[rows.keep])
-        draft.add_spans(labels.spans())
-        yield draft
+        builder.add_spans(labels.spans())
+        yield builder
 
 
 def _lines(file: File, settings: ReadSettings) -> Table:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from annotator.errors import InputError
 from annotator.readers import limits
 from annotator.readers.files import File
-from annotator.shelf import piece_bytes
+from annotator.spill import piece_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

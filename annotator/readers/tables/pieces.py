@@ -1,4 +1,4 @@
-"""A table of any length, in pieces that wait on a shelf."""
+"""A table of any length, in pieces that wait in the spill file."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from annotator.readers.tables.table import Table
-from annotator.shelf import Shelf, piece_rows
+from annotator.spill import SpillFile, piece_rows
 
 # Enough rows in a row to show gravity, at enough places to show every date.
 SAMPLE_RUN, SAMPLE_RUNS = 100, 200
@@ -20,10 +20,10 @@ class Pieces:
     The pieces' `warnings` and `skipped` lines are gathered here.
     """
 
-    def __init__(self, tables: Iterable[Table] = (), shelf: Shelf | None = None) -> None:
+    def __init__(self, tables: Iterable[Table] = (), spill_file: SpillFile | None = None) -> None:
         self.warnings: list[str] = []
         self.skipped: list[str] = []
-        self._shelf, self._rows_at_once = shelf or Shelf(), piece_rows()
+        self._spill_file, self._rows_at_once = spill_file or SpillFile(), piece_rows()
         self._pieces: list[Callable[[], Table]] = []
         self._columns: dict[str, None] = {}
         self._length = 0
@@ -36,7 +36,7 @@ class Pieces:
         self._columns |= dict.fromkeys(table.data.column_names)
         self._length += len(table)
         bare = replace(table, warnings=(), skipped=())
-        self._pieces.append(self._shelf.put(bare, table.data.nbytes))
+        self._pieces.append(self._spill_file.put(bare, table.data.nbytes))
 
     def __len__(self) -> int:
         return self._length
@@ -72,10 +72,10 @@ class Pieces:
 
     def split(self, key: str) -> Iterator[tuple[str, "Pieces"]]:
         """One table for each text in a column. The first one carries the file's remarks."""
-        shelf, groups = Shelf(), dict[str, Pieces]()
+        spill_file, groups = SpillFile(), dict[str, Pieces]()
         for table in self:
             for value, rows in table.split(key):
-                groups.setdefault(value, Pieces(shelf=shelf)).append(rows)
+                groups.setdefault(value, Pieces(spill_file=spill_file)).append(rows)
         for position, value in enumerate(sorted(groups)):
             if not position:
                 groups[value].warnings, groups[value].skipped = self.warnings, self.skipped

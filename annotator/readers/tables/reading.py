@@ -16,7 +16,7 @@ from annotator.readers.tables.layout import HEAD_BYTES, RowScore, find_layout
 from annotator.readers.tables.lines import check_line_length, last_row_end
 from annotator.readers.tables.pieces import Pieces
 from annotator.readers.tables.table import Table, key_of
-from annotator.shelf import piece_bytes, piece_rows
+from annotator.spill import piece_bytes, piece_rows
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")  # a true .xls comes as sheets
 PARQUET_SUFFIXES = (".parquet", ".pq")

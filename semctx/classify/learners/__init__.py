@@ -14,7 +14,7 @@ from semctx.classify.learners.network import Network
 from semctx.classify.learners.svm import KernelSvm, LinearSvm
 from semctx.classify.learners.trees import Trees
 from semctx.config import LevelSettings
-from semctx.stored import Stored
+from semctx.support.stored import Stored
 
 __all__ = ["Learner", "fit_learner", "is_foreign"]
 

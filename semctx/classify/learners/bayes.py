@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 from sklearn.naive_bayes import GaussianNB
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 _CELLS = 128
 _LEAST_SHARE = 1e-5

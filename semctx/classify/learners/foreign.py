@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.utils.validation import has_fit_parameter
 
 from annotator.arrays import Floats, Ints
-from semctx.extras import optional
+from semctx.support.extras import optional
 
 _LEAST_PROBABILITY = 1e-3
 _BINS = 5

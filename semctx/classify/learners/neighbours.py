@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.neighbors import NearestNeighbors
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 _LEAST_VOTE = 1e-2
 

@@ -7,7 +7,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 _HIDDEN = 64
 _BATCH_ROWS = 128

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 from sklearn.svm import SVC
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 Kernel = Literal["rbf", "laplacian"]
 

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from sklearn.tree import DecisionTreeClassifier
 
 from annotator.arrays import Floats, Ints
-from semctx.stored import Stored, StoredArray
+from semctx.support.stored import Stored, StoredArray
 
 _LEAST_PROBABILITY = 1e-3
 _PATHS_AT_ONCE = 2**16

@@ -42,9 +42,9 @@ const clock = (time) => new Date(time).toTimeString().slice(0, 5);
 function episodesOf(minutes) {
   const episodes = [];
   for (const minute of minutes) {
-    const last = episodes.at(-1), activity = minute.label ?? minute.activity, told = !!minute.label;
-    if (last?.end === minute.time && last.activity === activity && last.told === told) last.end = minute.end;
-    else episodes.push({ start: minute.time, end: minute.end, activity, told });
+    const last = episodes.at(-1), activity = minute.label ?? minute.activity, reported = !!minute.label;
+    if (last?.end === minute.time && last.activity === activity && last.reported === reported) last.end = minute.end;
+    else episodes.push({ start: minute.time, end: minute.end, activity, reported });
   }
   return episodes;
 }
@@ -60,7 +60,7 @@ function episodeButton(episode) {
   });
   const hue = [...episode.activity].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 360, 0);
   button.style.borderLeftColor = `hsl(${hue} 55% 50%)`;
-  button.append(make("time", times), make("span", episode.activity + (episode.told ? " ✓" : "")));
+  button.append(make("time", times), make("span", episode.activity + (episode.reported ? " ✓" : "")));
   return button;
 }
 

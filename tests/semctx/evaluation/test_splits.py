@@ -4,7 +4,7 @@ import pytest
 
 import semctx
 from semctx.evaluation.splits import split_table
-from semctx.table import local_days
+from semctx.tables.times import local_days
 from tests.builders import feature_rows
 
 

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from semctx import Accounts
-from semctx.config_files import load_config
+from semctx.config import load_config
 from semctx.service.app import create_app
 from semctx.service.worker import Worker
 from tests.semctx.service.phones import bearer

@@ -15,7 +15,8 @@ import pytest
 import soundfile
 
 import semctx
-from semctx.features import audio
+from semctx.features.audio import yaafe
+from semctx.features.audio.mel import mel_bank
 from tests.builders import tone
 from tests.semctx.service.phones import MINUTE, START, batch
 
@@ -142,8 +143,8 @@ def test_clips_leave_their_features_and_no_sound(service, tmp_path):
         file.getvalue()[999:1099] in p.read_bytes() for p in service.data.rglob("*") if p.is_file()
     )
     features = pd.read_csv(exported(call, tmp_path)[1] / "features.csv")
-    expected = audio.summarise([audio.measure_frames(samples) for samples in clips])
-    np.testing.assert_allclose(features[list(audio.NAMES)].iloc[0], expected, rtol=1e-5)
+    expected = yaafe.summarise([yaafe.measure_frames(samples, mel_bank()) for samples in clips])
+    np.testing.assert_allclose(features[list(yaafe.NAMES)].iloc[0], expected, rtol=1e-5)
 
 
 def test_an_upload_brings_its_labels_and_a_correction_overrides_them(service, tmp_path):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from annotator.draft import Draft
+from annotator.builder import RecordingBuilder
 from annotator.readers.apps.aware.database import JOURNAL_ENDINGS, database_tables, is_database
 from annotator.readers.apps.aware.esms import prompts_of
 from annotator.readers.files import File
@@ -54,17 +54,17 @@ def _is_dump(file: File, header: Sequence[str]) -> bool:
     return shared and bool("_id" in header or _stream_of(file.stem, header))
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     for name, pieces in _tables(source, settings):
         stream = str(_stream_of(name, list(pieces.sample.names)))
         for device, own in pieces.split("device_id"):
-            draft = Draft(device=device or None)
+            builder = RecordingBuilder(device=device or None)
             if stream == "labels":
-                add_prompts(draft, prompts_of(own.whole(), settings), settings)
+                add_prompts(builder, prompts_of(own.whole(), settings), settings)
             else:
-                for rows in Log(draft, stream, own).each(timed(own, "timestamp", settings)):
+                for rows in Log(builder, stream, own).each(timed(own, "timestamp", settings)):
                     _add(rows)
-            yield draft
+            yield builder
 
 
 def _tables(source: Source, settings: ReadSettings) -> Iterator[tuple[str, Pieces]]:

@@ -12,7 +12,7 @@ import pandas as pd
 from annotator.errors import InputError
 from annotator.readers.files import File
 from annotator.readers.tables import Pieces, Table
-from annotator.shelf import piece_rows
+from annotator.spill import piece_rows
 
 JOURNAL_ENDINGS = ("-wal", "-shm", "-journal")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, Clock
-from annotator.draft import Draft
 from annotator.errors import InputError
 from annotator.readers.apps.beiwe.surveys import ANSWER_COLUMNS, prompt_of, touches_of
 from annotator.readers.files import File
@@ -57,12 +57,12 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
             yield Source((*folder, "beiwe"), found)
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     participant = _participant(source.files[0])
-    draft = Draft(name_of(participant, "") if participant else None)
+    builder = RecordingBuilder(name_of(participant, "") if participant else None)
     surveys, touches = [], [np.empty(0, np.int64)]
     for file in source.files:
-        with on_its_own(draft) as own:
+        with on_its_own(builder) as own:
             name = file.folder[-1].lower() if participant is not None else file.stem
             if not (stream := _stream_of(name, header_of(file, _KNOWN, settings.encoding))):
                 continue
@@ -78,9 +78,9 @@ def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
     submitted = sorted({time for time, _ in surveys})
     previous = dict(zip(submitted, [0, *submitted], strict=False))
     add_prompts(
-        draft, [prompt_of(table, at, touched, previous[at]) for at, table in surveys], settings
+        builder, [prompt_of(table, at, touched, previous[at]) for at, table in surveys], settings
     )
-    yield draft
+    yield builder
 
 
 def _named_time(file: File) -> int:

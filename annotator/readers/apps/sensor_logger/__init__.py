@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import Clock
-from annotator.draft import Draft
 from annotator.readers.apps.sensor_logger.json_export import is_json_export, json_tables
 from annotator.readers.apps.sensor_logger.sensors import SENSORS, Export
 from annotator.readers.audio import AUDIO_SUFFIXES, started_ns
@@ -44,30 +44,30 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
         yield from (Source(file.path, [file, *sounds[: len(exports) == 1]]) for file in exports)
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft = Draft()
-    tables = _tables(source, draft, settings)
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder = RecordingBuilder()
+    tables = _tables(source, builder, settings)
     export = Export(
-        draft, {sensor: table for sensor, table in tables.items() if len(table)}, settings
+        builder, {sensor: table for sensor, table in tables.items() if len(table)}, settings
     )
     for sound in one_of_each(
-        (f for f in source.files if _is_sound(f) and f.size), draft.audit
+        (f for f in source.files if _is_sound(f) and f.size), builder.audit
     ).values():
         start = np.array([export.start_ns() or started_ns(sound)])
-        draft.audit.read("audio", start)
-        draft.clocks.append(Clock.in_zone(export.settings.zone, start))
-        add_clips(draft, start, [sound], continuous=True)
-    export.add_sensors(loudness="audio" not in draft.parts)
+        builder.audit.read("audio", start)
+        builder.clocks.append(Clock.in_zone(export.settings.zone, start))
+        add_clips(builder, start, [sound], continuous=True)
+    export.add_sensors(loudness="audio" not in builder.parts)
     export.add_marks()
-    if "acc" not in draft.parts:
-        draft.audit.warn("acc", f"{'/'.join(source.path)} has no accelerometer readings.")
-    yield draft
+    if "acc" not in builder.parts:
+        builder.audit.warn("acc", f"{'/'.join(source.path)} has no accelerometer readings.")
+    yield builder
 
 
-def _tables(source: Source, draft: Draft, settings: ReadSettings) -> dict[str, Pieces]:
+def _tables(source: Source, builder: RecordingBuilder, settings: ReadSettings) -> dict[str, Pieces]:
     if source.files[0].suffix == ".json":
-        return json_tables(source.files[0], draft.audit, settings.encoding)
-    files = one_of_each((f for f in source.files if f.size and not _is_sound(f)), draft.audit)
+        return json_tables(source.files[0], builder.audit, settings.encoding)
+    files = one_of_each((f for f in source.files if f.size and not _is_sound(f)), builder.audit)
     tables: dict[str, Pieces] = {}
     for sensor in SENSORS:
         has = {name for name, table in tables.items() if len(table) > 1}

@@ -13,7 +13,7 @@ from annotator.readers import limits
 from annotator.readers.files import File
 from annotator.readers.tables import Pieces, Table
 from annotator.readers.tables.encoding import head_text, text_blocks
-from annotator.shelf import Shelf
+from annotator.spill import SpillFile
 
 _OPENING, _BETWEEN = re.compile(r"\s*\[\s*"), re.compile(r"\s*,?\s*")
 
@@ -24,7 +24,7 @@ def is_json_export(file: File) -> bool:
 
 
 def json_tables(file: File, audit: Audit, encoding: str | None) -> dict[str, Pieces]:
-    shelf, tables = Shelf(), dict[str, Pieces]()
+    spill_file, tables = SpillFile(), dict[str, Pieces]()
     for entries in _entries(file, audit, encoding):
         by_sensor: dict[str, list[dict[str, object]]] = {}
         try:
@@ -35,7 +35,7 @@ def json_tables(file: File, audit: Audit, encoding: str | None) -> dict[str, Pie
                 f"{file} has an entry that names no `sensor`. Export it again."
             ) from None
         for sensor, rows in by_sensor.items():
-            pieces = tables.setdefault(sensor, Pieces(shelf=shelf))
+            pieces = tables.setdefault(sensor, Pieces(spill_file=spill_file))
             frame = pd.DataFrame(rows, dtype=object)
             pieces.append(Table.of_frame(f"{file} ({sensor})", frame, len(pieces)))
     return tables

@@ -8,8 +8,8 @@ from zoneinfo import available_timezones
 import numpy as np
 import pandas as pd
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, SECOND
-from annotator.draft import Draft
 from annotator.labels import tidy
 from annotator.readers.gravity import (
     add_acceleration,
@@ -41,7 +41,7 @@ _SILENCE_DBFS = -100.0
 class Export:
     """One recording. `tables` has those sensors that have any rows."""
 
-    draft: Draft
+    builder: RecordingBuilder
     tables: Mapping[str, Pieces]
     user_settings: ReadSettings
 
@@ -71,11 +71,13 @@ class Export:
                     return int(time[rows[0]]) - round(elapsed[rows[0]] * SECOND)
         return None
 
-    def rows(self, sensor: str, stream: str, draft: Draft | None = None) -> Iterator[Rows]:
+    def rows(
+        self, sensor: str, stream: str, builder: RecordingBuilder | None = None
+    ) -> Iterator[Rows]:
         """None at all if the sensor is missing."""
         if (pieces := self.tables.get(sensor)) is None:
             return
-        log = Log(draft or self.draft, stream, pieces)
+        log = Log(builder or self.builder, stream, pieces)
         for rows in log.each(timed(pieces, "time", self.settings)):
             if "seconds_elapsed" in rows.table:
                 stale = rows.table.loose_numbers("seconds_elapsed")[0] < _STALE_S
@@ -95,17 +97,17 @@ class Export:
 
     def add_marks(self) -> None:
         """A mark says where an activity starts. It lasts until the next, or the recording's end."""
-        if "annotation" not in self.tables or (extent := self.draft.extent()) is None:
+        if "annotation" not in self.tables or (extent := self.builder.extent()) is None:
             return
-        apart = Draft()
+        apart = RecordingBuilder()
         marks = pd.concat(
             pd.DataFrame({"start_ns": rows.times.ns, "activity": rows.table.text("text")})[
                 rows.keep
             ]
             for rows in self.rows("annotation", "labels", apart)
         ).sort_values("start_ns", kind="stable", ignore_index=True)
-        self.draft.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], extent[1])[1:]))
-        self.draft.audit.entries += [e for e in apart.audit.entries if e.outcome == "warning"]
+        self.builder.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], extent[1])[1:]))
+        self.builder.audit.entries += [e for e in apart.audit.entries if e.outcome == "warning"]
 
     def _add_acceleration(self) -> None:
         has = self.tables.keys()
@@ -120,7 +122,7 @@ class Export:
                 add_acceleration(rows, "xyz", unit=unit, g_is_ios=True)
         elif "accelerometer" in has:
             gravity, sign = (
-                gravity_stream(self.rows("gravity", "acc", Draft()), "xyz"),
+                gravity_stream(self.rows("gravity", "acc", RecordingBuilder()), "xyz"),
                 self._sign(),
             )
             for rows in self.rows("accelerometer", "acc"):
@@ -128,7 +130,7 @@ class Export:
 
     def _sign(self, *, needs_platform: bool = True) -> int:
         if needs_platform and not self.platform:
-            self.draft.audit.warn(
+            self.builder.audit.warn(
                 "acc",
                 f"{self.tables['accelerometer'].sample.source} comes with no platform, so its "
                 "signs are taken as Android's. An iPhone's are the opposite.",

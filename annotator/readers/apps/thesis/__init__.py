@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from annotator.arrays import Ints
 from annotator.audit import Audit
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME
-from annotator.draft import Draft
 from annotator.errors import InputError
-from annotator.readers.apps.thesis.answers import add_answers
+from annotator.readers.apps.thesis.activity_log import add_answers
 from annotator.readers.apps.thesis.clips import Clips
 from annotator.readers.apps.thesis.names import is_clip, log_kind
 from annotator.readers.files import File, by_folder
@@ -55,22 +55,22 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
         yield Source(found[0].path, found + [clip for at in near for clip in clips[at]])
 
 
-def read(source: Source, settings: ReadSettings) -> Iterator[Draft]:
-    draft, clips = Draft(), Clips(list(filter(is_clip, source.files)), settings.zone)
+def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder, clips = RecordingBuilder(), Clips(list(filter(is_clip, source.files)), settings.zone)
     launches: dict[int, list[File]] = {}
     for file in filter(log_kind, source.files):
         launches.setdefault(int(wall_times([file.name])[0]), []).append(file)
-    draft.faults += [
+    builder.faults += [
         InputError(f"{file} has no real date and time in its name. Rename it.")
         for file in launches.pop(NO_TIME, [])
     ]
-    starts = _starts(launches, settings, draft.audit)
+    starts = _starts(launches, settings, builder.audit)
     for (wall_ns, files), start_ns in zip(launches.items(), starts, strict=True):
         for file in files:
-            with on_its_own(draft) as own:
+            with on_its_own(builder) as own:
                 _add(_rows(own, file, wall_ns, start_ns, settings), clips, settings)
-    clips.add_unlogged(draft)
-    yield draft
+    clips.add_unlogged(builder)
+    yield builder
 
 
 def _add(pieces: Iterator[Rows], clips: Clips, settings: ReadSettings) -> None:
@@ -91,12 +91,16 @@ def _add(pieces: Iterator[Rows], clips: Clips, settings: ReadSettings) -> None:
 
 
 def _rows(
-    draft: Draft, file: File, wall_ns: int, start_ns: int | None, settings: ReadSettings
+    builder: RecordingBuilder,
+    file: File,
+    wall_ns: int,
+    start_ns: int | None,
+    settings: ReadSettings,
 ) -> Iterator[Rows]:
     """`wall_ns` is the launch's start as its name gives it, and `start_ns` the same in UTC."""
     kind = str(log_kind(file))
     pieces = _read_log(file, kind, settings)
-    log = Log(draft, _STREAMS.get(kind, kind), pieces)
+    log = Log(builder, _STREAMS.get(kind, kind), pieces)
     return log.each(timed(pieces, "time", settings, near_ns=wall_ns, after_ns=start_ns))
 
 
@@ -105,7 +109,10 @@ def _starts(
 ) -> list[int | None]:
     def times_in(file: File, wall_ns: int, start_ns: int | None) -> Iterator[Ints]:
         with suppress(InputError):  # it is reported when the file is read in earnest
-            yield from (rows.times.ns for rows in _rows(Draft(), file, wall_ns, start_ns, settings))
+            yield from (
+                rows.times.ns
+                for rows in _rows(RecordingBuilder(), file, wall_ns, start_ns, settings)
+            )
 
     def times(wall_ns: int, start_ns: int | None) -> list[Iterator[Ints]]:
         return [times_in(file, wall_ns, start_ns) for file in launches[wall_ns]]

@@ -5,8 +5,8 @@ from datetime import tzinfo
 
 import numpy as np
 
+from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, Clock
-from annotator.draft import Draft
 from annotator.readers.clips import add_clips
 from annotator.readers.files import File
 from annotator.readers.rows import Rows
@@ -34,14 +34,14 @@ class Clips:
                 first = first or rows.table.where("clip", absent)
                 rows.drop(absent, "the clip is missing")
         if missing:
-            log[0].draft.audit.warn("audio", f"{first} is missing ({missing} in all).")
+            log[0].builder.audit.warn("audio", f"{first} is missing ({missing} in all).")
         for rows, wall in zip(log, walls, strict=True):
             starts = wall[rows.keep].tolist()
             time_ns = nearest_reading(wall[rows.keep], rows.times.ns[rows.keep], self._zone)
-            add_clips(rows.draft, time_ns, [self._by_start[start] for start in starts])
+            add_clips(rows.builder, time_ns, [self._by_start[start] for start in starts])
             self._logged.update(starts)
 
-    def add_unlogged(self, draft: Draft) -> None:
+    def add_unlogged(self, builder: RecordingBuilder) -> None:
         """The app can be closed between recording a clip and logging it."""
         files, starts = self._files, self._starts
         time_ns, dated = np.full(len(files), NO_TIME), starts != NO_TIME
@@ -50,9 +50,9 @@ class Clips:
             [self._by_start[at] is not clip for at, clip in zip(starts, files, strict=True)], bool
         )
         unlogged, timeless = ~copy & ~np.isin(starts, list(self._logged)), time_ns == NO_TIME
-        draft.audit.read("audio", time_ns[copy | unlogged])
-        draft.audit.drop("audio", "duplicate", time_ns[copy])
-        draft.audit.drop("audio", "its name has no real time", time_ns[unlogged & timeless])
+        builder.audit.read("audio", time_ns[copy | unlogged])
+        builder.audit.drop("audio", "duplicate", time_ns[copy])
+        builder.audit.drop("audio", "its name has no real time", time_ns[unlogged & timeless])
         usable = np.flatnonzero(unlogged & ~timeless)
-        add_clips(draft, time_ns[usable], [files[index] for index in usable])
-        draft.clocks.append(Clock.in_zone(self._zone, time_ns[usable]))
+        add_clips(builder, time_ns[usable], [files[index] for index in usable])
+        builder.clocks.append(Clock.in_zone(self._zone, time_ns[usable]))

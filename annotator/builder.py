@@ -1,0 +1,182 @@
+"""What readers have found so far, and how that is put in order as one Recording."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, changes, run_edges
+from annotator.audit import Audit, Entry
+from annotator.chunks import FileReadings, Stream
+from annotator.clock import EARLIEST, HOUR, SECOND, Clock
+from annotator.day_batches import LongRecording
+from annotator.duplicates import in_order_once
+from annotator.errors import InputError
+from annotator.labels import tidy_labels
+from annotator.prompt_spans import interactions_of, spans_of
+from annotator.recording import LABEL_COLUMNS, STREAM_COLUMNS, Recording, no_spans
+from annotator.settings import ReadSettings
+from annotator.spans import as_spans, without_overlaps
+
+_DEFAULTS = {"has_gravity": True, "start_s": 0.0, "continuous": False}
+_RATE_SAMPLES = 50_000
+
+
+@dataclass
+class RecordingBuilder:
+    """Readings and labels as they were found: unsorted, and perhaps there twice.
+
+    `user` is set only if the files themselves name the person, and `device` if they name a phone.
+    `faults` says why files of the recording were left out.
+    """
+
+    user: str | None = None
+    device: str | None = None
+    parts: dict[str, list[FileReadings]] = field(default_factory=dict)
+    answers: list[pd.DataFrame] = field(default_factory=list)
+    spans: list[pd.DataFrame] = field(default_factory=list)
+    clocks: list[Clock] = field(default_factory=list)
+    audit: Audit = field(default_factory=Audit)
+    faults: list[InputError] = field(default_factory=list)
+    _made_up_until: dict[str, int] = field(default_factory=dict)
+
+    def add(self, stream: str, time_ns: Ints, origin: object = None, **values: Any) -> None:
+        """Store usable readings, which the caller has counted as read.
+
+        Those of the same `origin` as the last are the next piece of one file.
+        """
+        if len(time_ns):
+            columns = {
+                name: values.get(name, _DEFAULTS.get(name, np.nan))
+                for name in STREAM_COLUMNS[stream]
+            }
+            parts = self.parts.setdefault(stream, [])
+            if not (origin and parts and parts[-1].origin is origin):
+                parts.append(FileReadings(origin))
+            parts[-1].extend(pd.DataFrame({"time_ns": time_ns, **columns}, copy=False))
+
+    def add_spans(self, spans: pd.DataFrame) -> None:
+        self.audit.read("labels", spans["start_ns"].to_numpy())
+        self.spans.append(as_spans(spans))
+
+    def forget_labels(self, reason: str) -> None:
+        """Give up the labels found so far. Prompts still count as handling the phone."""
+        for spans in self.spans:
+            self.audit.drop("labels", reason, spans["start_ns"].to_numpy())
+        self.spans = []
+        if self.answers:
+            self.audit.note("labels", f"answers {reason}")
+        self.answers = [answers.assign(activity="") for answers in self.answers]
+
+    def as_duplicate(self) -> "RecordingBuilder":
+        """Nothing but the account of having dropped it all."""
+        emptied = RecordingBuilder(self.user, self.device)
+        for stream, parts in self.parts.items():
+            count = sum(part.count for part in parts)
+            emptied.audit.entries += [
+                Entry(stream, "read", "", count),
+                Entry(stream, "dropped", "duplicate", count),
+            ]
+        return emptied
+
+    def first_ns(self) -> int | None:
+        firsts = (part.bounds()[0] for parts in self.parts.values() for part in parts)
+        return min(firsts, default=None)
+
+    def has_made_up_clock(self) -> bool:
+        return (first := self.first_ns()) is not None and first < EARLIEST
+
+    def extent(self) -> tuple[int, int] | None:
+        """From the first reading to just after the last."""
+        if (first := self.first_ns()) is None:
+            return None
+        return first, max(_end_of(name, p) for name, parts in self.parts.items() for p in parts)
+
+    def absorb(self, other: "RecordingBuilder") -> None:
+        """Take in more of the same person."""
+        self._make_room_for(other)
+        for stream, parts in other.parts.items():
+            self.parts.setdefault(stream, []).extend(parts)
+        self.answers += other.answers
+        self.spans += other.spans
+        self.clocks += other.clocks
+        self.faults += other.faults
+        self.audit.entries += other.audit.entries
+
+    def finish(self, user: str, settings: ReadSettings) -> LongRecording:
+        recording = Recording(user, clock=Clock.joined(self.clocks), audit=self.audit)
+        streams = {
+            name: in_order_once(name, parts, self.audit) for name, parts in self.parts.items()
+        }
+        _describe(recording, streams)
+        spans = [no_spans(), *self.spans]
+        if self.answers:
+            answers = pd.concat(self.answers, ignore_index=True)
+            recording.interactions = np.unique(interactions_of(answers), axis=0)
+            spans.append(as_spans(spans_of(answers, self.audit)))
+        usable = self._usable(pd.concat(spans, ignore_index=True), settings)
+        recording.spans = without_overlaps(usable, self.audit)
+        return LongRecording(recording, streams)
+
+    def _usable(self, spans: pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:
+        spans = spans.assign(
+            **{
+                name: tidy_labels(spans[name], None if name == "duration" else settings.aliases)
+                for name in LABEL_COLUMNS
+            }
+        )
+        start = spans["start_ns"].to_numpy()
+        blank = spans["activity"].isna().to_numpy()
+        again = spans.duplicated().to_numpy() & ~blank
+        self.audit.drop("labels", "no activity", start[blank])
+        self.audit.drop("labels", "duplicate", start[again])
+        self.audit.kept("labels", start[~blank & ~again])
+        return spans[~blank & ~again]
+
+    def _make_room_for(self, other: "RecordingBuilder") -> None:
+        """Every made-up clock starts at zero, so recordings with one are laid end to end."""
+        if not other.has_made_up_clock() or (extent := other.extent()) is None:
+            return
+        shift = max(self._made_up_until.get(stream, 0) for stream in other.parts)
+        self._made_up_until |= dict.fromkeys(other.parts, shift + (extent[1] // HOUR + 2) * HOUR)
+        for parts in other.parts.values():
+            for part in parts:
+                part.shift(shift)
+        other.spans = [
+            spans.assign(start_ns=spans["start_ns"] + shift, end_ns=spans["end_ns"] + shift)
+            for spans in other.spans
+        ]
+        other.audit.entries = [entry.shifted(shift) for entry in other.audit.entries]
+
+
+def sampling_rate_hz(time_ns: Ints) -> float:
+    """Count over span, within bursts. The usual step would be off wherever stamps are rounded."""
+    steps = np.diff(time_ns)
+    if not (time_ns % SECOND).any():
+        return float(np.median(np.diff(run_edges(changes(time_ns)))))
+    within = steps[steps <= SECOND]
+    return len(within) * SECOND / int(within.sum()) if within.any() else np.nan
+
+
+def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
+    for name in sorted(streams.keys() & {"acc", "mag"}):
+        rate = sampling_rate_hz(streams[name].head(_RATE_SAMPLES)["time_ns"].to_numpy())
+        if rate > 1:
+            recording.audit.note(name, f"sampled at {rate:.0f} Hz")
+    real = any(stream.chunks[-1].last_ns >= EARLIEST for stream in streams.values())
+    if real and not recording.clock.zones:
+        recording.audit.warn(
+            "files",
+            "The logs do not say their time zone, so times stay in UTC and the time of day is not "
+            "used. Give --timezone to use it.",
+        )
+
+
+def _end_of(stream: str, part: FileReadings) -> int:
+    """When the last reading ends: a clip lasts its duration, a sample until the next was due."""
+    if stream == "audio":
+        clips = Stream(part.chunks).whole()
+        return int((clips["time_ns"] + (clips["duration_s"] * SECOND).astype(np.int64)).max())
+    first, last = part.bounds()
+    return last + min(max((last - first) // max(part.count - 1, 1), 1), SECOND)

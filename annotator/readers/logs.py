@@ -1,0 +1,139 @@
+"""From a path to each person's Recording: find, read, attribute and label."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from annotator.builder import RecordingBuilder
+from annotator.day_batches import LongRecording
+from annotator.errors import (
+    DataWarning,
+    InputError,
+    MissingSettingError,
+    SkippedFileWarning,
+    counted,
+    listed,
+)
+from annotator.progress import track
+from annotator.readers.copies import Copies
+from annotator.readers.files import File
+from annotator.readers.finding import find_recordings
+from annotator.readers.intervals import label_from_intervals
+from annotator.readers.listing import list_files
+from annotator.readers.path_labels import label_from_path
+from annotator.readers.people import (
+    Folder,
+    chosen_people,
+    is_apart,
+    is_in,
+    person_folders,
+    user_names,
+)
+from annotator.readers.source import Reader, Source
+from annotator.recording import Recording
+from annotator.settings import ReadSettings
+from annotator.six_positions import calibrated
+from annotator.spill import spilling
+
+
+def read_logs(
+    logs: str | os.PathLike[str], settings: ReadSettings | None = None
+) -> list[Recording]:
+    """Read a file, a folder or a zip. The recordings are sorted by user."""
+    return [
+        recording.whole() for recording in _read(logs, settings or ReadSettings(), list_files(logs))
+    ]
+
+
+def open_logs(
+    logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File] = ()
+) -> list[LongRecording]:
+    """The same recordings, but their readings wait in a temporary file.
+
+    `files` are those of the logs, if they are listed already.
+    """
+    with spilling():
+        return _read(logs, settings, files or list_files(logs))
+
+
+def _read(
+    logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File]
+) -> list[LongRecording]:
+    found, unclaimed, faulty = find_recordings(logs, files, settings)
+    sources, by_label = [source for _, source in found], settings.labels == "folder"
+    folders = person_folders(sources, faulty, folders_are_labels=by_label)
+    builders, faults = _read_each(found, folders[: len(found)], settings)
+    faults += [InputError(file.fault) for file in faulty]
+    people: dict[str, RecordingBuilder] = {}
+    homes: dict[str, Folder] = {}
+    for (builder, folder), user in zip(
+        builders, user_names(builders, Path(Path(logs).stem).stem), strict=True
+    ):
+        people.setdefault(user, RecordingBuilder(builder.user or builder.device)).absorb(builder)
+        homes[user] = folder
+    # The labels of someone whose logs are all lost must not go to anyone else.
+    read = {folder for _, folder in builders}
+    lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
+    unclaimed = [file for file in unclaimed if not any(is_in(file.folder, at) for at in lost)]
+    unused = label_from_intervals(people, homes, unclaimed, settings)
+    recordings = [
+        calibrated(builder.finish(user, settings), settings)
+        for user, builder in sorted(chosen_people(people, settings.user).items())
+    ]
+    if faults and not any(recording.streams for recording in recordings):
+        raise faults[0]
+    for fault in faults:
+        recordings[0].outline.audit.skip("files", fault)
+    return _with_readings(logs, recordings, unused)
+
+
+def _read_each(
+    found: Sequence[tuple[Reader, Source]], folders: Sequence[Folder], settings: ReadSettings
+) -> tuple[list[tuple[RecordingBuilder, Folder]], list[InputError]]:
+    """One recording's fault does not stop the others."""
+    builders, faults, copies = [], [], Copies()
+    for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
+        try:
+            read = list(reader.read(source, settings))
+        except MissingSettingError:
+            raise
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        for builder in read:
+            faults += builder.faults
+            kept = builder.as_duplicate() if copies.is_second(source, builder) else builder
+            label_from_path(kept, source, settings.labels)
+            builders.append((kept, folder))
+    if faults and not builders:
+        raise faults[0]
+    return builders, faults
+
+
+def _is_no_log(file: File) -> bool:
+    return bool(re.search("licen[cs]e|readme|credits|_key", file.stem)) or "derived" in file.folder
+
+
+def _with_readings(
+    logs: object, recordings: list[LongRecording], unused: Sequence[File]
+) -> list[LongRecording]:
+    unused = [file for file in unused if not _is_no_log(file)]
+    if unused and recordings:
+        names = listed("/".join(file.path[1:]) for file in unused)
+        recordings[0].outline.audit.warn(
+            "files", f"{counted(len(unused), 'file')} not recognised: {names}."
+        )
+    entries = [entry for recording in recordings for entry in recording.outline.audit.entries]
+    remarks = {entry.reason: entry.skips_file for entry in entries if entry.outcome == "warning"}
+    if not any(recording.streams for recording in recordings):
+        causes = [*remarks] or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
+        raise InputError(
+            " ".join(
+                [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:3]]
+            )
+        )
+    for remark, skips_file in remarks.items():
+        warnings.warn(remark, SkippedFileWarning if skips_file else DataWarning, stacklevel=4)
+    return recordings

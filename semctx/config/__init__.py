@@ -1,0 +1,34 @@
+"""What a config can say, and how presets and users' files become one."""
+
+from semctx.config.files import ConfigLike, load_config, seconds_in, with_options
+from semctx.config.settings import (
+    ClassifierSettings,
+    Config,
+    FeatureSettings,
+    LabelRule,
+    LevelSettings,
+    MicroSettings,
+    MotionSet,
+    PersonalisationSettings,
+    Sensor,
+    SmoothingSettings,
+    Taxonomy,
+)
+
+__all__ = [
+    "ClassifierSettings",
+    "Config",
+    "ConfigLike",
+    "FeatureSettings",
+    "LabelRule",
+    "LevelSettings",
+    "MicroSettings",
+    "MotionSet",
+    "PersonalisationSettings",
+    "Sensor",
+    "SmoothingSettings",
+    "Taxonomy",
+    "load_config",
+    "seconds_in",
+    "with_options",
+]

@@ -1,0 +1,130 @@
+"""Presets and users' TOML files become a Config."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from annotator.errors import InputError
+from annotator.readers.files import single_file
+from annotator.readers.path_labels import LABELS_FROM_PATH
+from annotator.readers.tables.encoding import to_utf8
+from semctx.config.settings import Config
+from semctx.support.resources import STARTER, bundled
+
+ConfigLike = Config | Mapping[str, Any] | str | os.PathLike[str]
+
+# Settings that may name another file, and the folder of configs/ with the bundled ones.
+_INCLUDES = {("classifier", "taxonomy"): "taxonomies", ("extrasensory",): "datasets"}
+# Settings with two names, and the one under which they are stored.
+_STORED_KEYS = {"population_model": "second_opinion"}
+_UNITS_S = {"ms": 0.001, "s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600, "": 1}
+_MOST_ANCESTORS = 20
+
+
+def load_config(config: ConfigLike = "default") -> Config:
+    """A preset's name, a TOML file, or a mapping like one. Unless they say `extends`, files and
+    mappings change the `default` preset."""
+    if isinstance(config, Config):
+        return config
+    if isinstance(config, Mapping):
+        return _validated(_resolved(dict(config), Path(), 0), "The config")
+    return _validated(_preset_or_file(config, Path(), 0), str(config))
+
+
+def with_options(config: Config, changes: Mapping[str, Any]) -> Config:
+    """The config with some settings changed."""
+    return _validated(_overlaid(config.model_dump(), changes), "An option")
+
+
+def seconds_in(duration: str | float) -> float:
+    """From a number of seconds, or text like `10s`, `5min` or `1h`."""
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-z]*)", str(duration).strip().lower())
+    if not match or match[2] not in _UNITS_S:
+        raise InputError(f"{duration!r} is not a length of time. Write it like 10s, 5min or 1h.")
+    return float(match[1]) * _UNITS_S[match[2]]
+
+
+def _locate(name: str | os.PathLike[str], base: Path, folder: str) -> Path:
+    """A bare name is a bundled file; anything else is a path, from the folder of the config."""
+    choices = {path.stem: path for path in sorted((bundled("configs") / folder).glob("*.toml"))}
+    if isinstance(name, str) and name in choices:
+        return choices[name]
+    if not (base / name).is_file():
+        raise InputError(f"{base / name} is no file, and none of {', '.join(choices)}.")
+    return base / name
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    text = to_utf8(single_file(path).read(), str(path), "utf-8")[0].decode()
+    try:
+        return tomllib.loads(re.sub("\r\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _preset_or_file(name: str | os.PathLike[str], base: Path, depth: int) -> dict[str, Any]:
+    path = _locate(name, base, "")
+    if depth > _MOST_ANCESTORS:
+        raise InputError(f"{path} extends itself, directly or by way of others.")
+    is_root = path == bundled("configs") / "default.toml"
+    return _resolved(_parsed(path), path.parent, depth, is_root=is_root)
+
+
+def _resolved(
+    settings: dict[str, Any], base: Path, depth: int, *, is_root: bool = False
+) -> dict[str, Any]:
+    parent = str(settings.pop("extends", "default"))
+    merged = _overlaid({} if is_root else _preset_or_file(parent, base, depth + 1), settings)
+    for (*sections, key), folder in _INCLUDES.items():
+        section = merged[sections[0]] if sections else merged
+        if isinstance(section, dict) and isinstance(section.get(key), str):
+            section[key] = _parsed(_locate(section[key], base, folder))
+    logs = settings.get("logs")
+    if isinstance(logs, dict) and str(logs.get("labels", "folder")) not in LABELS_FROM_PATH:
+        merged["logs"]["labels"] = str(base / str(logs["labels"]))
+    if isinstance(people := settings.get("personalisation"), dict):
+        for key in people.keys() & {"traits", "starts_on"}:
+            if people[key] not in (None, STARTER):
+                merged["personalisation"][key] = str(base / str(people[key]))
+    return merged
+
+
+def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in changes.items():
+        key = _STORED_KEYS.get(name, name)
+        # Groups are replaced as a whole: an activity must be able to leave one.
+        inherits = isinstance(base.get(key), Mapping) and key != "groups"
+        is_table = isinstance(value, Mapping)
+        merged[key] = _overlaid(base[key] if inherits else {}, value) if is_table else value
+    return merged
+
+
+def _validated(settings: Mapping[str, Any], source: str) -> Config:
+    try:
+        return Config.model_validate(settings)
+    except ValidationError as error:
+        fault = error.errors()[0]
+    if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+        raise cause
+    problem = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "extra_forbidden":
+        problem = f"no such setting; {_hint(str(fault['loc'][-1]))}"
+    raise InputError(f"{source}: {'.'.join(map(str, fault['loc']))}: {problem}")
+
+
+def _hint(key: str) -> str:
+    sections = Config.model_json_schema()
+    known = {
+        name for part in [sections, *sections["$defs"].values()] for name in part["properties"]
+    }
+    if key in known:
+        return "it belongs in another section"
+    close = get_close_matches(key, known, n=1)
+    return f"did you mean {close[0]}?" if close else "see docs/configuration.md"

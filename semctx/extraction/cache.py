@@ -1,0 +1,61 @@
+"""A person-day's features are kept on disk, under a hash of all that they depend on."""
+
+import hashlib
+import io
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import annotator
+from annotator.alignment import Windows
+from annotator.errors import InputError
+from annotator.readers.files import File
+from semctx.config import Config
+from semctx.support.cache_files import cache_folder, read_cached, write_cached
+from semctx.support.resources import bundled
+
+
+def entry_for(windows: Windows, config: Config) -> Path:
+    """Names, labels and time zones are no part of it: they are added afterwards."""
+    digest = hashlib.sha256(_code_digest())
+    digest.update(config.model_dump_json(include={"features", "micro"}).encode())
+    digest.update(np.append(windows.start_ns, windows.length_ns).data)
+    for name, readings in sorted(windows.recording.streams.items()):
+        digest.update(f"{name} {len(readings)}".encode())
+        for column, values in readings.items():
+            if column == "file":
+                digests = {file: _file_digest(file) for file in dict.fromkeys(values)}
+                digest.update(b"".join(digests[file] for file in values))
+            elif column == "network":
+                digest.update(repr(values.tolist()).encode())
+            else:
+                digest.update(np.ascontiguousarray(values).data)
+    return cache_folder() / "features" / digest.hexdigest()
+
+
+def load(entry: Path) -> pd.DataFrame | None:
+    """None if it is missing or damaged."""
+    data = read_cached(entry)
+    return None if data is None else pd.read_parquet(io.BytesIO(data))
+
+
+def store(entry: Path, table: pd.DataFrame) -> None:
+    write_cached(entry, table.to_parquet())
+
+
+def _file_digest(file: File) -> bytes:
+    with suppress(InputError), file.open() as stream:
+        return hashlib.file_digest(stream, "sha256").digest()  # type: ignore[call-overload]
+    return b"unreadable"
+
+
+@cache
+def _code_digest() -> bytes:
+    """Any change to semctx's code or models starts afresh, so no list of files can go stale."""
+    packages = (Path(annotator.__file__).parent, Path(__file__).parents[1])
+    files = [path for package in packages for path in sorted(package.rglob("*.py"))]
+    files += sorted(bundled("models").glob("*.semctx"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()

@@ -1,0 +1,121 @@
+"""Audio features by Yaafe's definitions, with level and change, all from one FFT."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.fft
+import soxr
+from numpy.typing import ArrayLike
+
+from annotator.arrays import Floats
+from annotator.errors import InputError
+from semctx.features.audio.mel import FRAME_SAMPLES, RATE_HZ, mel_bank
+from semctx.features.segments import ratio
+
+_STEP_SAMPLES = 512
+_COEFFICIENTS = 13
+_ROLLOFF_SHARE = 0.99
+_SILENCE = 1e-10
+_HANN = (np.sin(np.pi * np.arange(FRAME_SAMPLES) / FRAME_SAMPLES) ** 2).astype(np.float32)
+
+_YAAFE = (*(f"mfcc{n}" for n in range(1, _COEFFICIENTS + 1)), "rolloff", "flux", "zcr")
+_MEASURES = (*_YAAFE, "level")
+THESIS_NAMES = tuple(f"audio.{measure}_{kind}" for measure in _YAAFE for kind in ("mean", "std"))
+NAMES = tuple(
+    f"audio.{measure}_{kind}" for measure in _MEASURES for kind in ("mean", "std", "change")
+)
+
+
+def audio_features(samples: ArrayLike, rate_hz: float) -> dict[str, float]:
+    """Features of one clip. `samples` has shape (n,) or (n, channels), between -1 and 1."""
+    sound = np.asarray(samples)
+    if sound.ndim not in (1, 2) or not rate_hz > 0:
+        raise InputError("Audio must have shape (samples,) or (samples, channels), and a rate.")
+    full_scale = np.iinfo(sound.dtype).max + 1 if sound.dtype in (np.int16, np.int32) else 1
+    mono = ((sound.mean(axis=1) if sound.ndim == 2 else sound) / full_scale).astype(np.float32)
+    if rate_hz != RATE_HZ:
+        mono = soxr.resample(mono, rate_hz, RATE_HZ)
+    return dict(zip(NAMES, summarise([measure_frames(mono, mel_bank())]).tolist(), strict=True))
+
+
+def measure_frames(samples: Floats, bank: Floats) -> Floats:
+    """Each measure of each whole frame of sound at 16 kHz: shape (frames, measures).
+
+    `bank` is the result of `mel_bank`.
+    """
+    if not len(samples):
+        return np.empty((0, len(_MEASURES)))
+    if len(samples) < FRAME_SAMPLES:
+        samples = np.pad(samples, (0, FRAME_SAMPLES - len(samples)))
+    frames = np.lib.stride_tricks.sliding_window_view(samples, FRAME_SAMPLES)[::_STEP_SAMPLES]
+    magnitude = np.abs(scipy.fft.rfft(frames * _HANN))
+    log_mel = np.log10(np.maximum(magnitude @ bank.T, _SILENCE))
+    energy_below = np.cumsum(np.square(magnitude), axis=1)
+    energy = energy_below[:, -1]
+    rolloff_bin = (energy_below >= _ROLLOFF_SHARE * energy[:, None]).argmax(axis=1)
+    mean_square = np.einsum("fs,fs->f", frames, frames) / FRAME_SAMPLES
+    return np.column_stack(
+        [
+            scipy.fft.dct(log_mel, norm="ortho")[:, 1 : _COEFFICIENTS + 1],
+            rolloff_bin * (RATE_HZ / FRAME_SAMPLES),
+            _flux(magnitude, np.sqrt(energy)),
+            _zero_crossing_rates(samples, len(frames)),
+            10 * np.log10(np.maximum(mean_square, _SILENCE)),
+        ]
+    )
+
+
+def measure_loudness(dbfs: Floats) -> Floats:
+    """Frames of which only the level is known, for apps that log no sound."""
+    frames = np.full((len(dbfs), len(_MEASURES)), np.nan)
+    frames[:, -1] = dbfs
+    return frames
+
+
+def summarise(clips: Sequence[Floats]) -> Floats:
+    """NAMES, from the measured frames of a window's clips. No change is taken between clips."""
+    frames = np.concatenate([np.empty((0, len(_MEASURES))), *clips])
+    steps = np.concatenate([frames[:0], *(np.abs(np.diff(clip, axis=0)) for clip in clips)])
+    mean = _mean(frames)
+    return np.column_stack([mean, np.sqrt(_mean((frames - mean) ** 2)), _mean(steps)]).ravel()
+
+
+def pooled(summaries: Floats, frames: Floats) -> Floats:
+    """What `summarise` gives for several clips, from their own summaries and counts of frames."""
+    if len(summaries) == 1:
+        return summaries[0]
+    mean, deviation, change = (
+        np.nan_to_num(summaries).reshape(len(frames), -1, 3).transpose(2, 0, 1)
+    )
+    counts = (frames[:, None] - (np.array(_MEASURES) == "flux")).clip(min=0)
+    steps = (counts - 1).clip(min=0)
+    overall = ratio((counts * mean).sum(axis=0), counts.sum(axis=0))
+    variance = ratio(
+        (counts * (deviation**2 + (mean - overall) ** 2)).sum(axis=0), counts.sum(axis=0)
+    )
+    changes = ratio((steps * change).sum(axis=0), steps.sum(axis=0))
+    return np.column_stack([overall, np.sqrt(variance), changes]).ravel()
+
+
+def _mean(frames: Floats) -> Floats:
+    counts = np.count_nonzero(~np.isnan(frames), axis=0)
+    return np.nansum(frames, axis=0) / np.where(counts, counts, np.nan)
+
+
+def _flux(magnitude: Floats, norm: Floats) -> Floats:
+    """NaN for the first frame, which follows none; 0 beside digital silence."""
+    steps = np.diff(magnitude, axis=0)
+    audible = np.where(norm**2 > _SILENCE * FRAME_SAMPLES, norm, 0)
+    return np.append(np.nan, ratio(np.einsum("fb,fb->f", steps, steps), audible[1:] * audible[:-1]))
+
+
+def _zero_crossing_rates(samples: Floats, frame_count: int) -> Floats:
+    starts = np.arange(frame_count) * _STEP_SAMPLES
+    sounding = None if samples.all() else np.flatnonzero(samples)
+    negative = (samples if sounding is None else samples[sounding]) < 0
+    before = np.flatnonzero(negative[1:] != negative[:-1])
+    before, after = (
+        (before, before + 1) if sounding is None else (sounding[before], sounding[before + 1])
+    )
+    crossings = np.searchsorted(after, starts + FRAME_SAMPLES) - np.searchsorted(before, starts)
+    return np.maximum(crossings, 0) / FRAME_SAMPLES

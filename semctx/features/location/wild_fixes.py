@@ -1,0 +1,66 @@
+"""GPS fixes that cannot be believed. Each window is judged by its own fixes alone."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from annotator.arrays import Floats, Ints, Mask, changes, run_edges
+from semctx.features.location.geo import distances_m
+from semctx.features.segments import spread_out
+
+_FASTEST_M_S = 100.0
+_SPIKE_M = 25.0
+_COARSE_M = 50.0
+
+
+def believable(time: Floats, positions: Floats, accuracy_m: Floats, window: Ints) -> Ints:
+    """The rows that are not coarse, not spikes, and within reach of their window's main track."""
+    rows = np.flatnonzero(~_coarse(accuracy_m, window))
+    rows = rows[~_spikes(time[rows], positions[rows], window[rows])]
+    return rows[_on_main_tracks(time[rows], positions[rows], window[rows])]
+
+
+def _coarse(accuracy_m: Floats, window: Ints) -> Mask:
+    coarse, stated = np.zeros(len(window), bool), np.flatnonzero(accuracy_m >= 0)
+    edges, own = run_edges(changes(window[stated])), accuracy_m[stated]
+    usual_m = own[np.lexsort((own, window[stated]))][(edges[:-1] + edges[1:] - 1) // 2]
+    coarse[stated] = own > spread_out(np.maximum(_COARSE_M, 3 * usual_m), edges)
+    return coarse
+
+
+def _spikes(time: Floats, positions: Floats, window: Ints) -> Mask:
+    """Fixes far from the median of their five neighbours, which on any steady path is the fix.
+    A window of three or four fixes uses three."""
+    edges = run_edges(changes(window))
+    begin, count = (np.repeat(values, np.diff(edges)) for values in (edges[:-1], np.diff(edges)))
+    speeds = distances_m(positions[:-1], positions[1:]) / np.maximum(np.diff(time), 1)
+    spikes = np.zeros(len(time), bool)
+    for width in (3, 5):
+        rows = np.flatnonzero(np.minimum(5, count - 1 + count % 2) == width)
+        first = np.clip(rows - width // 2, begin[rows], begin[rows] + count[rows] - width)
+        neighbours = first[:, None] + np.arange(width)
+        middle = np.sort(positions[neighbours], axis=1)[:, width // 2]
+        local_speed = np.sort(speeds[neighbours[:, :-1]], axis=1)[:, (width - 2) // 2]
+        reach_s = np.maximum(np.abs(time[rows] - time[first + width // 2]), 1)
+        allowed_m = _SPIKE_M + 2 * np.minimum(local_speed, _FASTEST_M_S) * reach_s
+        spikes[rows] = distances_m(positions[rows], middle) > allowed_m
+    return spikes
+
+
+def _on_main_tracks(time: Floats, positions: Floats, window: Ints) -> Mask:
+    """Cut a track at impossible jumps; keep its longest part, and those that can be reached."""
+
+    def impossible(start: slice | int, end: slice | int) -> Mask:
+        seconds = np.maximum(np.abs(time[end] - time[start]), 1)
+        return distances_m(positions[start], positions[end]) > _FASTEST_M_S * seconds
+
+    keep, opens = np.ones(len(time), bool), changes(window)
+    jumps = np.append(False, impossible(slice(-1), slice(1, None))) & ~opens
+    for number in np.unique(window[jumps]):
+        begin, end = np.searchsorted(window, [number, number + 1])
+        edges = begin + run_edges(opens[begin:end] | jumps[begin:end])
+        main = int(np.diff(edges).argmax())
+        for first, after in pairwise(edges):
+            nearest = np.clip(first, edges[main], edges[main + 1] - 1)
+            keep[first:after] = not impossible(np.clip(nearest, first, after - 1), nearest)
+    return keep

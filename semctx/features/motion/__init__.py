@@ -1,0 +1,1 @@
+"""Features of the accelerometer and the magnetometer."""

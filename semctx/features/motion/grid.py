@@ -1,0 +1,86 @@
+"""Windows of samples at any rate, put on the even grid that the papers' features assume."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from annotator.arrays import Floats, Ints, changes, run_edges
+from annotator.clock import SECOND
+from annotator.errors import InputError
+from semctx.features.motion.bursts import exact_times
+
+_BATCH_SAMPLES = 2**16
+_BATCH_BYTES = 2**24
+_LONGEST_GAP_NS = SECOND
+
+
+def one_window(time_s: ArrayLike, xyz: ArrayLike) -> tuple[Ints, Floats, Ints]:
+    """A user's arrays as the times, the (3, samples) values and the edges of a single window."""
+    times, values = np.asarray(time_s, float), np.asarray(xyz, float)
+    if values.shape != (len(times), 3) and (values.size or times.size):
+        raise InputError(f"xyz must have shape ({len(times)}, 3), but has {values.shape}.")
+    values = values.reshape(-1, 3)
+    rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    time_ns = np.round(times[rows] * 1e6).astype(np.int64) * (SECOND // 10**6)
+    return time_ns, values[rows].T, np.array([0, len(rows)])
+
+
+def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[tuple[Ints, Ints, Floats, Ints]]:
+    """A few windows that are not empty at a time: their numbers, times, values and edges."""
+    # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this
+    # one, each batch would fetch its memory from the system again, which takes half the time.
+    np.empty(_BATCH_BYTES, np.uint8)
+    filled = np.flatnonzero(np.diff(edges))
+    for begin, end in pairwise(run_edges(changes(edges[filled] // _BATCH_SAMPLES))):
+        windows = filled[begin:end]
+        first, last = edges[windows[0]], edges[windows[-1] + 1]
+        samples = np.ascontiguousarray(xyz[:, first:last])
+        yield windows, time_ns[first:last], samples, np.append(edges[windows], last) - first
+
+
+def gridded_table(
+    measure: Callable[[Floats], Floats],
+    width: int,
+    readings: tuple[Ints, Floats, Ints],
+    points: int,
+    rate_hz: float,
+) -> Floats:
+    """Shape (windows, width). `measure` gets (3, windows, points), with NaN in the gaps."""
+    table = np.full((len(readings[2]) - 1, width), np.nan)
+    for windows, time_ns, xyz, edges in batches(*readings):
+        table[windows] = measure(_on_grid(exact_times(time_ns, edges), xyz, edges, points, rate_hz))
+    return table
+
+
+def _on_grid(time_ns: Ints, xyz: Floats, edges: Ints, points: int, rate_hz: float) -> Floats:
+    """Each window's grid starts at its first sample, so an even signal at `rate_hz` is kept."""
+    steps_ns = np.round(np.arange(points) * (SECOND / rate_hz)).astype(np.int64)
+    wanted = time_ns[edges[:-1], None] + steps_ns
+    last = edges[1:, None] - 1
+    before = np.minimum(np.searchsorted(time_ns, wanted, side="right") - 1, last)
+    after = np.minimum(before + 1, last)
+    gap, since = time_ns[after] - time_ns[before], wanted - time_ns[before]
+    share = since / np.maximum(gap, 1) * (gap > 0)
+    values = xyz[:, before] + (xyz[:, after] - xyz[:, before]) * share
+    known = ((gap > 0) & (gap <= _LONGEST_GAP_NS)) | (since < SECOND / rate_hz / 2)
+    return np.where(known, values, np.nan)
+
+
+def row_percentiles(signal: Floats, percents: Sequence[int]) -> Floats:
+    """Shape (percents, rows), without the NaN. numpy's own takes the rows one at a time."""
+    ordered, rows = np.sort(signal, axis=1), np.arange(len(signal))
+    rank = np.array(percents)[:, None] / 100 * ((~np.isnan(signal)).sum(axis=1) - 1)
+    below, above = (ordered[rows, index.astype(int)] for index in (np.floor(rank), np.ceil(rank)))
+    return below + (above - below) * (rank % 1)
+
+
+def amplitudes(signal: Floats) -> Floats:
+    """Each row's Fourier amplitudes over its length, from 0 Hz up. A gap adds nothing to them."""
+    mean = np.nanmean(signal, axis=1, keepdims=True)
+    spectrum = np.abs(np.fft.rfft(np.nan_to_num(signal - mean)))
+    spectrum /= (~np.isnan(signal)).sum(axis=1, keepdims=True)
+    spectrum[:, :1] = mean
+    return spectrum

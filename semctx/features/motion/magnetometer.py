@@ -1,0 +1,33 @@
+"""Magnetometer features: Siirtola's 28 of the field's strength, its mean, and how it turns."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from annotator.arrays import Floats
+from annotator.clock import SECOND
+from semctx.features.motion import siirtola
+from semctx.features.motion.grid import gridded_table, one_window
+from semctx.features.segments import ratio
+
+ADDED_NAMES = ("mag.mean", "mag.turn_deg")
+NAMES = (*(f"mag.{name}" for name in siirtola.NAMES), *ADDED_NAMES)
+
+
+def magnetometer_features(
+    time_s: ArrayLike, xyz: ArrayLike, *, rate_hz: float = 50.0
+) -> dict[str, float]:
+    """Features of one window, resampled to `rate_hz`. `time_s` has shape (n,); `xyz` has (n, 3)."""
+    readings = one_window(time_s, xyz)
+    length_s = np.ptp(readings[0]) / SECOND if len(readings[0]) else 0
+    points = round(length_s * rate_hz) + 1
+    [row] = gridded_table(measure, len(NAMES), readings, points, rate_hz)
+    return dict(zip(NAMES, row.tolist(), strict=True))
+
+
+def measure(xyz: Floats) -> Floats:
+    """From (3, windows, points) to (windows, NAMES)."""
+    size = np.linalg.norm(xyz, axis=0)
+    directions = ratio(xyz, size) + 0 * size
+    steadiness = np.linalg.norm(np.nanmean(directions, axis=2), axis=0)
+    turn_deg = np.degrees(np.arccos(steadiness.clip(max=1)))
+    return np.column_stack([siirtola.measure(xyz), np.nanmean(size, axis=1), turn_deg])

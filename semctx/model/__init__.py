@@ -1,0 +1,1 @@
+"""A fitted model: its members, its post-processing, its predictions and its file."""

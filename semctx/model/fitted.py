@@ -1,0 +1,90 @@
+"""A fitted model: a classifier for each user, a fallback, and what they all share."""
+
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Floats, Mask
+from semctx.config import Config
+from semctx.model.blend import Members
+from semctx.model.population import PopulationModel
+from semctx.model.postprocessing import PostProcessor, blend_members
+from semctx.model.traits import Traits, with_traits
+from semctx.model.user_classifier import UserClassifier
+from semctx.support.stored import Stored, stored_as
+
+# Below this, an activity that a classifier knows could not be told from one that it lacks.
+_LEAST_PROBABILITY = 1e-12
+
+
+class Ensemble(Stored):
+    """The classifiers, without any post-processing.
+
+    A user who is not in `classifiers` gets the `fallback`, which was trained on all users. If there
+    was only one, there is no fallback, and that user's classifier is used.
+    """
+
+    activities: list[str]
+    classifiers: Annotated[dict[str, UserClassifier], stored_as("people")]
+    fallback: UserClassifier | None
+    population: Annotated[PopulationModel | None, stored_as("second_opinion")] = None
+    traits: Traits = {}
+
+    def classifier_for(self, user: str) -> UserClassifier:
+        return self.classifiers.get(user) or self.fallback or next(iter(self.classifiers.values()))
+
+    def members(self, rows: pd.DataFrame, user: str) -> Members:
+        """Each member's probabilities for rows of one user; see `EnsembleBlend`."""
+        classifier, own = self.classifier_for(user), np.zeros((len(rows), len(self.activities)))
+        columns = [self.activities.index(activity) for activity in classifier.activities]
+        rows = with_traits(rows, self.traits)
+        own[:, columns] = classifier.predict_proba(rows).clip(min=_LEAST_PROBABILITY)
+        shared = self.population.members(rows, user) if self.population else {}
+        return {"classifier": own, "known": (own > 0).astype(float), **shared}
+
+
+class FittedModel(Ensemble):
+    """All that a model file holds.
+
+    `labelled_users` are those whose own labels their classifier has learnt from. They get the
+    `postprocessor`, and everyone else the `unseen_postprocessor`. `fallback_users` were in the
+    training table and were given the fallback. `learnt_groups` are the first level's groups, if
+    not the taxonomy's. `also` has a model for each of a prompt's other answers, such as location.
+    """
+
+    config: Config
+    features: list[str]
+    fallback_users: Annotated[list[str], stored_as("sharing")] = []
+    labelled_users: Annotated[list[str], stored_as("taught_by")] = []
+    postprocessor: Annotated[PostProcessor, stored_as("finish")] = PostProcessor()
+    unseen_postprocessor: Annotated[PostProcessor, stored_as("finish_for_strangers")] = (
+        PostProcessor()
+    )
+    learnt_groups: dict[str, list[str]] | None = None
+    also: dict[str, "FittedModel"] = {}
+
+    def postprocessor_for(self, user: str) -> PostProcessor:
+        borrows = self.fallback is None and len(self.labelled_users) == 1
+        own = borrows or user in self.labelled_users
+        return self.postprocessor if own else self.unseen_postprocessor
+
+    def postprocessors(self, table: pd.DataFrame) -> list[tuple[PostProcessor, Mask]]:
+        """Each post-processor that the table needs, with its rows."""
+        users = table["user"].unique()
+        labelled = [user for user in users if self.postprocessor_for(user) is self.postprocessor]
+        own = table["user"].isin(labelled).to_numpy()
+        both = ((self.postprocessor, own), (self.unseen_postprocessor, ~own))
+        return [(postprocessor, rows) for postprocessor, rows in both if rows.any()]
+
+    def predict_proba(self, table: pd.DataFrame, *, online: bool = False) -> Floats:
+        """Shape (rows, activities)."""
+        result = np.zeros((len(table), len(self.activities)))
+        for user, rows in table.groupby("user").indices.items():
+            members = self.members(table.iloc[rows], user)
+            result[rows] = blend_members(self.postprocessor_for(user).blend, members)
+        for postprocessor, own in self.postprocessors(table):
+            result[own] = postprocessor.apply(
+                table[own], result[own], self.config.smoothing, online
+            )
+        return result

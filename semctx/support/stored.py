@@ -1,0 +1,48 @@
+"""What is learnt is kept as plain, checked data: numbers, text and arrays, and never code.
+
+The field names of every `Stored` class are the model file's format. Add fields with defaults;
+to rename one, keep its key with `stored_as`; to change one, raise the format version and migrate.
+"""
+
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    SerializationInfo,
+    ValidationInfo,
+)
+
+
+def _load(value: object, info: ValidationInfo) -> NDArray[Any]:
+    array = info.context[value] if isinstance(value, str) and info.context else value
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "biuf":
+        raise ValueError("an array of numbers is needed")
+    return array
+
+
+def _dump(array: NDArray[Any], info: SerializationInfo) -> str:
+    """Arrays go to the dictionary given as context, and their names into the JSON."""
+    arrays: Any = info.context
+    name = f"arrays/{len(arrays)}.npy"
+    arrays[name] = array
+    return name
+
+
+StoredArray: TypeAlias = Annotated[NDArray[Any], PlainValidator(_load), PlainSerializer(_dump)]
+
+
+def stored_as(key: str) -> Any:
+    """Annotates a field whose key in the model file differs from its name."""
+    return Field(validation_alias=key, serialization_alias=key)
+
+
+class Stored(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, validate_by_name=True, serialize_by_alias=True
+    )

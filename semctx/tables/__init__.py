@@ -1,0 +1,1 @@
+"""The feature table's contract, and writing tables and other outputs safely."""

@@ -1,0 +1,40 @@
+"""The names of a feature table's columns."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import pandas as pd
+
+from annotator.errors import InputError
+from semctx.config import Sensor
+
+INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
+LABEL_COLUMNS = ["activity", "location", "companions"]
+FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
+
+POSITION_COLUMNS = ["place.latitude", "place.longitude"]
+FINGERPRINT_COLUMN = "place.access_points"
+PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
+
+MICRO_PREFIX = "micro."
+_MICRO_NAME = re.compile(r"micro\.(\d+)\.(.+)")
+
+
+def feature_columns(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name.startswith(FEATURE_PREFIXES)]
+
+
+def micro_names(slots: Iterable[int], channels: Sequence[str]) -> list[str]:
+    return [f"{MICRO_PREFIX}{slot}.{channel}" for slot in slots for channel in channels]
+
+
+def micro_layout(columns: Iterable[str]) -> tuple[list[int], list[str]]:
+    """The slots and channels that a table has."""
+    found = [match for name in columns if (match := _MICRO_NAME.fullmatch(name))]
+    if not found:
+        raise InputError(
+            "The table has no micro.* columns, which [micro] in the config needs. Make it with "
+            "the same config, or give the logs themselves."
+        )
+    return sorted({int(match[1]) for match in found}), sorted({match[2] for match in found})

@@ -1,0 +1,111 @@
+"""The feature table: a plain DataFrame, checked once on entry.
+
+It has user, time and end (UTC), utc_offset_s (NaN if unknown), any labels, then the features.
+"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Floats
+from annotator.clock import MINUTE, to_datetimes
+from annotator.errors import DataWarning, InputError, listed
+from annotator.labels import tidy_labels
+from annotator.readers.tables import Table
+from annotator.readers.times import read_times, require_times
+from annotator.settings import ReadSettings
+from semctx.config import Config
+from semctx.tables.columns import (
+    FEATURE_PREFIXES,
+    FINGERPRINT_COLUMN,
+    INDEX_COLUMNS,
+    LABEL_COLUMNS,
+    MICRO_PREFIX,
+    POSITION_COLUMNS,
+)
+
+
+def index_of(table: Table, settings: ReadSettings) -> pd.DataFrame:
+    """The INDEX_COLUMNS of any table of windows."""
+    table.require(["time"] if settings.user else ["user", "time"])
+    user = (
+        table.text("user")
+        if "user" in table
+        else pd.Series([settings.user] * len(table), dtype="str")
+    )
+    if (user == "").any():
+        table.fail("user", (user == "").to_numpy(), "names no user")
+    times = read_times(table, "time", settings)
+    start = require_times(table, times)
+    end = (
+        require_times(table, read_times(table, "end", settings))
+        if "end" in table
+        else start + MINUTE
+    )
+    if (end <= start).any():
+        table.fail("end", end <= start, "is not after the row's time")
+    offset_s = times.offsets_s()
+    if "utc_offset_s" in table:
+        stated = table.numbers("utc_offset_s")
+        offset_s = np.where(np.isnan(stated) & bool(settings.zone), offset_s, stated)
+    for remark in table.remarks():
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    columns = (user, to_datetimes(start), to_datetimes(end), offset_s)
+    return pd.DataFrame(dict(zip(INDEX_COLUMNS, columns, strict=True)))
+
+
+def feature_table(table: Table, settings: ReadSettings) -> pd.DataFrame:
+    """A table from a file or a user's DataFrame, in the form described above."""
+    features = [key for key in table.names if key.startswith(FEATURE_PREFIXES)]
+    if not features:
+        raise InputError(
+            f"{table.source} has no features: their names start with {listed(FEATURE_PREFIXES)} "
+            f"Its columns are {listed(table.names.values())}."
+        )
+    if not len(table):
+        raise InputError(f"{table.source} has no rows.")
+    labels = {key: table.text(key) for key in LABEL_COLUMNS if key in table}
+    numbers = [*features, *(key for key in table.names if key.startswith(MICRO_PREFIX))]
+    values = {key: _measured(table, key) for key in [*numbers, *POSITION_COLUMNS] if key in table}
+    if FINGERPRINT_COLUMN in table:
+        values[FINGERPRINT_COLUMN] = table.text(FINGERPRINT_COLUMN).replace("", None)
+    for key, limit in zip(POSITION_COLUMNS, (90, 180), strict=True):
+        if key in table and (beyond := np.abs(values[key]) > limit).any():
+            table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")
+    frame = index_of(table, settings).join(pd.DataFrame({**labels, **values}))
+    frame[list(labels)] = frame[list(labels)].replace("", None)
+    return of_user(frame, settings.user, table.source)
+
+
+def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
+    """`user` picks one of several people, or says whose the rows are."""
+    users = table["user"].unique()
+    if user is None or len(users) == 1:
+        return table if user is None else table.assign(user=user)
+    if user not in users:
+        raise InputError(f"{source} has no user {user!r}. It has {listed(users)}.")
+    return table[table["user"] == user].reset_index(drop=True)
+
+
+def with_labels(table: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """The table with its activities in the config's spelling, and merged as its taxonomy says."""
+    activity = tidy_labels(
+        table.get("activity", pd.Series(None, table.index, "str")), config.logs.aliases
+    )
+    if activity.isna().all():
+        raise InputError(
+            "There are no labels to learn from. Give answered prompts, an `activity` column, or "
+            "--labels with a file of intervals (start, end, activity). A window gets a label only "
+            "if that covers half of it: for short recordings, try --window 10s."
+        )
+    return table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
+
+
+def _measured(table: Table, key: str) -> Floats:
+    values = table.numbers(key)
+    if (infinite := np.isinf(values)).any():
+        warnings.warn(
+            f"{table.where(key, infinite)} counts as not measured.", DataWarning, stacklevel=1
+        )
+    return np.where(infinite, np.nan, values)

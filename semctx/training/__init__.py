@@ -1,0 +1,1 @@
+"""From a labelled table to a fitted model. Start reading at `train.train_model`."""

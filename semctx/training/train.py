@@ -1,0 +1,107 @@
+"""Training, from the top."""
+
+import warnings
+from collections.abc import Collection
+
+import pandas as pd
+
+from annotator.errors import DataWarning
+from annotator.labels import tidy_labels
+from semctx.config import Config, with_options
+from semctx.model.fitted import FittedModel
+from semctx.tables.contract import with_labels
+from semctx.training.grouping import with_learnt_groups
+from semctx.training.out_of_fold import predict_held_out_days, predict_unseen_users
+from semctx.training.self_training import keep_better_classifiers, right_rows, starting_model
+from semctx.training.training_set import TrainingSet, fit_ensemble
+from semctx.training.tuning import fit_postprocessor, needs_tuning
+from semctx.training.users import choose_training_users
+
+
+def train_model(
+    table: pd.DataFrame, config: Config, only: Collection[str] | None = None
+) -> FittedModel:
+    """A model of the activity, and of each other answer that the table has labels for.
+
+    `only` names the users who will be asked about, to save fitting what others would need.
+    """
+    table = with_labels(table, config).sort_values(
+        ["user", "time"], kind="stable", ignore_index=True
+    )
+    window_s = float((table["end"] - table["time"]).median().total_seconds())
+    config = config.model_copy(update={"window_s": window_s})
+    labels = {
+        name: tidy_labels(table[name], {}) for name in config.classifier.also if name in table
+    }
+    also: dict[str, FittedModel] = {
+        name: fit_model(table.assign(activity=values), _for_other_answers(config), only, {})[0]
+        for name, values in labels.items()
+        if values.notna().any()
+    }
+    model, remarks = fit_model(table, config, only, also)
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return model
+
+
+def fit_model(
+    table: pd.DataFrame, config: Config, only: Collection[str] | None, also: dict[str, FittedModel]
+) -> tuple[FittedModel, list[str]]:
+    """A model of the table's `activity` column, and what its user should be told."""
+    # 1. Choose whose rows to learn from.
+    start = starting_model(table, config)
+    data = TrainingSet.of(table, config, start)
+    if learns_groups := config.classifier.grouping == "confusion":
+        data = with_learnt_groups(data)
+    plan, labellers = choose_training_users(data, only), len(data.labellers())
+    self_training = config.personalisation.model == "self-training" and bool(start or labellers > 1)
+
+    # 2. Predict out of fold: each user from their other days, and as if they were unseen.
+    own = unseen = None
+    if self_training or needs_tuning(config):
+        own = predict_held_out_days(data, plan.labelled)
+        if self_training or plan.expects_unseen_users:
+            unseen = predict_unseen_users(data, start, everyone=self_training)
+
+    # 3. Fit the post-processing to those predictions.
+    blended = bool(data.config.population_model.learners)
+    postprocessor = fit_postprocessor(data, own, config, blended=blended)
+    unseen_postprocessor = fit_postprocessor(data, unseen, config, blended=blended and not start)
+    if self_training:
+        personal, universal = (
+            right_rows(own, postprocessor),
+            right_rows(unseen, unseen_postprocessor),
+        )
+        plan = keep_better_classifiers(plan, data, personal, universal)
+
+    # 4. Fit the classifiers to all rows.
+    with_fallback = plan.needs_fallback(labellers) and not start
+    ensemble = fit_ensemble(data, plan.training_users, with_fallback=with_fallback)
+
+    # 5. Build the model.
+    present = set(table["user"].unique())
+    model = FittedModel(
+        config=config,
+        features=[*dict.fromkeys(data.features + (start.features if start else []))],
+        activities=data.activities,
+        classifiers=ensemble.classifiers,
+        fallback=start.fallback if start else ensemble.fallback,
+        population=ensemble.population,
+        traits=data.traits,
+        fallback_users=[user for user in plan.fallback_users if user in present],
+        labelled_users=plan.labelled,
+        postprocessor=postprocessor,
+        unseen_postprocessor=unseen_postprocessor,
+        learnt_groups=data.config.classifier.taxonomy.groups if learns_groups else None,
+        also=also,
+    )
+    return model, plan.remarks
+
+
+def _for_other_answers(config: Config) -> Config:
+    model = config.personalisation.model.replace("self-training", "personal")
+    changes = {
+        "classifier": {"taxonomy": {"groups": {}}, "grouping": "taxonomy"},
+        "personalisation": {"model": model, "starts_on": None},
+    }
+    return with_options(config, changes)

@@ -1,0 +1,109 @@
+"""Whose labels each of a model's classifiers learns from (Lockhart 2014)."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from annotator.errors import InputError, listed
+from semctx.classify.scaling import Scaler
+from semctx.model.traits import trait_table
+from semctx.training.training_set import TrainingSet
+
+
+@dataclass(frozen=True)
+class UserPlan:
+    """Who is served by which classifier.
+
+    `training_users` has each user who gets a classifier of their own, with the users whose labels
+    it learns from. `labelled` are those whose classifier learns from their own labels. `expected`
+    are the users who will be asked about and, if `open_ended`, anyone else may be too.
+    """
+
+    training_users: dict[str, list[str]]
+    labelled: list[str]
+    expected: list[str]
+    open_ended: bool
+    remarks: list[str]
+
+    @property
+    def fallback_users(self) -> list[str]:
+        return [user for user in self.expected if user not in self.training_users]
+
+    @property
+    def expects_unseen_users(self) -> bool:
+        return self.open_ended or bool(set(self.expected) - set(self.labelled))
+
+    def needs_fallback(self, labellers: int) -> bool:
+        """The classifier of a lone labeller serves everyone."""
+        wanted = self.open_ended or bool(self.fallback_users)
+        return wanted and (labellers > 1 or not self.training_users)
+
+    def without(self, users: list[str], remark: str) -> Self:
+        """The plan in which these users get the fallback."""
+        return replace(
+            self,
+            training_users={u: own for u, own in self.training_users.items() if u not in users},
+            labelled=[user for user in self.labelled if user not in users],
+            remarks=self.remarks + [remark] * bool(users),
+        )
+
+
+def choose_training_users(data: TrainingSet, only: Collection[str] | None) -> UserPlan:
+    """`only` names the users who will be asked about. By default, that is anyone."""
+    kind, labellers = data.config.personalisation.model, data.labellers()
+    expected = list(data.table["user"].unique() if only is None else only)
+    if kind == "hybrid":
+        return UserPlan({}, [u for u in labellers if u in expected], expected, only is None, [])
+    if kind == "universal":
+        return UserPlan(_other_users(data, only), [], expected, only is None, [])
+    personal, remarks = _users_with_enough_labels(data, expected)
+    return UserPlan({user: [user] for user in personal}, personal, expected, only is None, remarks)
+
+
+def _users_with_enough_labels(
+    data: TrainingSet, expected: list[str]
+) -> tuple[list[str], list[str]]:
+    """Those who get a personal classifier, and a remark on those who do not."""
+    settings, labellers = data.config.personalisation, data.labellers()
+    labels, alone = (
+        data.table.dropna(subset="activity").groupby("user")["activity"],
+        len(labellers) == 1,
+    )
+    enough = (labels.size() >= settings.min_rows) & (labels.nunique() > 1)
+    enough |= alone and not settings.starts_on  # there is nothing else to give them
+    present = [user for user in data.table["user"].unique() if user in expected]
+    short = [user for user in present if not enough.get(user, False)]
+    remark = (
+        f"{listed(short)}: too little data for a personal model, which needs "
+        f"{settings.min_rows} labelled rows and two activities. The universal model serves."
+    )
+    personal = [user for user in labellers if enough[user] and (alone or user in expected)]
+    return personal, [remark] if short else []
+
+
+def _other_users(data: TrainingSet, only: Collection[str] | None) -> dict[str, list[str]]:
+    """A universal model is for new people. Those who are to test it are left out of theirs."""
+    settings, labellers = data.config.personalisation, data.labellers()
+    tested = [user for user in labellers if user in (only or ())]
+    if len(labellers) == 1 and tested:
+        raise InputError("Testing a universal model needs labels from at least two people.")
+    chosen = {user: [other for other in labellers if other != user] for user in tested}
+    if not settings.similar_people:
+        return chosen
+    if settings.similar_by == "traits":
+        described = trait_table(data.traits)
+    else:
+        described = data.table.groupby("user")[data.features].mean()
+    if missing := [user for user in labellers if user not in described.index]:
+        raise InputError(f"{settings.traits} has no traits for {listed(missing)}.")
+    values = described.to_numpy(float)
+    scaler = Scaler.fit(described.loc[labellers].to_numpy(float), "standard")
+    points = dict(zip(described.index, scaler.transform(values), strict=True))
+    for user in points if only is None else points.keys() & set(only):
+        others = [other for other in labellers if other != user]
+        others.sort(key=lambda other: np.linalg.norm(points[other] - points[user]))
+        if others:
+            chosen[user] = others[: settings.similar_people]
+    return dict(sorted(chosen.items()))

@@ -1,0 +1,71 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import semctx
+from semctx.extraction import audio_worker, batches, cache
+from tests.builders import plain_acc, write
+
+
+@pytest.fixture
+def measured_days(monkeypatch, tmp_path):
+    """The days that are measured, and not taken from a new cache."""
+    days, real = [], batches.sensor_columns
+    monkeypatch.setenv("SEMCTX_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(batches, "sensor_columns", lambda *a: days.append(a[0]) or real(*a))
+    return days
+
+
+def test_a_rerun_measures_only_what_is_new_changed_or_damaged(tmp_path, measured_days):
+    def run(expected, **options):
+        measured_days.clear()
+        table = semctx.extract_features(tmp_path / "logs", **options)
+        assert len(measured_days) == expected
+        return table
+
+    for day in (1, 2):
+        plain_acc(tmp_path / "logs" / f"acc{day}.csv", start=f"2023-06-0{day}T12:00Z")
+    pd.testing.assert_frame_equal(run(2), run(0))
+    plain_acc(tmp_path / "logs" / "acc3.csv", start="2023-06-03T12:00Z")
+    run(1)
+    plain_acc(tmp_path / "logs" / "acc3.csv", start="2023-06-03T12:00Z", x=0.5)
+    assert run(1, user="someone else")["acc.mean_x"].tolist() == [0.25, 0.25, 0.5]
+    for entry in (tmp_path / "cache" / "features").iterdir():
+        entry.write_bytes(entry.read_bytes()[:-9] + bytes(9))
+    pd.testing.assert_frame_equal(run(3), run(3, cache=False))
+    run(3, config="movement")
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        "semctx/features/motion/rhythm.py",
+        "semctx/features/location/new/deeper.py",
+        "semctx/extraction/sensors.py",
+        "annotator/readers/audio.py",
+        "models/starter.semctx",
+    ],
+)
+def test_a_change_to_code_at_any_depth_empties_the_cache(tmp_path, monkeypatch, changed):
+    root = Path(semctx.__file__).parents[1]
+    for folder in ("annotator", "semctx", "models"):
+        shutil.copytree(root / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "semctx/extraction/cache.py"))
+    monkeypatch.setattr(cache.annotator, "__file__", str(tmp_path / "annotator/__init__.py"))
+    monkeypatch.setattr(cache, "bundled", lambda folder: tmp_path / folder)
+    before = cache._code_digest.__wrapped__()
+    assert before == cache._code_digest()
+    write(tmp_path / changed, "# changed")
+    assert cache._code_digest.__wrapped__() != before
+
+
+def test_a_damaged_cache_of_the_mel_bank_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("SEMCTX_CACHE", str(tmp_path))
+    fresh = audio_worker.cached_mel_bank.__wrapped__()
+    [cached] = tmp_path.iterdir()
+    np.testing.assert_array_equal(audio_worker.cached_mel_bank.__wrapped__(), fresh)
+    cached.write_bytes(cached.read_bytes()[:-9])
+    np.testing.assert_array_equal(audio_worker.cached_mel_bank.__wrapped__(), fresh)
