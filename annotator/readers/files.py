@@ -14,6 +14,7 @@ from typing import IO
 
 from annotator.errors import InputError
 from annotator.readers import limits, workbooks
+from annotator.readers.inputs import note_input
 
 _UNREADABLE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError)
 _BLOCK_BYTES = 2**24
@@ -104,6 +105,7 @@ def single_file(path: str | os.PathLike[str]) -> File:
         raise InputError(f"{path} does not exist. Check the path.")
     if path.is_dir():
         raise InputError(f"{path} is a folder, but a file is needed here.")
+    note_input(path)
     return File((path.name,), path, path.stat().st_size)
 
 

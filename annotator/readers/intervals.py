@@ -9,6 +9,7 @@ from annotator.clock import EARLIEST, SECOND, Clock
 from annotator.errors import InputError, MissingSettingError, listed
 from annotator.readers.files import File, single_file
 from annotator.readers.listing import sheets_of
+from annotator.readers.own_outputs import own_output_kind
 from annotator.readers.path_labels import LABELS_FROM_PATH
 from annotator.readers.people import Folder, is_in
 from annotator.readers.tables import Table, header_of, read_table
@@ -47,6 +48,12 @@ def label_from_intervals(
     for builder in people.values():
         builder.forget_labels(f"replaced by {named.name}")
     _add_intervals(named, people, settings)
+    if (kind := own_output_kind(named)) and people:
+        remark = (
+            f"{named} holds {kind} that semctx wrote. They are a model's guesses, so use them as "
+            "labels only if you have checked them."
+        )
+        next(iter(people.values())).audit.warn("labels", remark)
     return [file for file in files if file.disk.resolve() != named.disk.resolve()]
 
 

@@ -1,21 +1,27 @@
 """A file, a folder and a zip, seen alike as a list of files."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from zipfile import ZipInfo
 
-from annotator.errors import InputError
+from annotator.errors import InputError, listed
 from annotator.readers import limits, workbooks
 from annotator.readers.files import File, single_file
+from annotator.readers.inputs import note_input
+from annotator.readers.own_outputs import FEATURE_TABLE, own_output_kind
 
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini"}
 
 
 def list_files(logs: str | os.PathLike[str]) -> list[File]:
-    """Every file in the logs, sorted. Each path begins with the name of `logs` itself."""
+    """Every file in the logs but semctx's own outputs, sorted.
+
+    Each path begins with the name of `logs` itself.
+    """
     logs = Path(logs)
     on_disk = _walk(logs, (logs.resolve().name,), set()) if logs.is_dir() else [single_file(logs)]
     files: list[File] = []
@@ -28,7 +34,29 @@ def list_files(logs: str | os.PathLike[str]) -> list[File]:
             raise InputError(
                 f"{logs} holds more than {limits.MAX_FILES:,} files, the limit. Split it up."
             )
+    files = _without_own_outputs(logs, files)
+    for disk in dict.fromkeys(file.disk for file in files):
+        note_input(disk)
     return sorted(files, key=lambda file: file.path)
+
+
+def is_documentation(file: File) -> bool:
+    return bool(re.search("licen[cs]e|readme|credits|_key", file.stem))
+
+
+def _without_own_outputs(logs: Path, files: list[File]) -> list[File]:
+    """A table of features stays if there are no logs, since commands take that in their place."""
+    kinds = {file: None if file.sheet else own_output_kind(file) for file in files}
+    others = [file for file in files if kinds[file] is None]
+    if not all(map(is_documentation, others)) or len(others) == len(files):
+        return others
+    if tables := [file for file in files if kinds[file] == FEATURE_TABLE]:
+        return others + tables
+    held = listed(dict.fromkeys(filter(None, kinds.values())))
+    raise InputError(
+        f"{logs} holds only what semctx wrote ({held}). Give the phone's logs or a table of "
+        "features."
+    )
 
 
 def _within_limits(file: File) -> Iterator[File]:
@@ -78,7 +106,7 @@ def sheets_of(file: File) -> list[File]:
 
 def _look_inside(file: File) -> Iterator[File]:
     """Damage costs only the zip or workbook that has it. Passing a limit is an error."""
-    is_zip = file.name.lower().endswith(".zip")
+    is_zip = file.name.lower().endswith(".zip") and not own_output_kind(file)
     if is_zip and len(file.members) >= limits.MAX_ZIP_DEPTH:
         raise InputError(
             f"{file} is a zip nested more than {limits.MAX_ZIP_DEPTH} deep, the limit. Unpack it."

@@ -1,7 +1,6 @@
 """From a path to each person's Recording: find, read, attribute and label."""
 
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,7 +20,7 @@ from annotator.readers.copies import Copies
 from annotator.readers.files import File
 from annotator.readers.finding import find_recordings
 from annotator.readers.intervals import label_from_intervals
-from annotator.readers.listing import list_files
+from annotator.readers.listing import is_documentation, list_files
 from annotator.readers.path_labels import label_from_path
 from annotator.readers.people import (
     Folder,
@@ -112,14 +111,10 @@ def _read_each(
     return builders, faults
 
 
-def _is_no_log(file: File) -> bool:
-    return bool(re.search("licen[cs]e|readme|credits|_key", file.stem)) or "derived" in file.folder
-
-
 def _with_readings(
     logs: object, recordings: list[LongRecording], unused: Sequence[File]
 ) -> list[LongRecording]:
-    unused = [file for file in unused if not _is_no_log(file)]
+    unused = [f for f in unused if not is_documentation(f) and "derived" not in f.folder]
     if unused and recordings:
         names = listed("/".join(file.path[1:]) for file in unused)
         recordings[0].outline.audit.warn(

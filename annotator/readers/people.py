@@ -1,6 +1,7 @@
 """Whose recording is whose: folders of recordings are people."""
 
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from itertools import takewhile
 
 from annotator.builder import RecordingBuilder
@@ -9,8 +10,11 @@ from annotator.readers.files import File
 from annotator.readers.source import Source
 from annotator.readers.times.names import date_in_name
 from annotator.readers.workbooks import WORKBOOK_SUFFIXES
+from annotator.user_ids import matching_user
 
 Folder = tuple[str, ...]
+
+_CLOSE_SPELLING = 0.8
 
 
 def person_folders(
@@ -65,6 +69,11 @@ def chosen_people(
         return people
     if user in people:
         return {user: people[user]}
+    if len(people) > 1 and (meant := matching_user(user, people)):
+        people[meant].audit.warn("files", f"The user {user} is taken to be {meant}.")
+        return {meant: people[meant]}
+    if len(people) > 1 and (close := get_close_matches(user, people, n=1, cutoff=_CLOSE_SPELLING)):
+        raise InputError(f"The logs have no user {user!r}. Did you mean {close[0]}?")
     if len(people) > 1 and any(builder.user for builder in people.values()):
         raise InputError(f"The logs have no user {user!r}. They have {listed(people)}.")
     merged = RecordingBuilder()

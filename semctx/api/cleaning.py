@@ -21,7 +21,7 @@ from semctx.cleaning.suspects import suspect_labels
 from semctx.config import ConfigLike, FeatureSettings
 from semctx.extraction.batches import warn_of_lost_labels
 from semctx.extraction.sensors import LOOK_BACK_NS, extract
-from semctx.tables.outputs import PathLike, check_target, whole_folder
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_folder
 from semctx.tables.writing import write_table
 
 _MINUTE_S = 60
@@ -29,6 +29,7 @@ _SHOWN = r"^\w+$|std_magnitude|periodicity|speed_mean"
 _MOVEMENT = FeatureSettings(sensors=["acc", "gps"], places=False)
 
 
+@protecting_inputs
 def clean(
     logs: PathLike,
     out: PathLike | None = None,

@@ -8,10 +8,11 @@ from semctx.config import Config, ConfigLike
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
 from semctx.tables.contract import with_labels
-from semctx.tables.outputs import PathLike, check_target, whole_folder
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_folder
 from semctx.tables.writing import write_table
 
 
+@protecting_inputs
 def evaluate(
     source: Source,
     out: PathLike | None = None,

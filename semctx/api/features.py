@@ -9,13 +9,14 @@ import pandas as pd
 
 from annotator.chunks import joined
 from semctx.api.sources import LogOptions, Source, configured, load_table, table_parts
-from semctx.config import Config, ConfigLike
+from semctx.config import ConfigLike
 from semctx.datasets.arff import write_arff
 from semctx.parallel import running
-from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs
 from semctx.tables.writing import check_table_target, write_parts
 
 
+@protecting_inputs
 def extract_features(
     logs: Source,
     out: PathLike | None = None,
@@ -33,7 +34,7 @@ def extract_features(
     """
     settings = configured(config, options, window)
     if out is not None:
-        _check_target(out, logs, settings)
+        _check_target(out)
     with running(jobs, scheduler):
         table = load_table(logs, settings, cache=cache)
     if out is not None:
@@ -41,6 +42,7 @@ def extract_features(
     return table
 
 
+@protecting_inputs
 def write_features(
     logs: Source,
     out: PathLike,
@@ -54,7 +56,7 @@ def write_features(
 ) -> dict[str, int]:
     """The file of `extract_features`, without ever holding the table. Gives each user's rows."""
     settings, rows = configured(config, options, window), Counter[str]()
-    _check_target(out, logs, settings)
+    _check_target(out)
 
     def counting(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         for part in parts:
@@ -70,8 +72,8 @@ def _is_arff(out: PathLike) -> bool:
     return str(out).lower().endswith(".arff")
 
 
-def _check_target(out: PathLike, logs: Source, settings: Config) -> None:
-    (check_target if _is_arff(out) else check_table_target)(out, logs, settings.logs.labels)
+def _check_target(out: PathLike) -> None:
+    (check_target if _is_arff(out) else check_table_target)(out)
 
 
 def _write(parts: Iterable[pd.DataFrame], out: PathLike) -> None:

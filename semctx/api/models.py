@@ -15,11 +15,12 @@ from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.model.traits import read_traits
 from semctx.parallel import running
 from semctx.tables.contract import with_labels
-from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs
 from semctx.tables.writing import check_table_target, write_table
 from semctx.training.train import train_model
 
 
+@protecting_inputs
 def train(
     source: Source,
     out: PathLike | None = None,
@@ -35,7 +36,7 @@ def train(
     config = load_config(config)
     settings = configured(config, options, window)
     if out is not None:
-        check_target(out, source, settings.logs.labels)
+        check_target(out)
     check_storable(settings)
     with running(jobs, scheduler):
         table = load_table(source, settings, cache=cache)
@@ -61,6 +62,7 @@ def check_storable(config: Config) -> None:
             )
 
 
+@protecting_inputs
 def predict(
     model: Model | PathLike,
     source: Source,
@@ -82,7 +84,7 @@ def predict(
     default, as the model's config says. Of a `config`, only [logs] and the traits are used.
     """
     if out is not None:
-        check_table_target(out, source, model)
+        check_table_target(out)
     if precision is not None and not 0 < precision < 1:
         raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
     fitted = fitted_model_of(as_model(model))

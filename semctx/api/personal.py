@@ -12,9 +12,10 @@ from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.config import ConfigLike, load_config, with_options
 from semctx.model.public import Model
 from semctx.parallel import running
-from semctx.tables.outputs import PathLike, check_target, whole_file
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_file
 
 
+@protecting_inputs
 def personalise(
     model: Model | PathLike,
     source: Source,
@@ -33,7 +34,7 @@ def personalise(
     config = load_config(config)
     check_storable(config)
     if out is not None:
-        check_target(out, source, model)
+        check_target(out)
     context = predict(
         model, source, config=config, cache=cache, jobs=jobs, scheduler=scheduler, **options
     )
@@ -59,6 +60,7 @@ def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:
     return nearest["activity"].set_axis(rows.index)
 
 
+@protecting_inputs
 def calibrate(
     logs: PathLike,
     out: PathLike | None = None,
@@ -72,7 +74,7 @@ def calibrate(
     """
     settings = with_options(configured(config, options), {"logs": {"calibration": None}})
     if out is not None:
-        check_target(out, logs, config)
+        check_target(out)
     recordings = read_logs(logs, settings.logs)
     if len(recordings) > 1:
         users = listed(recording.user for recording in recordings)

@@ -1,5 +1,6 @@
 """The calls behind semctx enrich, semctx episodes and semctx vectors."""
 
+import re
 from typing import Unpack
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pyarrow as pa
 
 from annotator.readers.files import single_file
 from annotator.readers.tables import Table, key_of, read_table
+from annotator.user_ids import USER_COLUMNS
 from semctx.api.sources import LogOptions, Source, configured
 from semctx.config import ConfigLike, load_config, seconds_in
 from semctx.model.public import Model, as_model
@@ -14,10 +16,13 @@ from semctx.recommend.context_table import read_context
 from semctx.recommend.enrich import context_columns
 from semctx.recommend.episodes import episodes_of
 from semctx.recommend.vectors import vectors_of
-from semctx.tables.outputs import PathLike
+from semctx.tables.outputs import PathLike, protecting_inputs
 from semctx.tables.writing import check_table_target, write_events, write_table
 
+_EVENT_KEYS = f"time|{USER_COLUMNS}"
 
+
+@protecting_inputs
 def enrich(
     context: Source,
     events: Source,
@@ -33,14 +38,14 @@ def enrich(
     """
     settings, max_age_s = configured(config, options).logs, seconds_in(max_age)
     if out is not None:
-        check_table_target(out, context, events)
+        check_table_target(out)
     known = read_context(context, settings)
     if isinstance(events, pd.DataFrame):
-        keys = [name for name in events if key_of(str(name)) in ("user", "time")]
+        keys = [name for name in events if re.fullmatch(_EVENT_KEYS, key_of(str(name)))]
         others = dict.fromkeys(map(str, events.columns.drop(keys)), False)
         rows, table = events, Table.of_frame("The events", events[keys].assign(**others))
     else:
-        table = read_table(single_file(events), "user|time", text=".*", encoding=settings.encoding)
+        table = read_table(single_file(events), _EVENT_KEYS, text=".*", encoding=settings.encoding)
         rows = table.data.to_pandas(types_mapper=_kept_whole, ignore_metadata=True)
     added = context_columns(known, table, max_age_s, settings).set_axis(rows.index)
     if out is not None:
@@ -53,18 +58,20 @@ def _kept_whole(kind: pa.DataType) -> object:
     return pd.ArrowDtype(kind) if pa.types.is_integer(kind) else None
 
 
+@protecting_inputs
 def episodes(
     context: Source, out: PathLike | None = None, *, max_gap: str | float = "5min"
 ) -> pd.DataFrame:
     """A row with a `start` and an `end` for each stretch of one activity."""
     if out is not None:
-        check_table_target(out, context)
+        check_table_target(out)
     table = episodes_of(read_context(context, load_config().logs), seconds_in(max_gap))
     if out is not None:
         write_table(table, out)
     return table
 
 
+@protecting_inputs
 def vectors(
     model: Model | PathLike,
     context: Source,
@@ -78,7 +85,7 @@ def vectors(
     `_cos`, which are 0 if the local time is unknown. The result is a context that `enrich` takes.
     """
     if out is not None:
-        check_table_target(out, context, model)
+        check_table_target(out)
     model = as_model(model)
     known, taxonomy = read_context(context, model.config.logs), model.config.classifier.taxonomy
     table = vectors_of(known, model.activities, taxonomy, seconds_in(max_gap))

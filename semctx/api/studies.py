@@ -21,12 +21,13 @@ from semctx.evaluation.splits import Split, split_table
 from semctx.evaluation.sweep import scores_and_times
 from semctx.parallel import running
 from semctx.report import studies as report
-from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.outputs import PathLike, check_target, protecting_inputs
 
 _LOCKHART = ("random-forest", "knn", "mlp", "c5-tree", "ripper", "naive-bayes", "logistic")
 _BASHIR = ("c5-tree", "naive-bayes", "c5-rules", "knn")
 
 
+@protecting_inputs
 def compare(
     source: Source,
     out: PathLike | None = None,
@@ -58,6 +59,7 @@ def compare(
     return results
 
 
+@protecting_inputs
 def curves(
     source: Source,
     out: PathLike | None = None,
@@ -82,6 +84,7 @@ def curves(
     return results
 
 
+@protecting_inputs
 def sweep(
     logs: PathLike,
     out: PathLike | None = None,

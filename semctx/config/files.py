@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from annotator.errors import InputError
 from annotator.readers.files import single_file
+from annotator.readers.inputs import note_input
 from annotator.readers.path_labels import LABELS_FROM_PATH
 from annotator.readers.tables.encoding import to_utf8
 from semctx.config.settings import Config
@@ -92,6 +93,7 @@ def _resolved(
         for key in people.keys() & {"traits", "starts_on"}:
             if people[key] not in (None, STARTER):
                 merged["personalisation"][key] = str(base / str(people[key]))
+                note_input(base / str(people[key]))  # workers read it later
     return merged
 
 

@@ -13,6 +13,7 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.readers.tables import Table
 from annotator.readers.times import read_times
 from annotator.settings import ReadSettings
+from annotator.user_ids import USER_COLUMNS, matching_users
 from semctx.tables.columns import INDEX_COLUMNS
 
 
@@ -20,15 +21,16 @@ def context_columns(
     context: pd.DataFrame, events: Table, max_age_s: float, settings: ReadSettings
 ) -> pd.DataFrame:
     """The columns to add to the events, row for row."""
-    events.require(["time"] if settings.user else ["user", "time"])
+    user_key = events.find("user", USER_COLUMNS)
+    events.require(["time"] if settings.user or user_key else ["user", "time"])
     time_ns = read_times(events, "time", settings).ns
     if (unread := time_ns == NO_TIME).any() and (
         unread := unread & (events.text("time") != "")
     ).any():
         events.fail("time", np.asarray(unread), "is not a time. Write it like 2024-03-31T14:05:00Z")
     owner, users = pd.factorize(context["user"])
-    names = events.unguarded("user") if "user" in events else pa.repeat(settings.user, len(events))
-    user = np.asarray(pc.index_in(names, pa.array(users.tolist(), pa.string())).fill_null(-1))
+    names = events.unguarded(user_key) if user_key else pa.repeat(settings.user, len(events))
+    user = _user_numbers(names, users.tolist())
     end_ns = to_ns(context["end"])
     row = _latest_ended(owner, end_ns, user, time_ns)
     age_s = (time_ns - np.append(end_ns, 0)[row]) / SECOND
@@ -45,6 +47,16 @@ def context_columns(
     for remark in _remarks(added, taken, events, list(users)):
         warnings.warn(remark, DataWarning, stacklevel=3)
     return added.rename(columns={name: _free_name(name, events) for name in taken})
+
+
+def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:
+    """Each event's user, as a number in `users`; -1 for those who are not there."""
+    typed = pc.unique(names)
+    meant = matching_users(typed.to_pylist(), users)
+    if respelt := [f"{name} as {user}" for name, user in meant.items() if user not in (name, None)]:
+        remark = f"The events' users are matched to the context's: {listed(respelt)}."
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return pd.Index(users).get_indexer(list(meant.values()))[np.asarray(pc.index_in(names, typed))]
 
 
 def _latest_ended(owner: Ints, end_ns: Ints, user: Ints, time_ns: Ints) -> Ints:

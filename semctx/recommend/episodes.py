@@ -15,6 +15,8 @@ def episodes_of(context: pd.DataFrame, max_gap_s: float) -> pd.DataFrame:
     episodes = known.groupby(episode_numbers(known, max_gap_s)).agg(
         {name: way for name, way in how.items() if name in known}
     )
+    # By `group` and `confidence`, episodes are told from a diary when they lie among the logs.
+    episodes = episodes.reindex(columns=[n for n in how if n in known or n != "uses_future"])
     return episodes.rename(columns={"time": "start"}).reset_index(drop=True)
 
 

@@ -15,6 +15,7 @@ from annotator.labels import tidy_labels
 from annotator.readers.tables import Table
 from annotator.readers.times import read_times, require_times
 from annotator.settings import ReadSettings
+from annotator.user_ids import matching_user
 from semctx.config import Config
 from semctx.tables.columns import (
     FEATURE_PREFIXES,
@@ -83,9 +84,11 @@ def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
     users = table["user"].unique()
     if user is None or len(users) == 1:
         return table if user is None else table.assign(user=user)
-    if user not in users:
+    if (meant := matching_user(user, users)) is None:
         raise InputError(f"{source} has no user {user!r}. It has {listed(users)}.")
-    return table[table["user"] == user].reset_index(drop=True)
+    if meant != user:
+        warnings.warn(f"The user {user} is taken to be {meant}.", DataWarning, stacklevel=1)
+    return table[table["user"] == meant].reset_index(drop=True)
 
 
 def with_labels(table: pd.DataFrame, config: Config) -> pd.DataFrame:

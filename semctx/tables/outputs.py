@@ -3,24 +3,76 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import wraps
 from pathlib import Path
+from typing import ParamSpec, TypeVar
 
 from annotator.errors import InputError
+from annotator.readers.inputs import watching_inputs
 
 PathLike = str | os.PathLike[str]
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
-def check_target(path: PathLike, *inputs: object, folder: bool = False) -> None:
+@dataclass
+class _Files:
+    """What one command has read, and the existing files that it is going to replace."""
+
+    inputs: list[Path] = field(default_factory=list)
+    targets: list[Path] = field(default_factory=list)
+
+    def reading(self, path: Path) -> None:
+        self.inputs.append(path)
+        _refuse_overlap(self.targets, [path])
+
+    def writing(self, paths: Iterable[Path]) -> None:
+        self.targets += [path for path in paths if path.is_file()]
+        _refuse_overlap(self.targets, self.inputs)
+
+
+_files: ContextVar[_Files | None] = ContextVar("files", default=None)
+
+
+def protecting_inputs(command: Callable[P, R]) -> Callable[P, R]:
+    """The command fails if one of its outputs is a file that it reads, by whatever name."""
+
+    @wraps(command)
+    def protected(*args: P.args, **kwargs: P.kwargs) -> R:
+        token = _files.set(files := _Files())
+        try:
+            with watching_inputs(files.reading):
+                return command(*args, **kwargs)
+        finally:
+            _files.reset(token)
+
+    return protected
+
+
+def _refuse_overlap(targets: list[Path], inputs: list[Path]) -> None:
+    for target in targets:
+        if any(path.exists() and target.samefile(path) for path in inputs):
+            raise InputError(
+                f"{target} is an input, and would be overwritten. Choose another name."
+            )
+
+
+def _about_to_write(paths: Iterable[Path]) -> None:
+    if files := _files.get():
+        files.writing(paths)
+
+
+def check_target(path: PathLike, *, folder: bool = False) -> None:
     """Refuse before the work starts what could not be written after it."""
     path = Path(path)
     if path.exists() and path.is_dir() != folder:
         kind, wanted = ("file", "folder") if folder else ("folder", "file")
         raise InputError(f"{path} is a {kind}, but the output is a {wanted}. Choose another name.")
-    given = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
-    if not folder and path.exists() and any(s.exists() and path.samefile(s) for s in given):
-        raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+    _about_to_write([path])
     parent = _existing(path.absolute() if folder else path.absolute().parent)
     if not parent.is_dir() or not os.access(parent, os.W_OK):
         raise InputError(
@@ -37,9 +89,12 @@ def whole_folder(folder: PathLike) -> Iterator[Path]:
         scratch = Path(tempfile.mkdtemp(prefix=".semctx-", dir=_existing(folder.absolute())))
         try:
             yield scratch
+            moves = {
+                made: folder / made.relative_to(scratch) for made in sorted(scratch.rglob("*"))
+            }
+            _about_to_write(moves.values())
             folder.mkdir(parents=True, exist_ok=True)
-            for made in sorted(scratch.rglob("*")):
-                target = folder / made.relative_to(scratch)
+            for made, target in moves.items():
                 if made.is_dir():
                     target.mkdir(exist_ok=True)
                 else:

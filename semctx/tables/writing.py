@@ -20,10 +20,10 @@ from semctx.tables.outputs import PathLike, check_target, whole_file
 _ROW_GROUP_BYTES = 2**24
 
 
-def check_table_target(path: PathLike, *inputs: object) -> None:
+def check_table_target(path: PathLike) -> None:
     if not Path(path).name.lower().endswith((".csv", ".csv.gz", *PARQUET_SUFFIXES)):
         raise InputError(f"{path} must end in .csv, .csv.gz or .parquet, which sets its format.")
-    check_target(path, *inputs)
+    check_target(path)
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:

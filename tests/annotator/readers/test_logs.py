@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 import semctx
-from annotator import InputError, ReadSettings
+from annotator import DataWarning, InputError, ReadSettings
 from annotator.errors import SkippedFileWarning
 from annotator.readers import limits
 from tests.builders import ZONE, ns, plain_acc, tone, write, zipped
@@ -196,3 +196,13 @@ def test_a_faulty_file_beside_a_study_does_not_merge_its_people(tmp_path):
         plain_acc(tmp_path / "study" / user / "acc.csv")
     write(tmp_path / "backup.zip", "PK")
     assert list(skipping(tmp_path, "backup")) == ["ann", "bob"]
+
+
+def test_a_mistyped_user_never_merges_two_people(tmp_path):
+    for user, seconds in (("annie", 1), ("bob", 2)):
+        plain_acc(tmp_path / user / "acc.csv", seconds=seconds)
+    with pytest.warns(DataWarning, match="Annie is taken to be annie"):
+        [annie] = read_logs(tmp_path, ReadSettings(user="Annie"))
+    assert (annie.user, len(annie.stream("acc"))) == ("annie", 10)
+    with pytest.raises(InputError, match="Did you mean annie"):
+        read_logs(tmp_path, ReadSettings(user="anie"))

@@ -104,3 +104,14 @@ def test_vectors_have_fixed_names_and_use_only_the_past(tmp_path):
     assert semctx.enrich(whole, table[["user", "time"]])["minutes_in_activity"][2] == 2
     with pytest.raises(InputError, match="--probabilities"):
         semctx.vectors(model, semctx.predict(model, table))
+
+
+@pytest.mark.parametrize("column", ["user", "user_id", "Participant"])
+def test_events_go_to_their_own_user_however_the_id_is_written(column):
+    context = pd.DataFrame(
+        {"user": ["ann", "Cy", "cy"], "time": "2024-05-13T09:00Z", "activity": ["a", "b", "c"]}
+    )
+    events = pd.DataFrame({column: ["Ann", "bob", "cy", "CY"], "time": "2024-05-13T09:02Z"})
+    with pytest.warns(DataWarning, match="Ann as ann"):
+        enriched = semctx.enrich(context, events, user="ann")
+    assert enriched["activity"].fillna("none").tolist() == ["a", "none", "c", "none"]
