@@ -2,15 +2,19 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy.special import xlogy
 
 from annotator.arrays import Array, Floats, Ints
 
 MOST_RANKED = 5000
+MISSING = -1  # the bin of a value that was not measured
 _PATIENCE = 5
 _LEAST_GAIN = 1e-5
+_UNRELATED = 1e-6
 
 
 def select_features(X: Floats, y: Ints, method: str) -> Ints:
@@ -23,28 +27,45 @@ def select_features(X: Floats, y: Ints, method: str) -> Ints:
     ranked = np.argsort(-gains, kind="stable")[:MOST_RANKED]
     ranked = ranked[gains[ranked] > 1e-12]
     if method == "cfs" and len(ranked):
-        ranked = ranked[best_subset(bins[ranked], y)]
+        ranked = np.sort(ranked)
+        ranked = ranked[correlation_based_subset(bins[ranked], y)]
     return np.sort(ranked) if len(ranked) else everything
 
 
 def _entropy(counts: Array) -> Floats:
-    """In bits, along the last axis."""
-    total = counts.sum(axis=-1)
-    return np.log2(total) - (counts * np.log2(np.maximum(counts, 1))).sum(axis=-1) / total
+    """In bits, along the last axis. Counts may be fractions."""
+    total = counts.sum(axis=-1).clip(min=1e-12)
+    return np.log2(total) - xlogy(counts, counts).sum(axis=-1) / total / math.log(2)
 
 
 def information_gains(features: Ints, target: Ints) -> tuple[Floats, Floats]:
     """What each row of `features` tells of the target: in bits, and as symmetrical uncertainty."""
-    shape = (len(features), int(features.max()) + 1, int(target.max()) + 1)
-    cells = (np.arange(shape[0])[:, None] * shape[1] + features) * shape[2] + target
-    joint = np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
+    shape = (len(features), int(features.max()) + 2, int(target.max()) + 2)
+    cells = (np.arange(shape[0])[:, None] * shape[1] + features + 1) * shape[2] + target + 1
+    joint = _without_missing(np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape))
+    if not joint.size:
+        return np.zeros(shape[0]), np.zeros(shape[0])
     apart = _entropy(joint.sum(axis=1)) + _entropy(joint.sum(axis=2))
-    gains = apart - _entropy(joint.reshape(shape[0], -1))
+    gains = np.where(joint.any(axis=(1, 2)), apart - _entropy(joint.reshape(shape[0], -1)), 0)
     return gains, 2 * gains / np.maximum(apart, 1e-12)
 
 
+def _without_missing(joint: Ints) -> Floats:
+    """Contingency tables whose first row and column count missing values. As in WEKA, those counts
+    are shared out in proportion, so that being missing says nothing."""
+
+    def shares(counts: Ints, axes: int | tuple[int, int]) -> Floats:
+        return counts / counts.sum(axis=axes, keepdims=True).clip(min=1)
+
+    known = joint[:, 1:, 1:]
+    of_rows = shares(joint[:, 1:].sum(axis=2, keepdims=True), 1)
+    of_columns = shares(joint[:, :, 1:].sum(axis=1, keepdims=True), 2)
+    one_missing = of_rows * joint[:, :1, 1:] + of_columns * joint[:, 1:, :1]
+    return known + one_missing + shares(known, (1, 2)) * joint[:, :1, :1]
+
+
 def discretise(values: Floats, y: Ints) -> Ints:
-    """Each value's bin by Fayyad and Irani's method. Missing values have a bin of their own."""
+    """Each value's bin by Fayyad and Irani's method. A missing value's is MISSING."""
     known = np.flatnonzero(~np.isnan(values))
     known = known[np.argsort(values[known])]
     ordered = values[known]
@@ -55,22 +76,23 @@ def discretise(values: Floats, y: Ints) -> Ints:
     differs, same_class = np.diff(ordered) > 0, np.diff(y[known]) == 0
     lone = np.append(differs, True) & np.append(True, differs)
     candidates = np.flatnonzero(differs & ~(same_class & lone[1:] & lone[:-1])) + 1
-    cuts, stretches = [], [(0, len(known))]
-    while stretches:
-        first, after = stretches.pop()
+    possible_before = np.append(0, np.cumsum(differs))
+    cuts, ranges = [], [(0, len(known))]
+    while ranges:
+        first, after = ranges.pop()
         inside = candidates[(candidates > first) & (candidates < after)]
-        if (cut := _best_cut(below, first, after, inside)) is not None:
+        if not len(inside):
+            continue
+        possible = possible_before[after - 1] - possible_before[first]
+        if (cut := _best_cut(below, first, after, inside, possible)) is not None:
             cuts.append(ordered[cut])
-            stretches += [(first, cut), (cut, after)]
-    return np.where(
-        np.isnan(values), len(cuts) + 1, np.searchsorted(np.sort(cuts), values, "right")
-    )
+            ranges += [(first, cut), (cut, after)]
+    return np.where(np.isnan(values), MISSING, np.searchsorted(np.sort(cuts), values, "right"))
 
 
-def _best_cut(below: Floats, first: int, after: int, candidates: Ints) -> int | None:
-    """The cut with the most gain, if that pays for describing it (minimum description length)."""
-    if not len(candidates):
-        return None
+def _best_cut(below: Floats, first: int, after: int, candidates: Ints, possible: int) -> int | None:
+    """The cut with the most gain, if that pays for naming it among the `possible` ones (minimum
+    description length)."""
     size, whole = after - first, below[after] - below[first]
     left, right = below[candidates] - below[first], below[after] - below[candidates]
     remaining = (
@@ -80,26 +102,37 @@ def _best_cut(below: Floats, first: int, after: int, candidates: Ints) -> int | 
     sides = np.array([whole, left[best], right[best]])
     entropies, classes = _entropy(sides), np.count_nonzero(sides, axis=1)
     overhead = math.log2(3 ** int(classes[0]) - 2) - (classes * entropies) @ [1, -1, -1]
-    pays = entropies[0] - remaining[best] > (np.log2(size - 1) + overhead) / size
+    pays = entropies[0] - remaining[best] > (np.log2(possible) + overhead) / size
     return int(candidates[best]) if pays else None
 
 
-def best_subset(features: Ints, y: Ints) -> list[int]:
-    """Forward best-first search for features that tell much of y and little of each other.
-
-    A subset's merit is Σ su(f, y) / √(k + 2 Σ su(f, g)), with su the symmetrical uncertainty.
-    """
+def correlation_based_subset(features: Ints, y: Ints) -> list[int]:
+    """The rows of `features` that tell much of y and little of each other."""
     relevance = information_gains(features, y)[1]
 
     @cache
     def likeness(index: int) -> Floats:
-        return information_gains(features, features[index])[1]
+        uncertainty = information_gains(features, features[index])[1]
+        return np.where(uncertainty < _UNRELATED, 1, uncertainty)  # as WEKA counts it
 
+    chosen = best_subset(relevance, likeness)
+    # Locally predictive features: those more like the class than like any that is chosen.
+    for index in np.argsort(-relevance, kind="stable").tolist():
+        if index not in chosen and all(likeness(i)[index] <= relevance[index] for i in chosen):
+            chosen.append(index)
+    return sorted(chosen)
+
+
+def best_subset(relevance: Floats, likeness: Callable[[int], Floats]) -> list[int]:
+    """Forward best-first search. `likeness` gives one feature's likeness to each of the others.
+
+    A subset of k features has the merit Σ relevance / √(k + 2 Σ likeness of its pairs).
+    """
     best: tuple[float, tuple[int, ...]] = (0.0, ())
     frontier, seen, stale = [best], set(), 0
     while frontier and stale < _PATIENCE:
         subset = list(heapq.heappop(frontier)[1])
-        overlap = sum((likeness(index) for index in subset), np.zeros(len(features)))
+        overlap = sum((likeness(index) for index in subset), np.zeros(len(relevance)))
         merits = (relevance[subset].sum() + relevance) / np.sqrt(
             overlap[subset].sum() + 2 * overlap + 1
         )

@@ -1,11 +1,15 @@
+import json
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import mutual_info_score, normalized_mutual_info_score
 
 from semctx.classify.selection import best_subset, discretise, information_gains, select_features
 
+WEKA = Path(__file__).parents[2] / "fixtures" / "weka"
 RNG = np.random.default_rng(0)
 Y = RNG.integers(0, 4, 400)
 
@@ -22,8 +26,19 @@ def test_cuts_fall_between_the_classes_and_noise_gets_none():
     assert not discretise(RNG.normal(size=400), Y).any()
 
 
-def test_missing_values_get_a_bin_of_their_own():
-    np.testing.assert_array_equal(discretise(np.where(Y == 3, np.nan, Y), Y), Y)
+def test_being_missing_tells_nothing_of_the_class():
+    bins = discretise(np.where(Y == 3, np.nan, RNG.normal(size=400)), Y)
+    assert information_gains(bins[None], Y)[0][0] == pytest.approx(0, abs=1e-9)
+    assert select_features(np.column_stack([Y, np.full(400, np.nan)]), Y, "cfs").tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), json.loads((WEKA / "selections.json").read_text()).items()
+)
+def test_cfs_selects_what_weka_does(name, expected):
+    table = pd.read_csv(WEKA / name)
+    y = pd.factorize(table.pop("label"))[0]
+    assert select_features(table.to_numpy(), y, "cfs").tolist() == expected
 
 
 def test_gain_drops_noise_and_cfs_also_drops_what_is_said_twice():
@@ -50,4 +65,6 @@ def test_the_search_finds_the_subset_with_halls_best_merit():
         return k * with_class / np.sqrt(k + k * (k - 1) * np.mean(pairs or [0]))
 
     best = max((s for size in range(1, 7) for s in combinations(range(6), size)), key=merit)
-    assert best_subset(np.array(features), Y) == list(best)
+    bins = np.array(features)
+    relevance = information_gains(bins, Y)[1]
+    assert best_subset(relevance, lambda i: information_gains(bins, bins[i])[1]) == list(best)
