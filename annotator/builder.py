@@ -122,7 +122,9 @@ class RecordingBuilder:
     def _usable(self, spans: pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:
         spans = spans.assign(
             **{
-                name: tidy_labels(spans[name], None if name == "duration" else settings.aliases)
+                name: tidy_labels(
+                    spans[name], None if name == "duration" else settings.final_aliases
+                )
                 for name in LABEL_COLUMNS
             }
         )

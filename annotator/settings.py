@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PositiveFloat, field_validator
 
 from annotator.clock import zone_named
+from annotator.labels import tidy
 
 PlainRole = Literal[
     "time",
@@ -73,6 +74,21 @@ class ReadSettings(Settings):
             return name and codecs.lookup(name).name
         except LookupError:
             raise ValueError(f"unknown encoding {name!r}; try a name such as cp1251") from None
+
+    @property
+    def final_aliases(self) -> dict[str, str]:
+        """Each alias followed to its end, so that applying them to a table again changes nothing.
+
+        Spellings that lead to each other all become the first of them in the alphabet.
+        """
+        meant = {tidy(alias): tidy(label) for alias, label in self.aliases.items()}
+        final = {}
+        for alias in meant:
+            chain = [alias]
+            while chain[-1] in meant and chain[-1] not in chain[:-1]:
+                chain.append(meant[chain[-1]])
+            final[alias] = min(chain[chain.index(chain[-1]) :])
+        return final
 
     @property
     def zone(self) -> ZoneInfo | None:

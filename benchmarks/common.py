@@ -14,8 +14,9 @@ import pandas as pd
 
 from semctx import DataWarning
 from semctx.config import ConfigLike, load_config
-from semctx.evaluation.cross_validation import held_out_predictions
+from semctx.evaluation.cross_validation import Rows, held_out_predictions
 from semctx.evaluation.splits import split_table
+from semctx.tables.contract import with_labels
 
 
 class Cost(NamedTuple):
@@ -65,8 +66,9 @@ def held_out(
     table: pd.DataFrame, config: ConfigLike, split: str, *, online: bool = False
 ) -> pd.DataFrame:
     """The predictions that `semctx evaluate` scores, without its runs for comparison."""
-    folds = split_table(table, split)
-    return held_out_predictions(table, load_config(config), folds, "", online=online)
+    config = load_config(config)
+    rows = Rows.of(with_labels(table, config))
+    return held_out_predictions(rows, config, split_table(rows.whole, split), "", online=online)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

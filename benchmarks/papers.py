@@ -1,7 +1,6 @@
 """Published against measured figures for Lockhart, Siirtola and Bashir, with the starter model,
 smoothing, and micro to macro activities."""
 
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,11 +11,11 @@ from common import held_out, parser, print_table
 
 import semctx
 from semctx.config import load_config
-from semctx.datasets.simulator import TIMEZONE, simulate
 from semctx.evaluation.comparison import compare_models, summary_of
-from semctx.evaluation.cross_validation import held_out_predictions, ready_to_split
+from semctx.evaluation.cross_validation import Rows, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Fold, Split, split_table
+from semctx.tables.contract import with_labels
 
 # Each learner: the paper's name for it, and its personal, hybrid and universal accuracy there.
 LOCKHART = {
@@ -49,14 +48,14 @@ POOLED = {
     "sensor_logger/labelled": {},
 }
 
-Rows = Iterator[list[str]]
+Lines = Iterator[list[str]]
 
 
 def percents(*shares: float) -> str:
     return " / ".join(f"{100 * share:.1f}" for share in shares)
 
 
-def lockhart(data: Path) -> Rows:
+def lockhart(data: Path) -> Lines:
     """Lockhart: personal / hybrid / universal accuracy. The paper has 59 people and six activities;
     wisdm_2010 has 36 and five, once stairs are merged, and two of its features are faulty.
     The forest has 10 shuffled folds, and leaves out each person in turn; the rest have 3 folds of
@@ -64,18 +63,19 @@ def lockhart(data: Path) -> Rows:
     table = semctx.extract_features(data / "wisdm_2010")
     for learner, (name, published) in LOCKHART.items():
         people = table["user"].unique()[:: 3 if learner == "ripper" else 1]
-        rows, config = ready_to_split(table[table["user"].isin(people)], load_config("lockhart"))
+        config = load_config("lockhart")
+        rows = with_labels(table[table["user"].isin(people)], config)
         forest = learner == "random-forest"
         shuffled = split_table(rows, "shuffled", 10 if forest else 3)
         others = split_table(rows, "people", len(people) if forest else 3)
         splits = {"personal": shuffled, "hybrid": shuffled, "universal": others}
-        scores = summary_of(compare_models(rows, config, [learner], splits))
+        scores = summary_of(compare_models(Rows.of(rows), config, [learner], splits))
         yield [f"{learner} for {name}", published, percents(*scores["accuracy"])]
         if forest:
             yield ["its majority-vote error", "0.0 / 6.9 / 30.0", percents(*scores["vote_error"])]
 
 
-def siirtola(data: Path) -> Rows:
+def siirtola(data: Path) -> Lines:
     """Siirtola: mean recall of the traditional model (19 features, from other people) / of the
     proposed one (19 features, from the person's own rows as a 56-feature model labels them).
     The paper has five people with phones; daily_sports has eight with a sensor on the leg.
@@ -115,7 +115,7 @@ def share_of_bout(table: pd.DataFrame) -> pd.Series:
     return bouts.cumcount() / bouts["time"].transform("size")
 
 
-def bashir(data: Path) -> Rows:
+def bashir(data: Path) -> Lines:
     """Bashir: accuracy with windows of 32 / 64 / 128 samples. The paper has its own recordings;
     here are motionsense's 18 people and six activities, each with a model, in shuffled folds."""
     logs = data / "motionsense" / "accelerometer.parquet"
@@ -125,7 +125,7 @@ def bashir(data: Path) -> Rows:
         yield [f"{learner} for {name}, {folds} folds", published, percents(*scores["accuracy"])]
 
 
-def movement(data: Path) -> Rows:
+def movement(data: Path) -> Lines:
     """The movement preset: accuracy, as a mean over people."""
     table = semctx.extract_features(
         data / "motionsense" / "accelerometer.parquet", config="movement"
@@ -137,7 +137,9 @@ def movement(data: Path) -> Rows:
     late = (share_of_bout(table) >= 2 / 3).to_numpy()
     split = Split("last third", "", [Fold(~late, late)], [])
     for preset in ("movement", "movement-personal"):
-        accuracy = headline(held_out_predictions(table, load_config(preset), split, "")).accuracy
+        accuracy = headline(
+            held_out_predictions(Rows.of(table), load_config(preset), split, "")
+        ).accuracy
         yield [
             f"wisdm_2019, 18 activities, each bout's last third, {preset}",
             "",
@@ -145,7 +147,7 @@ def movement(data: Path) -> Rows:
         ]
 
 
-def starter(data: Path) -> Rows:
+def starter(data: Path) -> Lines:
     """The starter model on other people and phones: accuracy / mean recall, on the windows of
     activities that it knows. hasc does not tell sitting from standing, nor wisdm_2019 upstairs
     from downstairs."""
@@ -162,7 +164,7 @@ def starter(data: Path) -> Rows:
         yield [f"{name}: {each}", "", percents(right.mean(), recalls.mean())]
 
 
-def smoothing(data: Path) -> Rows:
+def smoothing(data: Path) -> Lines:
     """Smoothing on hasc, in windows of 2 s, each person left out: accuracy."""
     table = semctx.extract_features(data / "hasc", config="movement", window="2s")
     for method, online in (("none", False), ("vote", True), ("hmm", True), ("hmm", False)):
@@ -171,24 +173,36 @@ def smoothing(data: Path) -> Rows:
         yield [method + ", online" * online, "", percents(accuracy)]
 
 
-def micro_macro(_: Path) -> Rows:
-    """Micro to macro on four simulated days, by accelerometer alone: accuracy on held-out days.
-    Simulated activities differ in vigour and not in order, so this shows only that it runs."""
-    with tempfile.TemporaryDirectory() as folder:
-        simulate(Path(folder))
-        for lower in ("codebook", "starter"):
-            config = {
-                "extends": "micro-macro",
-                "features": {"time_of_day": False},
-                "smoothing": {"method": "none"},
-                "micro": {"lower": lower},
-            }
-            table = semctx.extract_features(folder, config=config, timezone=TIMEZONE)
-            for upper in ("none", "hmm", "features")[lower == "starter" :]:
-                config["micro"] = {"lower": lower, "upper": upper}
-                accuracy = headline(held_out(table, config, "days")).accuracy
-                name = "no micro activities" if upper == "none" else f"{lower}, {upper}"
-                yield [name, "", percents(accuracy)]
+def micro_macro(data: Path) -> Lines:
+    """Micro to macro on acceleration alone, without smoothing or the time of day: accuracy on
+    qrowd / wisdm_2019 (each person left out) / trips (by days) / their mean."""
+
+    def config(**micro: object) -> dict[str, object]:
+        return {
+            "extends": "micro-macro",
+            "features": {"time_of_day": False},
+            "classifier": {"calibrate": False},
+            "smoothing": {"method": "none"},
+            "micro": micro,
+        }
+
+    splits = {"qrowd": "people", "wisdm_2019": "people", "trips": "days"}
+    runs = {
+        "the two-level SVM": config(upper="none"),
+        "HMMs": config(upper="hmm"),
+        "HMMs with six codes": config(upper="hmm", codes=6),
+        "the SVM with the HMMs' likelihoods": config(upper="likelihoods"),
+        "the SVM with the sequence's features": config(upper="features"),
+        "HMMs over the starter model's activities": config(lower="starter"),
+    }
+    for name, run in runs.items():
+        scores = [
+            headline(
+                held_out(semctx.extract_features(data / logs, config=run), run, split)
+            ).accuracy
+            for logs, split in splits.items()
+        ]
+        yield [name, "", percents(*scores, np.mean(scores))]
 
 
 def main() -> None:

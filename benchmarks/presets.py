@@ -5,7 +5,6 @@ from common import held_out, parser, print_table
 import semctx
 from semctx.config import load_config
 from semctx.evaluation.metrics import errors_between_groups, headline
-from semctx.tables.contract import with_labels
 
 PRESETS = ("thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
 
@@ -15,8 +14,7 @@ def main() -> None:
     taxonomy = load_config().classifier.taxonomy
 
     def scores(preset: str) -> list[object]:
-        labelled = with_labels(table, load_config(preset))
-        shuffled, days = (held_out(labelled, preset, split) for split in ("shuffled", "days"))
+        shuffled, days = (held_out(table, preset, split) for split in ("shuffled", "days"))
         crossings = errors_between_groups(shuffled, taxonomy)["false_negatives"].sum()
         on_days = headline(days)
         return [

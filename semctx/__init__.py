@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from semctx.api.demo import demo
     from semctx.api.evaluation import evaluate
     from semctx.api.features import extract_features, write_features
+    from semctx.api.info import info
     from semctx.api.models import predict, train, worth_asking
     from semctx.api.personal import calibrate, personalise
     from semctx.api.recommending import enrich, episodes, vectors
@@ -49,6 +50,7 @@ __all__ = [
     "episodes",
     "evaluate",
     "extract_features",
+    "info",
     "load_model",
     "personalise",
     "predict",
@@ -65,6 +67,7 @@ _EXPORTS = {
     "api.demo": ["demo"],
     "api.evaluation": ["evaluate"],
     "api.features": ["extract_features", "write_features"],
+    "api.info": ["info"],
     "api.models": ["predict", "train", "worth_asking"],
     "api.personal": ["calibrate", "personalise"],
     "api.recommending": ["enrich", "episodes", "vectors"],

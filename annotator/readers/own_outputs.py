@@ -10,6 +10,7 @@ from annotator.readers.tables.encoding import head_text
 from annotator.readers.tables.reading import PARQUET_SUFFIXES
 
 FEATURE_TABLE = "a table of features"
+MODEL = "a model"
 
 _HEAD_BYTES = 2**14
 _COLUMNS = {
@@ -24,7 +25,7 @@ _COLUMNS = {
 }
 _BEGINNINGS = {
     FEATURE_TABLE: rb"@relation semctx\s",
-    "a model": rb"PK\x03\x04.{26}model\.json",
+    MODEL: rb"PK\x03\x04.{26}model\.json",
     "a report": rb"<!doctype html>.{,200}<title>semctx: ",
     "scores": rb'{\s+"split": "\w+",\s+"online"',
     "a calibration": rb"\[logs\.calibration]\s+offset = [^=]+= \[[^=]+$",

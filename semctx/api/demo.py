@@ -4,12 +4,12 @@ from pathlib import Path
 
 from annotator.errors import InputError
 from semctx.api.cleaning import clean
-from semctx.api.evaluation import write_evaluation
+from semctx.api.evaluation import evaluate, write_evaluation
 from semctx.api.features import extract_features
 from semctx.api.models import predict, train
 from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
-from semctx.evaluation.results import Evaluation, evaluate_table
+from semctx.evaluation.results import Evaluation
 from semctx.tables.outputs import PathLike, check_target, whole_folder
 
 _NOTICE = (
@@ -34,7 +34,7 @@ def demo(out: PathLike = "demo", *, days: int = 4) -> Evaluation:
         predict(train(features, model), logs, folder / "context.csv", timezone=TIMEZONE)
         # Scoring location and companions too would take three times as long.
         config = load_config({"classifier": {"also": []}})
-        evaluation = evaluate_table(features, config, "days")
+        evaluation = evaluate(logs, config=config, timezone=TIMEZONE)
         evaluation.metrics["notes"].insert(0, _NOTICE)
         write_evaluation(evaluation, config, folder)
     return evaluation

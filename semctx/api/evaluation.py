@@ -3,11 +3,11 @@
 import json
 from typing import Unpack
 
-from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
+from semctx.api.labelled import labelled_rows
+from semctx.api.sources import LogOptions, Source, configured
 from semctx.config import Config, ConfigLike
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
-from semctx.tables.contract import with_labels
 from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_folder
 from semctx.tables.writing import write_table
 
@@ -34,9 +34,8 @@ def evaluate(
     if out is not None:
         check_target(out, folder=True)
     with running(jobs, scheduler):
-        table = load_table(source, settings, cache=cache)
-        warn_of_misspellings(with_labels(table, settings)["activity"], settings)
-        evaluation = evaluate_table(table, settings, split, online=online)
+        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
+        evaluation = evaluate_table(rows, settings, split, online=online)
     if out is not None:
         write_evaluation(evaluation, settings, out)
     return evaluation

@@ -1,20 +1,22 @@
 """The calls that make a model and apply it."""
 
+import warnings
 from typing import Unpack
 
 import pandas as pd
 
-from annotator.errors import InputError
-from semctx.api.sources import LogOptions, Source, configured, load_table, warn_of_misspellings
+from annotator.errors import DataWarning, InputError, listed
+from semctx.api.labelled import labelled_rows, warn_of_few_days
+from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.classify.learners import is_foreign
 from semctx.config import Config, ConfigLike, load_config, with_options
+from semctx.config.idle import changed_settings
 from semctx.model.checks import check_fit
 from semctx.model.prediction import context_of
 from semctx.model.prompts import doubt_of, spaced
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.model.traits import read_traits
 from semctx.parallel import running
-from semctx.tables.contract import with_labels
 from semctx.tables.outputs import PathLike, check_target, protecting_inputs
 from semctx.tables.writing import check_table_target, write_table
 from semctx.training.train import train_model
@@ -39,9 +41,11 @@ def train(
         check_target(out)
     check_storable(settings)
     with running(jobs, scheduler):
-        table = load_table(source, settings, cache=cache)
-        warn_of_misspellings(with_labels(table, settings)["activity"], settings)
-        return trained(table, config, out)
+        rows = labelled_rows(
+            source, settings, cache=cache, window_given=bool(window), to_test=False
+        )
+        warn_of_few_days(rows.trimmed)
+        return trained(rows.trimmed, config, out)
 
 
 def trained(table: pd.DataFrame, config: Config, out: PathLike | None) -> Model:
@@ -90,6 +94,7 @@ def predict(
     fitted = fitted_model_of(as_model(model))
     if config is not None:
         given = load_config(config)
+        _warn_of_training_settings(given, fitted.config)
         traits = fitted.traits and fitted.traits | read_traits(given.personalisation.traits)
         own = fitted.config.model_copy(update={"logs": given.logs})
         fitted = fitted.model_copy(update={"config": own, "traits": traits})
@@ -104,6 +109,19 @@ def predict(
     if out is not None:
         write_table(context, out)
     return context
+
+
+def _warn_of_training_settings(given: Config, trained_with: Config) -> None:
+    differing = set(changed_settings(given, trained_with)) & set(
+        changed_settings(given, load_config())
+    )
+    if ignored := sorted(
+        n for n in differing if not n.startswith(("logs.", "personalisation.traits"))
+    ):
+        remark = (
+            f"A model keeps the settings of its training, so predict ignores {listed(ignored)}."
+        )
+        warnings.warn(remark, DataWarning, stacklevel=1)
 
 
 def worth_asking(

@@ -12,6 +12,7 @@ from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.config import ConfigLike, load_config, with_options
 from semctx.model.public import Model
 from semctx.parallel import running
+from semctx.tables.contract import with_labels
 from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_file
 
 
@@ -35,12 +36,15 @@ def personalise(
     check_storable(config)
     if out is not None:
         check_target(out)
+    reading = load_config().model_copy(update={"logs": config.logs})
+    reading = with_options(reading, {"personalisation": {"traits": config.personalisation.traits}})
     context = predict(
-        model, source, config=config, cache=cache, jobs=jobs, scheduler=scheduler, **options
+        model, source, config=reading, cache=cache, jobs=jobs, scheduler=scheduler, **options
     )
     with running(jobs, scheduler):
         table = load_table(source, configured(config, options), use_labels=False, cache=cache)
-        return trained(table.assign(activity=_nearest_activity(table, context)), config, out)
+        table = table.assign(activity=_nearest_activity(table, context))
+        return trained(with_labels(table, config), config, out)
 
 
 def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:

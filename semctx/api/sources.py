@@ -9,6 +9,7 @@ from typing import TypeAlias, TypedDict
 import pandas as pd
 
 from annotator.chunks import joined
+from annotator.day_batches import LongRecording
 from annotator.errors import DataWarning, InputError
 from annotator.readers.files import File
 from annotator.readers.listing import list_files
@@ -61,6 +62,15 @@ def table_parts(
     source: Source, config: Config, *, use_labels: bool = True, cache: bool = False
 ) -> Generator[pd.DataFrame, None, None]:
     """Logs are cut into windows and measured, a batch at a time. A table stays as it is."""
+    opened = open_source(source, config)
+    if isinstance(opened, pd.DataFrame):
+        yield opened
+    else:
+        yield from extract_batches(opened, config, use_labels, cached=cache)
+
+
+def open_source(source: Source, config: Config) -> pd.DataFrame | list[LongRecording]:
+    """A table of features, or each person's recording."""
     if isinstance(source, pd.DataFrame):
         table = feature_table(Table.of_frame("The table", source), config.logs)
     elif name := table_format(files := list_files(source), config):
@@ -70,12 +80,10 @@ def table_parts(
         table = _TABLE_READERS[name](files, config)
     else:
         expect_sound(files if "audio" in config.features.sensors else [])
-        recordings = open_logs(source, config.logs, files)
-        yield from extract_batches(recordings, config, use_labels, cached=cache)
-        return
+        return open_logs(source, config.logs, files)
     if config.logs.labels:
         raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
-    yield table
+    return table
 
 
 def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:

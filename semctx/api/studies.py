@@ -11,11 +11,12 @@ import pandas as pd
 
 from annotator.errors import DataWarning, InputError
 from annotator.readers.listing import list_files
-from semctx.api.sources import LogOptions, Source, configured, load_table, table_format
+from semctx.api.labelled import labelled_rows
+from semctx.api.sources import LogOptions, Source, configured, table_format
 from semctx.classify.learners.foreign import package_of
 from semctx.config import Config, ConfigLike
 from semctx.evaluation.comparison import compare_models, summary_of
-from semctx.evaluation.cross_validation import bare, ready_to_split
+from semctx.evaluation.cross_validation import bare
 from semctx.evaluation.curves import learning_curves
 from semctx.evaluation.splits import Split, split_table
 from semctx.evaluation.sweep import scores_and_times
@@ -50,9 +51,9 @@ def compare(
     settings = _checked(configured(config, options, window), out, folds)
     learners = _usable(learners, _LOCKHART, settings)
     with running(jobs, scheduler):
-        table, settings = ready_to_split(load_table(source, settings, cache=cache), settings)
-        splits = _splits(table, split, folds, ("personal", "hybrid", "universal"))
-        people = compare_models(table, settings, learners, splits)
+        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
+        splits = _splits(rows.whole, split, folds, ("personal", "hybrid", "universal"))
+        people = compare_models(rows, settings, learners, splits)
     results = summary_of(people)
     if out is not None:
         report.write_comparison(out, results, people, splits)
@@ -76,9 +77,9 @@ def curves(
     """Scores by the amount of a person's own data, and by other people and the data of each."""
     settings = _checked(configured(config, options, window), out, folds)
     with running(jobs, scheduler):
-        table, settings = ready_to_split(load_table(source, settings, cache=cache), settings)
-        splits = _splits(table, split, folds, ("personal", "universal"))
-        results = learning_curves(table, settings, splits)
+        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
+        splits = _splits(rows.whole, split, folds, ("personal", "universal"))
+        results = learning_curves(rows, settings, splits)
     if out is not None:
         report.write_curves(out, results, splits)
     return results
@@ -109,9 +110,9 @@ def sweep(
     tables = []
     with running(jobs, scheduler):
         for cut in [configured(settings, {}, window) for window in windows]:
-            table, settled = ready_to_split(load_table(logs, cut, cache=cache), cut)
-            folded = split_table(table, split, folds)
-            tables.append(scores_and_times(table, settled, learners, folded))
+            rows = labelled_rows(logs, cut, cache=cache, window_given=True, to_test=True)
+            folded = split_table(rows.whole, split, folds)
+            tables.append(scores_and_times(rows, cut, learners, folded))
     results = pd.concat(tables, ignore_index=True)
     if out is not None:
         report.write_sweep(out, results, {settings.personalisation.model: folded})

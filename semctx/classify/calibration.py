@@ -5,11 +5,12 @@ from typing import Self
 import numpy as np
 from scipy.optimize import minimize
 
-from annotator.arrays import Array, Floats, Ints
+from annotator.arrays import Array, Floats, Ints, Mask
 from semctx.support.stored import Stored
 
 _FOLDS = 3
 _MOST_ROWS = 10_000
+_MOST_NEW_SHARE = 0.1
 
 
 class Calibration(Stored):
@@ -42,14 +43,37 @@ class Calibration(Stored):
 
 
 def calibration_folds(y: Ints, days: Array | None) -> Ints:
-    """Whole days if there are several; otherwise each class's first, middle and last third."""
-    if (
-        days is not None
-        and len(numbers := np.unique(days, return_inverse=True)[1])
-        and numbers.any()
-    ):
-        return numbers % _FOLDS
+    """Whole days if enough classes recur; otherwise each class's first, middle and last third."""
+    if days is not None and days_can_be_held_out(y, days):
+        return _folds_of_days(days)
     folds = np.zeros(len(y), int)
     for code, count in enumerate(np.bincount(y)):
         folds[y == code] = np.arange(count) * _FOLDS // count
     return folds
+
+
+def days_can_be_held_out(y: Ints, days: Array) -> bool:
+    """Whether at least two classes, with half of the rows, occur in several folds of days.
+
+    Otherwise a held-out day mostly shows what the other days cannot teach.
+    """
+    occurs = np.zeros((y.max(initial=0) + 1, _FOLDS), bool)
+    occurs[y, _folds_of_days(days)] = True
+    recurs = occurs.sum(axis=1) > 1
+    return bool(recurs.sum() >= min(2, len(recurs)) and 2 * recurs[y].sum() >= len(y))
+
+
+def rows_to_calibrate_on(seen: Mask) -> Ints:
+    """The held-out rows whose class their fold had `seen`, and some of the others.
+
+    A new day does bring new activities, which should cost confidence. But the final model knows
+    every fold's classes, so such rows may not outweigh what it does know.
+    """
+    new = np.flatnonzero(~seen)
+    count = min(len(new), int(seen.sum() * _MOST_NEW_SHARE / (1 - _MOST_NEW_SHARE)))
+    spread = new[np.linspace(0, len(new) - 1, count).astype(int)]
+    return np.sort(np.append(np.flatnonzero(seen), spread))
+
+
+def _folds_of_days(days: Array) -> Ints:
+    return np.unique(days, return_inverse=True)[1] % _FOLDS

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_consistent_length
 
 from annotator.arrays import Array, Floats, Ints
 from semctx.classify.base import ProbabilisticClassifier
-from semctx.classify.calibration import Calibration, calibration_folds
+from semctx.classify.calibration import Calibration, calibration_folds, rows_to_calibrate_on
 from semctx.classify.level import Level, LevelClassifier
 from semctx.support.stored import Stored, StoredArray
 
@@ -107,7 +107,8 @@ class TwoLevelClassifier(ProbabilisticClassifier):
             test = folds == fold
             hierarchy = self._fit_levels(X[~test], y[~test], group_of)
             held_out[np.ix_(test, np.unique(y[~test]))] = hierarchy.predict_proba(X[test])
-        return Calibration.fit(held_out, y)
+        rows = rows_to_calibrate_on(held_out[np.arange(len(y)), y] > 0)
+        return Calibration.fit(held_out[rows], y[rows])
 
 
 def _fit_level(estimator: BaseEstimator | None, X: Floats, y: Array) -> Any:

@@ -1,14 +1,15 @@
 """The commands that make a model, apply it and score it."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import semctx
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
-from semctx.cli.summaries import rows_of, say_model, say_scores
+from semctx.cli.summaries import rows_of, say_description, say_model, say_scores
 
 app = typer.Typer()
 
@@ -42,7 +43,7 @@ def train(
             jobs=jobs,
             scheduler=scheduler,
         )
-    say_model(model, output)
+    say_model(semctx.info(model), output)
 
 
 @app.command()
@@ -128,6 +129,23 @@ def evaluate(
 
 
 @app.command()
+def info(
+    source: Annotated[Path, Argument(metavar="MODEL|LOGS|TABLE", help="What to describe.")],
+    config: opt.Config = "default",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+) -> None:
+    """Show whose a model, logs or a table are, and their sensors and activities."""
+    with reporting():
+        description = semctx.info(
+            source, config=config, timezone=timezone, user=user, format=format, labels=labels
+        )
+    say_description(description)
+
+
+@app.command()
 def personalise(
     model: opt.Model,
     source: opt.Source,
@@ -154,4 +172,4 @@ def personalise(
             jobs=jobs,
             scheduler=scheduler,
         )
-    say_model(light, output)
+    say_model(semctx.info(light), output)

@@ -6,18 +6,82 @@ from typing import Any
 from annotator.errors import counted, listed
 from semctx.cli.console import say
 
+_HELD_OUT = {
+    "days": "On held-out days",
+    "parts": "On held-out parts of the same days, which flatters it",
+    "people": "On people who were held out",
+}
 
-def say_model(model: Any, path: Path) -> None:
-    activities = counted(len(model.activities), "activity", "activities")
-    say(f"Wrote {path}: {activities}, for {listed(model.users, 3) or 'anyone'}.")
+
+def say_model(description: dict[str, Any], path: Path) -> None:
+    activities = counted(len(description["activities"]), "activity", "activities")
+    say(f"Wrote {path}: {activities}, for {listed(description['users'], 3) or 'anyone'}.")
+    _say_labels(description)
+
+
+def say_description(description: dict[str, Any]) -> None:
+    users, sensors = listed(description["users"], 3), description["sensors"]
+    if description["kind"] == "model":
+        say(f"A model for {users or 'anyone'}, on windows of {description['window_s']:g} s.")
+        say(f"Features: {', '.join(f'{count} of {sensor}' for sensor, count in sensors.items())}.")
+    elif description["rows"]:
+        kind = "Logs" if description["kind"] == "logs" else "A table"
+        dates = ", from {} to {}".format(*description["dates"]) if description["dates"] else ""
+        say(f"{kind} of {users}{dates}.")
+        windows = f"{counted(description['rows'], 'window')} of {description['window_s']:g} s"
+        say(f"{windows}, {description['labelled_rows']:,} labelled.")
+        say(f"Windows with each sensor: {', '.join(f'{s} {n:,}' for s, n in sensors.items())}.")
+    else:
+        say("The logs have no readings outside the times when a prompt was being answered.")
+    _say_labels(description)
+
+
+def _say_labels(description: dict[str, Any]) -> None:
+    activities = description["activities"]
+    several = any((counts["users"] or 0) > 1 for counts in activities.values())
+    if any(counts["minutes"] for counts in activities.values()):
+        header = ["activity", "minutes", *(["person-days", "users"] if several else ["days"])]
+        rows = [
+            [
+                name,
+                f"{counts['minutes'] or 0:,.1f}",
+                f"{counts['days'] or 0:,}",
+                counts["users"] or 0,
+            ]
+            for name, counts in activities.items()
+        ]
+        say(f"\n{_aligned([header, *(row[: len(header)] for row in rows)])}\n")
+    elif activities:
+        say(f"Activities: {', '.join(activities)}.")
+    if score := description.get("held_out"):
+        where = _HELD_OUT[score["held_out"]]
+        say(f"{where}, the model was right {score['accuracy']:.0%} of the time.")
+        say(
+            f"Always guessing the commonest activity was right {score['baseline']:.0%} of the time."
+        )
+    for sentence in description["advice"]:
+        say(sentence)
+
+
+def _aligned(rows: list[list[Any]]) -> str:
+    first, *widths = (max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, map(str, cells), widths)])
+        for name, *cells in rows
+    )
 
 
 def rows_of(table: Any, noun: str) -> str:
     return f"{counted(len(table), noun)} of {listed(table['user'].unique(), 3)}"
 
 
+def _scores(scores: dict[str, Any]) -> str:
+    return f"macro F {scores['macro_f']:.3f}, accuracy {scores['accuracy']:.1%}"
+
+
 def say_scores(metrics: dict[str, Any]) -> None:
     for name, scores in metrics["splits"].items():
-        say(f"{name}: macro F {scores['macro_f']:.3f}, accuracy {scores['accuracy']:.1%}")
+        say(f"{name}: {_scores(scores)}")
+        say(f"  Always guessing the commonest activity: {_scores(scores['baseline'])}")
     for note in metrics["notes"]:
         say(note)

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from annotator.errors import InputError
+from annotator.errors import DataWarning, InputError
 from annotator.readers.files import single_file
 from annotator.readers.inputs import note_input
 from annotator.readers.path_labels import LABELS_FROM_PATH
 from annotator.readers.tables.encoding import to_utf8
+from semctx.config.idle import idle_settings
 from semctx.config.settings import Config
 from semctx.support.resources import STARTER, bundled
 
@@ -34,8 +36,18 @@ def load_config(config: ConfigLike = "default") -> Config:
     if isinstance(config, Config):
         return config
     if isinstance(config, Mapping):
-        return _validated(_resolved(dict(config), Path(), 0), "The config")
-    return _validated(_preset_or_file(config, Path(), 0), str(config))
+        loaded = _validated(_resolved(dict(config), Path(), 0), "The config")
+        parent: str | os.PathLike[str] = str(config.get("extends", "default"))
+    else:
+        loaded = _validated(_preset_or_file(config, Path(), 0), str(config))
+        parent = config
+    for remark in idle_settings(loaded, _preset_behind(parent, Path())):
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return loaded
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in bundled("configs").glob("*.toml"))
 
 
 def with_options(config: Config, changes: Mapping[str, Any]) -> Config:
@@ -75,6 +87,14 @@ def _preset_or_file(name: str | os.PathLike[str], base: Path, depth: int) -> dic
         raise InputError(f"{path} extends itself, directly or by way of others.")
     is_root = path == bundled("configs") / "default.toml"
     return _resolved(_parsed(path), path.parent, depth, is_root=is_root)
+
+
+def _preset_behind(name: str | os.PathLike[str], base: Path) -> Config:
+    """The preset of that name, or the one that the file extends, directly or by way of others."""
+    path = _locate(name, base, "")
+    if path.parent == bundled("configs"):
+        return _validated(_preset_or_file(name, base, 0), str(name))
+    return _preset_behind(str(_parsed(path).get("extends", "default")), path.parent)
 
 
 def _resolved(

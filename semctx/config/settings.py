@@ -123,10 +123,10 @@ class PopulationSettings(Settings):
 
 
 class MicroSettings(Settings):
-    upper: Literal["none", "hmm", "features"] = "none"
+    upper: Literal["none", "hmm", "features", "likelihoods"] = "none"
     lower: Literal["codebook", "starter"] = "codebook"
     window_s: float = Field(default=4.0, ge=1)
-    codes: int = Field(default=6, ge=2, le=64)
+    codes: Annotated[int, Field(ge=2, le=64)] | Literal["auto"] = "auto"
 
 
 class SmoothingSettings(Settings):

@@ -7,33 +7,31 @@ import pandas as pd
 
 from annotator.errors import InputError, listed
 from semctx.config import Config, with_options
-from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
-from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days
 from semctx.training.columns import usable_features
 
 ENOUGH_DAYS = 4
-_PLACES_BY_SENSOR = {"gps": POSITION_COLUMNS, "wifi": [FINGERPRINT_COLUMN]}
 
 
-def without_each_sensor(table: pd.DataFrame, config: Config, split: Split) -> dict[str, Any]:
+def without_each_sensor(rows: Rows, config: Config, split: Split) -> dict[str, Any]:
     """The scores of the classifier on its own, trained again without one source at a time."""
-    config = bare(config)
+    config, table = bare(config), rows.trimmed
     features = usable_features(table.dropna(subset="activity"), config.features)
     sensors = list(dict.fromkeys(name.partition(".")[0] for name in features))
     trials = {}
     for sensor in sensors if len(sensors) > 1 else ():
-        own = [*table.filter(regex=rf"^{sensor}\."), *_PLACES_BY_SENSOR.get(sensor, [])]
-        trials[sensor] = (table.drop(columns=own, errors="ignore"), config)
+        trials[sensor] = (rows.without(columns_of([sensor], table.columns)), config)
     if config.features.time_of_day and table["utc_offset_s"].notna().any():
-        trials["time of day"] = (table, with_options(config, {"features": {"time_of_day": False}}))
+        trials["time of day"] = (rows, with_options(config, {"features": {"time_of_day": False}}))
     scores = {}
-    for name, (rows, settings) in trials.items():
+    for name, (kept, settings) in trials.items():
         try:
             scores[name] = asdict(
-                headline(held_out_predictions(rows, settings, split, "Trying without each sensor"))
+                headline(held_out_predictions(kept, settings, split, "Trying without each sensor"))
             )
         except InputError:
             continue  # some fold has nothing else to learn from, or the model cannot do without

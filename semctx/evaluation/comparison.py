@@ -9,7 +9,7 @@ import pandas as pd
 from annotator.progress import track
 from semctx.config import Config
 from semctx.evaluation import metrics
-from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
 from semctx.evaluation.splits import Split
 
 
@@ -18,13 +18,13 @@ def name_of(learner: Any) -> str:
 
 
 def compare_models(
-    table: pd.DataFrame, config: Config, learners: Sequence[Any], splits: dict[str, Split]
+    rows: Rows, config: Config, learners: Sequence[Any], splits: dict[str, Split]
 ) -> pd.DataFrame:
     """A row for each learner, kind of model and person. `splits` has each kind's split."""
     runs, tables = list(product(learners, splits)), []
     for learner, model in track(runs, "Comparing", len(runs)):
         tested = bare(config, model, learner=learner)
-        predictions = held_out_predictions(table, tested, splits[model], "Testing")
+        predictions = held_out_predictions(rows, tested, splits[model], "Testing")
         scores = metrics.person_scores(predictions).rename_axis("user")
         scores["vote_errors"] = metrics.majority_vote_errors(predictions)
         named = {(name_of(learner), model): scores}

@@ -1,30 +1,86 @@
 """Train on one side of each fold and predict the other."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
 import numpy as np
 import pandas as pd
 
+from annotator.arrays import Mask
+from annotator.errors import InputError
 from annotator.labels import tidy_labels
 from semctx.config import Config, with_options
 from semctx.evaluation.splits import Fold, Split
 from semctx.model.prediction import context_of
 from semctx.parallel import each
-from semctx.tables.contract import with_labels
+from semctx.tables.columns import LABEL_COLUMNS
+from semctx.tables.times import local_days
+from semctx.training.baseline import commonest_activities
 from semctx.training.train import train_model
 
 
-def ready_to_split(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
-    """The table in order with its labels in their final spelling, and a config that leaves them
-    so: an alias must not be applied twice."""
-    table = with_labels(table, config).sort_values(
-        ["user", "time"], kind="stable", ignore_index=True
-    )
-    return table, config.model_copy(update={"logs": config.logs.model_copy(update={"aliases": {}})})
+@dataclass(frozen=True)
+class Rows:
+    """Each window as `predict` sees it (`whole`) and as `train` does (`trimmed`).
+
+    From logs, a labelled window keeps only the readings that its label covers, which a prediction
+    cannot know. Both tables have the labels. A window has the same index in both, and `whole`'s
+    index counts its rows, so folds are masks over `whole`.
+    """
+
+    whole: pd.DataFrame
+    trimmed: pd.DataFrame
+
+    @classmethod
+    def of(cls, labelled: pd.DataFrame, whole: pd.DataFrame | None = None) -> Self:
+        """`labelled` is a result of `with_labels`; `whole` has the same logs without labels."""
+        if whole is None:
+            return cls(labelled, labelled)
+        keys = ["user", "time"]
+        rows = whole.drop(columns=LABEL_COLUMNS).merge(
+            labelled[keys + LABEL_COLUMNS], "outer", keys
+        )
+        index = pd.MultiIndex.from_frame(rows[keys]).get_indexer(
+            pd.MultiIndex.from_frame(labelled[keys])
+        )
+        # Cutting a long sound at a label's edge can make a window that only `labelled` has.
+        rows = rows.fillna(labelled[["end", "utc_offset_s"]].set_axis(index))
+        return cls(rows, labelled.set_axis(index))
+
+    def for_training(self, chosen: Mask) -> pd.DataFrame:
+        return self.trimmed[chosen[self.trimmed.index]]
+
+    def without(self, columns: list[str]) -> Self:
+        return type(self)(
+            *(t.drop(columns=columns, errors="ignore") for t in (self.whole, self.trimmed))
+        )
+
+
+class Trial(NamedTuple):
+    """One model's share of a fold. It trains on the `unlabelled` rows without their labels."""
+
+    fold: int
+    train: Mask
+    unlabelled: Mask
+    test: Mask
 
 
 def bare(config: Config, model: str | None = None, **classifier: object) -> Config:
-    """The classifier on its own, for comparisons: no population model, smoothing or calibration."""
+    """The classifier on its own, with no population model, smoothing or calibration.
+
+    The `classifier` settings hold for both levels, whatever a level's own table says.
+    """
+    levels = {
+        level: {
+            key: value
+            for key, value in classifier.items()
+            if key in getattr(config.classifier, level)
+        }
+        for level in ("group_level", "activity_level")
+    }
     changes = {
-        "classifier": {"calibrate": False, "also": [], **classifier},
+        "classifier": {"calibrate": False, "also": [], **classifier, **levels},
         "population_model": {"learners": []},
         "smoothing": {"method": "none"},
         "personalisation": {"model": model, "starts_on": None} if model else {},
@@ -33,19 +89,71 @@ def bare(config: Config, model: str | None = None, **classifier: object) -> Conf
 
 
 def held_out_predictions(
-    table: pd.DataFrame, config: Config, split: Split, step: str, *, online: bool = False
+    rows: Rows, config: Config, split: Split, step: str, *, online: bool = False
 ) -> pd.DataFrame:
-    """The context of each labelled test row, with its `truth` and `fold`."""
+    """The context of each labelled test row, with its `truth`, `baseline` guess and `fold`."""
 
-    def predict(fold: Fold) -> pd.DataFrame:
+    def predict(trial: Trial) -> pd.DataFrame:
+        train, test = training_rows(rows, trial), rows.whole[trial.test]
+        model = train_model(train, config, only=list(test["user"].unique()))
+        context = context_of(
+            model, test.drop(columns=LABEL_COLUMNS, errors="ignore"), online=online
+        )
+        others = {f"true_{name}": tidy_labels(test[name], {}) for name in model.also}
+        baseline = commonest_activities(train, test["user"])
+        context = context.assign(
+            truth=test["activity"], **others, fold=trial.fold, baseline=baseline
+        )
+        return context.dropna(subset="truth")
+
+    contexts = each(predict, list(trials_of(rows.whole, config, split)), step)
+    return pd.concat(contexts).sort_index().reset_index(drop=True)
+
+
+def training_rows(rows: Rows, trial: Trial) -> pd.DataFrame:
+    train = rows.for_training(trial.train)
+    if not trial.unlabelled.any():
+        return train
+    unlabelled = rows.whole[trial.unlabelled].drop(columns=LABEL_COLUMNS, errors="ignore")
+    return pd.concat([train, unlabelled]).sort_index()
+
+
+def trials_of(table: pd.DataFrame, config: Config, split: Split) -> Iterator[Trial]:
+    labelled, nothing = table["activity"].notna().to_numpy(), np.zeros(len(table), bool)
+    for number, fold in enumerate(split.folds):
         # Unlabelled rows are predicted too. Where the labels are must not steer the smoothing.
-        test = table[fold.test]
-        test = test[test["user"].isin(test.dropna(subset="activity")["user"])]
-        fitted = train_model(table[fold.train], config, only=list(test["user"].unique()))
-        context = context_of(fitted, test.drop(columns="activity"), online=online)
-        others = {f"true_{name}": tidy_labels(test[name], {}) for name in fitted.also}
-        return context.assign(truth=test["activity"], **others).dropna(subset="truth")
+        test = fold.test & table["user"].isin(table["user"][fold.test & labelled]).to_numpy()
+        if config.personalisation.model == "universal":
+            yield from _universal_trials(table, config, number, Fold(fold.train, test))
+        else:
+            yield Trial(number, fold.train, nothing, test)
 
-    contexts = each(predict, split.folds, step)
-    fold = np.repeat(np.arange(len(contexts)), [len(context) for context in contexts])
-    return pd.concat(contexts).assign(fold=fold).sort_index().reset_index(drop=True)
+
+def _universal_trials(
+    table: pd.DataFrame, config: Config, number: int, fold: Fold
+) -> Iterator[Trial]:
+    """No part of a universal model, nor its tuning, may learn from the tested person's labels."""
+    settings, user = config.personalisation, table["user"]
+    labelled, nothing = table["activity"].notna().to_numpy(), np.zeros(len(table), bool)
+    by_features = settings.similar_people and settings.similar_by == "features"
+    trained = set(user[fold.train])
+    for name in [name for name in user[fold.test].unique() if name in trained]:
+        own = (user == name).to_numpy()
+        if not labelled[fold.train & ~own].any():
+            raise InputError("Testing a universal model needs labels from at least two people.")
+        yield Trial(
+            number, fold.train & ~own, fold.train & own if by_features else nothing, fold.test & own
+        )
+    unseen = fold.test & ~user.isin(trained).to_numpy()
+    # Half of a new person's rows find the people who are like them, for testing the other half.
+    halves = _halves(table) if by_features else nothing
+    for test in (unseen & halves, unseen & ~halves):
+        if labelled[test].any():
+            yield Trial(number, fold.train, unseen & ~test, test)
+
+
+def _halves(table: pd.DataFrame) -> Mask:
+    """Every other day of each person, or the later half of their only day."""
+    days = pd.Series(local_days(table), table.index).groupby(table["user"])
+    later = table.groupby("user")["time"].rank(pct=True) > 0.5
+    return np.where(days.transform("nunique") > 1, days.rank(method="dense") % 2 == 0, later)

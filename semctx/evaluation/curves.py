@@ -8,16 +8,17 @@ import pandas as pd
 from annotator.arrays import Mask
 from annotator.progress import track
 from semctx.config import Config, with_options
-from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Fold, Split
 
 
-def learning_curves(table: pd.DataFrame, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
+def learning_curves(data: Rows, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
     """A row for each kind of model in `splits`, number of people and amount of data.
 
     The test rows stay the same. Training gets each person's first rows of each activity.
     """
+    table = data.whole
     config = with_options(config, {"personalisation": {"min_rows": 0}})
     usual = int(table.groupby(["user", "activity"]).size().quantile(0.9))
     points = [("personal", 1, rows) for rows in _growing(usual, 2)]
@@ -37,7 +38,7 @@ def learning_curves(table: pd.DataFrame, config: Config, splits: dict[str, Split
             for seed, fold in enumerate(splits[model].folds)
         ]
         split = replace(splits[model], folds=folds)
-        scores = headline(held_out_predictions(table, bare(config, model), split, "Testing"))
+        scores = headline(held_out_predictions(data, bare(config, model), split, "Testing"))
         minutes = np.mean([_minutes_each(table[fold.train]) for fold in folds])
         point = {"model": model, "people": people, "rows_per_activity": rows}
         results.append(point | {"minutes_each": minutes} | asdict(scores))

@@ -8,26 +8,25 @@ import pandas as pd
 from annotator.errors import InputError
 from semctx.config import Config
 from semctx.evaluation import advice, confidence, metrics
-from semctx.evaluation.cross_validation import bare, held_out_predictions, ready_to_split
+from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
 from semctx.evaluation.splits import split_table
 
 
 @dataclass(frozen=True)
 class Evaluation:
     """`metrics` is the content of metrics.json. `predictions` is the context of each scored row,
-    with its `truth` and `fold`."""
+    with its `truth`, its `fold` and the `baseline`'s guess."""
 
     metrics: dict[str, Any]
     predictions: pd.DataFrame
 
 
 def evaluate_table(
-    table: pd.DataFrame, config: Config, split_name: str, *, online: bool = False
+    rows: Rows, config: Config, split_name: str, *, online: bool = False
 ) -> Evaluation:
-    table, settled = ready_to_split(table, config)
-    split = split_table(table, split_name)
+    split = split_table(rows.whole, split_name)
     step = f"Testing on {split.name}"
-    predictions = held_out_predictions(table, settled, split, step, online=online)
+    predictions = held_out_predictions(rows, config, split, step, online=online)
     splits = {split.name: _summary(predictions, split.description)}
     notes, label_days = list(split.notes), advice.label_days(predictions)
     if split.name == "days" and not split.notes:
@@ -35,15 +34,15 @@ def evaluate_table(
 
     if split.name == "shuffled":
         try:
-            days = split_table(table, "days")
+            days = split_table(rows.whole, "days")
         except InputError as error:
             notes.append(f"There is no figure for unseen days. {error}")
         else:
-            on_days = held_out_predictions(table, settled, days, "Testing on days", online=online)
+            on_days = held_out_predictions(rows, config, days, "Testing on days", online=online)
             splits["days"] = _summary(on_days, days.description)
             notes += days.notes
     by_levels = {
-        levels: held_out_predictions(table, bare(settled, levels=levels), split, "Comparing levels")
+        levels: held_out_predictions(rows, bare(config, levels=levels), split, "Comparing levels")
         for levels in (1, 2)
     }
 
@@ -52,6 +51,7 @@ def evaluate_table(
         "split": split.name,
         "online": online,
         **asdict(metrics.headline(predictions)),
+        "baseline": _baseline(predictions),
         "rows": len(predictions),
         "folds": len(split.folds),
         "notes": notes,
@@ -80,7 +80,7 @@ def evaluate_table(
             "answers": confidence.answer_scores(predictions, taxonomy),
         },
         "also": _other_answers(predictions, config),
-        "without": advice.without_each_sensor(table, settled, split),
+        "without": advice.without_each_sensor(rows, config, split),
         "label_days": label_days.to_dict("records"),
         "config": config.model_dump(mode="json", exclude={"extrasensory"}, fallback=repr),
     }
@@ -98,7 +98,13 @@ def _other_answers(predictions: pd.DataFrame, config: Config) -> dict[str, Any]:
 
 
 def _summary(predictions: pd.DataFrame, description: str) -> dict[str, Any]:
-    return {**asdict(metrics.headline(predictions)), "description": description}
+    scores = asdict(metrics.headline(predictions))
+    return {**scores, "baseline": _baseline(predictions), "description": description}
+
+
+def _baseline(predictions: pd.DataFrame) -> dict[str, float]:
+    """The scores of always guessing the commonest activity of the training rows."""
+    return asdict(metrics.headline(predictions.assign(activity=predictions["baseline"])))
 
 
 def _matrix(counts: pd.DataFrame) -> dict[str, Any]:

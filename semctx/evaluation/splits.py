@@ -34,7 +34,7 @@ class Split:
 def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Split:
     """Folds over all rows, labelled or not. Those without labels on both sides are left out.
 
-    `count` is the most folds, if not the split's usual number. `forward` has one for each day.
+    `count` is the most folds, if not the split's usual number. `forward` has one for each date.
     """
     if name not in _SPLITS:
         raise InputError(f"Unknown split {name!r}. Choose from {listed(_SPLITS)}.")
@@ -44,15 +44,11 @@ def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Spl
     )
     labelled = table["activity"].notna().to_numpy()
     folds = [
-        Fold(number < fold if name == "forward" else number != fold, number == fold)
+        _from_the_past(table, number == fold)
+        if name == "forward"
+        else Fold(number != fold, number == fold)
         for fold in np.unique(number[labelled])
     ]
-    if name == "forward":
-        # Nobody is tested before they have labels of their own.
-        user = table["user"]
-        folds = [
-            Fold(f.train, f.test & user.isin(user[f.train & labelled]).to_numpy()) for f in folds
-        ]
     folds = [fold for fold in folds if labelled[fold.train].any() and labelled[fold.test].any()]
     if not folds:
         raise InputError(f"The {name} split needs {needs}.")
@@ -93,7 +89,17 @@ def _bout_turns(person: pd.DataFrame) -> Ints:
 
 
 def _forward(table: pd.DataFrame, _: int) -> tuple[Ints, list[str]]:
-    return day_numbers(table), ["Each person's first labelled day has no past, and is not scored."]
+    return local_days(table), ["Each person's first labelled day has no past, and is not scored."]
+
+
+def _from_the_past(table: pd.DataFrame, on_date: Mask) -> Fold:
+    """Training rows end before the first test row begins, in whichever time zone that is.
+
+    Nobody is tested before they have labels of their own.
+    """
+    train = (table["end"] <= table["time"][on_date].min()).to_numpy()
+    labellers = table["user"][train & table["activity"].notna()]
+    return Fold(train, on_date & table["user"].isin(labellers).to_numpy())
 
 
 def _people(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
@@ -115,7 +121,7 @@ _SPLITS: dict[str, tuple[Callable[[pd.DataFrame, int], tuple[Ints, list[str]]], 
     ),
     "forward": (
         _forward,
-        "Each day is predicted from the days before it.",
+        "Each date is predicted from what everyone had recorded before it.",
         "labels on at least two days of one person",
     ),
     "people": (

@@ -9,23 +9,30 @@ import pandas as pd
 
 from semctx.config import Config
 from semctx.evaluation.comparison import name_of
-from semctx.evaluation.cross_validation import bare, held_out_predictions
+from semctx.evaluation.cross_validation import (
+    Rows,
+    bare,
+    held_out_predictions,
+    training_rows,
+    trials_of,
+)
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
 from semctx.training.train import train_model
 
 
 def scores_and_times(
-    table: pd.DataFrame, config: Config, learners: Sequence[Any], split: Split
+    rows: Rows, config: Config, learners: Sequence[Any], split: Split
 ) -> pd.DataFrame:
     """A row for each learner. The time is that of training for the first fold, with nothing else
     running."""
-    results, fold = [], split.folds[0]
+    results, first = [], next(trials_of(rows.whole, config, split))
+    train, users = training_rows(rows, first), list(rows.whole["user"][first.test].unique())
     for learner in learners:
         tested = bare(config, learner=learner)
-        scores = headline(held_out_predictions(table, tested, split, "Testing"))
+        scores = headline(held_out_predictions(rows, tested, split, "Testing"))
         start = time.perf_counter()
-        train_model(table[fold.train], tested, only=list(table["user"][fold.test].unique()))
+        train_model(train, tested, only=users)
         results.append(
             {
                 "window_s": config.window_s,

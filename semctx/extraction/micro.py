@@ -21,9 +21,9 @@ _MOST_SLOTS = 1000
 
 
 def micro_columns(windows: Windows, settings: MicroSettings) -> pd.DataFrame:
-    slots = _slots_of(windows, settings.window_s)
+    slots, count = _slots_of(windows, settings.window_s), len(windows.start_ns)
     if settings.lower == "codebook":
-        channels = _codebook_channels(accelerometer_columns(slots, FeatureSettings()))
+        channels = _codebook_channels(accelerometer_columns(slots, FeatureSettings()), count)
     else:
         from semctx.model.file import read_model_file  # scikit-learn is slow to import
 
@@ -32,7 +32,6 @@ def micro_columns(windows: Windows, settings: MicroSettings) -> pd.DataFrame:
         probabilities = starter.classifier_for("").predict_proba(slots.index().join(features))
         probabilities[features["acc.motion_std"].isna()] = np.nan
         channels = pd.DataFrame(probabilities, columns=starter.activities)
-    count = len(windows.start_ns)
     names = micro_names(range(len(channels) // count), list(channels))
     return pd.DataFrame(channels.to_numpy().reshape(count, -1), columns=names)
 
@@ -50,10 +49,16 @@ def _slots_of(windows: Windows, slot_s: float) -> Windows:
     return replace(windows, start_ns=start_ns, length_ns=length_ns)
 
 
-def _codebook_channels(features: pd.DataFrame) -> pd.DataFrame:
+def _codebook_channels(features: pd.DataFrame, windows: int) -> pd.DataFrame:
     """How hard, how jerkily and how rhythmically the phone moves, however it is turned."""
-    sizes = np.log(features[["acc.motion_std", "acc.jerk"]] + _SENSOR_NOISE_M_S2)
+    sizes = features[["acc.motion_std", "acc.jerk"]]
+    # A few readings a second are too slow for any rhythm, but still show how hard the phone moves.
+    framed = sizes["acc.motion_std"].notna().to_numpy().reshape(windows, -1)
+    slow = (~framed.any(axis=1)).repeat(framed.shape[1])
+    spread = np.sqrt(features[[f"acc.var_{axis}" for axis in "xyz"]].sum(axis=1, min_count=3))
+    sizes = sizes.fillna(dict.fromkeys(sizes, spread[slow]))
     # The rhythm of a phone at rest is that of noise.
     rhythm = features[["acc.dominant_hz", "acc.periodicity"]].fillna(0)
-    rhythm = rhythm.mul(np.tanh(features["acc.motion_std"]), axis=0)
-    return sizes.join(rhythm).rename(columns=lambda name: name.removeprefix("acc."))
+    rhythm = rhythm.mul(np.tanh(sizes["acc.motion_std"]), axis=0)
+    channels = np.log(sizes + _SENSOR_NOISE_M_S2).join(rhythm)
+    return channels.rename(columns=lambda name: name.removeprefix("acc."))

@@ -21,17 +21,23 @@ class Thresholds(Stored):
     group: StoredArray
 
     @classmethod
-    def fit(cls, probabilities: Floats, y: Ints, groups: Array) -> Self:
-        """Groups are judged on the rows that are left when the activities are answered."""
-        said, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
+    def fit(cls, probabilities: Floats, y: Ints, groups: Array, *, wary: bool = False) -> Self:
+        """Groups are judged on the rows that are left when the activities are answered.
+
+        If `wary`, the answered rows' own confidence must reach the precision too. With little
+        evidence left, a lucky run of rows could reach it by chance.
+        """
+        best, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
         of_group = _group_confidence(probabilities, groups)
-        right, group_right = said == y, groups[said] == groups[y]
+        right, group_right = best == y, groups[best] == groups[y]
         by_confidence, by_group = (np.argsort(-c, kind="stable") for c in (confidence, of_group))
         activity, group = [], []
         for precision in _PRECISIONS:
-            activity.append(_least(confidence[by_confidence], right[by_confidence], precision))
+            activity.append(
+                _least(confidence[by_confidence], right[by_confidence], precision, wary)
+            )
             left = by_group[((confidence < activity[-1]) & (of_group > 0))[by_group]]
-            group.append(_least(of_group[left], group_right[left], precision))
+            group.append(_least(of_group[left], group_right[left], precision, wary))
         return cls(activity=np.array(activity), group=np.array(group))
 
 
@@ -51,12 +57,12 @@ def answer_or_abstain(
     if thresholds:
         percent = np.searchsorted(_PRECISIONS, precision - 1e-9)
         least, least_for_group = thresholds.activity[percent], thresholds.group[percent]
-    said = probabilities.argmax(axis=1)
+    best = probabilities.argmax(axis=1)
     sure = [
         probabilities.max(axis=1) >= least,
         _group_confidence(probabilities, groups) >= least_for_group,
     ]
-    return np.select(sure, [np.array(activities, object)[said], groups[said]], UNKNOWN)
+    return np.select(sure, [np.array(activities, object)[best], groups[best]], UNKNOWN)
 
 
 def _group_confidence(probabilities: Floats, groups: Array) -> Floats:
@@ -65,9 +71,11 @@ def _group_confidence(probabilities: Floats, groups: Array) -> Floats:
     return np.where(fellows.sum(axis=1) > 1, (probabilities * fellows).sum(axis=1), -1)
 
 
-def _least(falling: Floats, right: Mask, precision: float) -> float:
+def _least(falling: Floats, right: Mask, precision: float, wary: bool) -> float:
     # One more row counts as wrong, so that a few lucky ones promise nothing.
     enough = np.cumsum(right) / (np.arange(len(right)) + 2) >= precision
+    if wary:
+        enough &= np.cumsum(falling) / (np.arange(len(right)) + 1) >= precision
     reached = np.flatnonzero(enough & changes(falling[::-1])[::-1])  # equals go together
     if right.all():
         return float(falling.min(initial=precision)) if len(reached) else precision

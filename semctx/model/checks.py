@@ -1,13 +1,14 @@
 """Whether a table suits a model."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from annotator.errors import DataWarning, InputError, listed
+from annotator.errors import DataWarning, InputError, counted, listed
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
+from semctx.tables.times import window_lengths_s
 
 
 def needed_columns(model: FittedModel, users: Iterable[str]) -> list[str]:
@@ -30,27 +31,36 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     """Refuse a table that the model cannot read, and warn of one that it will read badly."""
     users = table["user"].unique()
     check_columns(model, table, users)
-    remarks = []
-    unseen = [user for user in users if user not in (*model.classifiers, *model.fallback_users)]
-    if unseen and model.config.personalisation.model == "personal":
-        stand_in = (
-            "the part trained on everyone" if model.fallback else f"{listed(model.classifiers)}'s"
-        )
-        remarks.append(f"The model has no part for {listed(unseen)}, and uses {stand_in}.")
-    if model.traits and (unknown := [user for user in users if user not in model.traits]):
-        remarks.append(f"The model has no traits for {listed(unknown)}. Give them with --config.")
-    if any(model.classifier_for(user).places for user in users) and not set(PLACE_COLUMNS) & set(
-        table
-    ):
-        remarks.append("The table has no place.* columns, so the model cannot use its places.")
-    window_s = (table["end"] - table["time"]).median().total_seconds()
-    if len(table) and window_s != model.config.window_s:
-        remarks.append(
-            f"The model learnt from windows of {model.config.window_s:g} s, not {window_s:g} s."
-        )
-    if blank := int(table[needed_columns(model, users)].isna().all(axis=1).sum()):
-        remarks.append(
-            f"{blank} of {len(table)} rows have none of the model's features, so they are guessed."
-        )
-    for remark in remarks:
+    for remark in [*_about_users(model, table, users), *_about_rows(model, table)]:
         warnings.warn(remark, DataWarning, stacklevel=3)
+
+
+def _about_users(model: FittedModel, table: pd.DataFrame, users: Sequence[str]) -> Iterator[str]:
+    settings = model.config.personalisation
+    unseen = [user for user in users if user not in (*model.classifiers, *model.fallback_users)]
+    if unseen and (settings.model == "personal" or settings.similar_people):
+        stand_in = (
+            "the one trained on everyone" if model.fallback else f"{listed(model.classifiers)}'s"
+        )
+        yield f"The model has no part for {listed(unseen)}, and uses {stand_in}."
+    if model.traits and (unknown := [user for user in users if user not in model.traits]):
+        yield f"The model has no traits for {listed(unknown)}. Give them with --config."
+    uses_places = any(model.classifier_for(user).places for user in users)
+    if uses_places and not set(PLACE_COLUMNS) & set(table):
+        yield "The table has no place.* columns, so the model cannot use its places."
+
+
+def _about_rows(model: FittedModel, table: pd.DataFrame) -> Iterator[str]:
+    lengths_s = window_lengths_s(table)
+    if others := [f"{length:g} s" for length in lengths_s.index if length != model.config.window_s]:
+        window_s = model.config.window_s
+        yield f"The model learnt from windows of {window_s:g} s, not {listed(others, 3)}."
+    counts = pd.Series(model.lacking_sensors(table)).value_counts().drop("", errors="ignore")
+    if len(counts):
+        lacks = (
+            f"{count:,} lack {str(lost).replace('+', ' and ')}" for lost, count in counts.items()
+        )
+        yield (
+            f"Of {counted(len(table), 'row')}, {listed(lacks)}, which the model uses. Their "
+            "confidence allows for that, and their `answer` may be a group or unknown."
+        )

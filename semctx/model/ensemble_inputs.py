@@ -11,7 +11,7 @@ from semctx.classify.scaling import Ranks, Scaler
 from semctx.config import Config
 from semctx.places.known import Places, place_features
 from semctx.support.stored import Stored, StoredArray, stored_as
-from semctx.tables.times import time_of_day, weekend
+from semctx.tables.times import recurring_hours, time_of_day, weekend
 from semctx.temporal.means import recent_means
 
 _MOST_USER_COLUMNS = 64  # in a larger study, users share a column
@@ -41,6 +41,7 @@ class EnsembleInputs(Stored):
     normalised: StoredArray
     recent_minutes: list[float]
     uses_time_of_day: bool
+    hours: list[int] | None = None
     uses_places: bool
     profiles: Annotated[dict[str, UserProfile], stored_as("people")]
     pooled_profile: Annotated[UserProfile, stored_as("anyone")]
@@ -67,12 +68,14 @@ class EnsembleInputs(Stored):
             return UserProfile(column=column, counts=counts, scaler=scaler, places=own_places)
 
         users = [item for item in table.groupby("user").indices.items() if y[item[1]].max() >= 0]
+        hours = recurring_hours(table[y >= 0]) if config.features.time_of_day else []
         return cls(
             features=features,
             ranks=ranks,
             normalised=normalised,
             recent_minutes=settings.recent_minutes,
-            uses_time_of_day=config.features.time_of_day,
+            uses_time_of_day=bool(hours),
+            hours=hours,
             uses_places=bool(places),
             profiles={
                 user: profile(number % _MOST_USER_COLUMNS, rows, places.get(user))
@@ -99,7 +102,7 @@ class EnsembleInputs(Stored):
         blocks = [X, *(recent_means(X, time_ns, 60 * span) for span in self.recent_minutes)]
         if self.uses_time_of_day:
             copies = max(len(self.features) // _FEATURES_PER_CLOCK, 1)
-            blocks += [time_of_day(rows)] * copies + [weekend(rows)] * -(-copies // 2)
+            blocks += [time_of_day(rows, self.hours)] * copies + [weekend(rows)] * -(-copies // 2)
         if self.uses_places:
             blocks.append(place_features(profile.places, rows))
         one_hot = np.tile(np.arange(self.user_columns()) == profile.column, (len(X), 1))

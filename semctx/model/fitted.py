@@ -1,21 +1,32 @@
 """A fitted model: a classifier for each user, a fallback, and what they all share."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats, Mask
+from annotator.arrays import Array, Floats, Mask
 from semctx.config import Config
+from semctx.model.abstention import answer_or_abstain, groups_of
 from semctx.model.blend import Members
+from semctx.model.missing_sensors import lacking_sensors
 from semctx.model.population import PopulationModel
 from semctx.model.postprocessing import PostProcessor, blend_members
+from semctx.model.summary import TrainingSummary
 from semctx.model.traits import Traits, with_traits
 from semctx.model.user_classifier import UserClassifier
 from semctx.support.stored import Stored, stored_as
 
 # Below this, an activity that a classifier knows could not be told from one that it lacks.
 _LEAST_PROBABILITY = 1e-12
+
+
+class Prediction(NamedTuple):
+    """`probabilities` has shape (rows, activities), and the others have a value for each row."""
+
+    probabilities: Floats
+    answers: Array
+    uses_future: Mask
 
 
 class Ensemble(Stored):
@@ -63,6 +74,7 @@ class FittedModel(Ensemble):
     )
     learnt_groups: dict[str, list[str]] | None = None
     also: dict[str, "FittedModel"] = {}
+    summary: TrainingSummary | None = None
 
     def postprocessor_for(self, user: str) -> PostProcessor:
         borrows = self.fallback is None and len(self.labelled_users) == 1
@@ -77,14 +89,33 @@ class FittedModel(Ensemble):
         both = ((self.postprocessor, own), (self.unseen_postprocessor, ~own))
         return [(postprocessor, rows) for postprocessor, rows in both if rows.any()]
 
-    def predict_proba(self, table: pd.DataFrame, *, online: bool = False) -> Floats:
-        """Shape (rows, activities)."""
-        result = np.zeros((len(table), len(self.activities)))
+    def lacking_sensors(self, table: pd.DataFrame) -> Array:
+        """For each row, the sensors that its user's classifier learnt from and that it lacks."""
+        lacking = np.empty(len(table), object)
+        for user, rows in table.groupby("user").indices.items():
+            lacking[rows] = lacking_sensors(table.iloc[rows], self.classifier_for(user).features)
+        return lacking
+
+    def predict(self, table: pd.DataFrame, *, online: bool, precision: float) -> Prediction:
+        probabilities = np.zeros((len(table), len(self.activities)))
         for user, rows in table.groupby("user").indices.items():
             members = self.members(table.iloc[rows], user)
-            result[rows] = blend_members(self.postprocessor_for(user).blend, members)
+            probabilities[rows] = blend_members(self.postprocessor_for(user).blend, members)
+        lacking, groups = (
+            self.lacking_sensors(table),
+            groups_of(self.activities, self.config.classifier.taxonomy),
+        )
+        answers, uses_future = np.empty(len(table), object), np.zeros(len(table), bool)
         for postprocessor, own in self.postprocessors(table):
-            result[own] = postprocessor.apply(
-                table[own], result[own], self.config.smoothing, online
+            stage, smoothing = postprocessor.stage(online), self.config.smoothing
+            probabilities[own] = postprocessor.smooth(
+                table[own], probabilities[own], smoothing, online
             )
-        return result
+            uses_future[own] = not online and stage.strength > 0
+            for lost in set(lacking[own]):
+                rows, confidence = own & (lacking == lost), stage.confidence(lost, self.features)
+                probabilities[rows] = confidence.calibration.apply(probabilities[rows])
+                answers[rows] = answer_or_abstain(
+                    probabilities[rows], self.activities, groups, confidence.thresholds, precision
+                )
+        return Prediction(probabilities, answers, uses_future)

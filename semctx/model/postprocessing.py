@@ -7,24 +7,42 @@ from semctx.classify.calibration import Calibration
 from semctx.config import SmoothingSettings
 from semctx.model.abstention import Thresholds
 from semctx.model.blend import EnsembleBlend, Members, SmoothingBlend
+from semctx.model.missing_sensors import share_lost
 from semctx.support.stored import Stored
 from semctx.temporal.means import fading_means
 from semctx.temporal.smoothing import Chain, vote
 from semctx.temporal.timeline import Timeline
 
 _NEARBY_STEPS = 5
+_LEAST_KEPT = 0.01  # so that a row with no sensor at all still has a likeliest activity
 
 
-class SmoothingStage(Stored):
+class Confidence(Stored):
+    """How far probabilities are softened, and from which confidence an answer is given."""
+
+    calibration: Calibration = Calibration()
+    thresholds: Thresholds | None = None
+
+
+class SmoothingStage(Confidence):
     """How probabilities are smoothed and calibrated, either with later rows or without them.
 
     A `strength` of 0 means no HMM. Without a `blend`, the HMM's posterior is taken as it is.
+    `without` has the confidence of rows that lack some sensors, by the name of that set.
     """
 
     strength: float = 0.0
     blend: SmoothingBlend | None = None
-    calibration: Calibration = Calibration()
-    thresholds: Thresholds | None = None
+    without: dict[str, Confidence] = {}
+
+    def confidence(self, lacking: str, features: list[str]) -> Confidence:
+        """For rows that lack these of the `features`' sensors."""
+        if not lacking:
+            return self
+        if lacking in self.without:
+            return self.without[lacking]
+        kept = (1 - self.calibration.doubt) * max(1 - share_lost(lacking, features), _LEAST_KEPT)
+        return Confidence(calibration=Calibration(power=self.calibration.power, doubt=1 - kept))
 
     def smooth(
         self, raw: Floats, timeline: Timeline, method: str, chain: Chain | None, *, online: bool
@@ -50,12 +68,13 @@ class PostProcessor(Stored):
     def stage(self, online: bool) -> SmoothingStage:
         return self.online if online else self.offline
 
-    def apply(
+    def smooth(
         self, rows: pd.DataFrame, blended: Floats, settings: SmoothingSettings, online: bool
     ) -> Floats:
-        stage, timeline = self.stage(online), Timeline.of(rows, settings.max_gap_s)
-        smoothed = stage.smooth(blended, timeline, settings.method, self.chain, online=online)
-        return stage.calibration.apply(smoothed)
+        timeline = Timeline.of(rows, settings.max_gap_s)
+        return self.stage(online).smooth(
+            blended, timeline, settings.method, self.chain, online=online
+        )
 
 
 def blend_members(blend: EnsembleBlend | None, members: Members) -> Floats:

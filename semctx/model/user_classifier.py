@@ -5,24 +5,30 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats
+from annotator.arrays import Floats, Ints
+from semctx.classify.calibration import calibration_folds
 from semctx.classify.level import LevelClassifier
 from semctx.classify.two_level import Hierarchy, TwoLevelClassifier
 from semctx.config import ClassifierSettings, Config
 from semctx.places.known import Places
 from semctx.support.stored import Stored
-from semctx.tables.times import time_of_day
-from semctx.temporal.macro import ActivityHmms, sequence_features
+from semctx.tables.columns import columns_of
+from semctx.tables.times import local_days, recurring_hours, time_of_day
+from semctx.temporal.macro import ActivityHmms, held_out_likelihoods, sequence_features
 from semctx.temporal.micro import Codebook
 
 
 class UserClassifier(Stored):
-    """The `hierarchy` sees `features`, then the time of day, places and micro activities, where
-    used. With `hmms` there is none, and reads the micro activities alone."""
+    """The `hierarchy` sees the `features`, then the time of day, places and micro activities.
+
+    The time of day counts only within the `hours`, if there are any. Micro activities come as the
+    likelihoods of the `hmms`, or else as counts. Without a `hierarchy`, the `hmms` decide alone.
+    """
 
     activities: list[str]
     features: list[str]
     uses_time_of_day: bool
+    hours: list[int] | None = None
     places: Places | None
     codebook: Codebook | None = None
     hierarchy: Hierarchy | None = None
@@ -33,40 +39,68 @@ class UserClassifier(Stored):
         cls, table: pd.DataFrame, features: list[str], config: Config, places: Places | None = None
     ) -> Self:
         """Micro activities are learnt from all rows, the rest from the labelled ones."""
-        labelled = table.dropna(subset="activity")
+        labelled, upper = table.dropna(subset="activity"), config.micro.upper
         y, activities = pd.factorize(labelled["activity"], sort=True)
-        classifier = cls(
+        hours = recurring_hours(labelled) if config.features.time_of_day else []
+        codebook = None if upper == "none" else Codebook.fit(table, config.micro)
+        hmms = None
+        if codebook and upper in ("hmm", "likelihoods"):
+            hmms = ActivityHmms.fit(codebook.sequences(labelled), y, len(codebook.centres))
+        if upper == "hmm":
+            features = columns_of(["acc"], features) or features
+        inputs = cls(
             activities=activities.tolist(),
             features=[name for name in features if labelled[name].notna().any()] or features[:1],
-            uses_time_of_day=config.features.time_of_day,
+            uses_time_of_day=bool(hours),
+            hours=hours,
             places=places,
-            codebook=None if config.micro.upper == "none" else Codebook.fit(table, config.micro),
+            codebook=codebook,
+            hmms=hmms,
         )
-        if classifier.codebook and config.micro.upper == "hmm":
-            sequences = classifier.codebook.sequences(labelled)
-            hmms = ActivityHmms.fit(sequences, y, len(classifier.codebook.centres))
-            return classifier.model_copy(update={"hmms": hmms})
-        estimator = _estimator_of(config.classifier)
-        estimator.fit(classifier._matrix(labelled), labelled["activity"].to_numpy())
-        return classifier.model_copy(update={"hierarchy": estimator.hierarchy_})
+        if upper == "hmm":
+            return inputs
+        likelihoods = None
+        if codebook and hmms:
+            sequences, codes = codebook.sequences(labelled), len(codebook.centres)
+            likelihoods = held_out_likelihoods(sequences, y, codes, _folds(labelled, y))
+        X = inputs._matrix(labelled, likelihoods)
+        estimator = _estimator_of(config.classifier).fit(X, labelled["activity"].to_numpy())
+        return inputs.model_copy(update={"hierarchy": estimator.hierarchy_})
 
     def predict_proba(self, table: pd.DataFrame) -> Floats:
-        if self.hierarchy:
+        if self.hierarchy and not self.hmms:
             return self.hierarchy.predict_proba(self._matrix(table))
         if not (self.hmms and self.codebook):
             raise ValueError("a classifier has neither levels nor HMMs")
-        return self.hmms.predict_proba(self.codebook.sequences(table))
+        sequences = self.codebook.sequences(table)
+        if not self.hierarchy:
+            return self.hmms.predict_proba(sequences)
+        # As a few features among many, the likelihoods count for little. So they also multiply.
+        likelihoods = self.hmms.likelihood_features(sequences)
+        product = self.hierarchy.predict_proba(self._matrix(table, likelihoods))
+        product *= np.nan_to_num(likelihoods, nan=1)
+        return product / product.sum(axis=1, keepdims=True)
 
-    def _matrix(self, table: pd.DataFrame) -> Floats:
+    def _matrix(self, table: pd.DataFrame, likelihoods: Floats | None = None) -> Floats:
         blocks = [table.reindex(columns=self.features).to_numpy(float)]
         if self.uses_time_of_day:
-            blocks.append(time_of_day(table))
+            blocks.append(time_of_day(table, self.hours))
         if self.places:
             blocks.append(self.places.features(table))
-        if self.codebook:
+        if likelihoods is not None:
+            blocks.append(likelihoods)
+        elif self.codebook:
             sequences = self.codebook.sequences(table)
             blocks.append(sequence_features(sequences, len(self.codebook.centres)))
         return np.hstack(blocks)
+
+
+def _folds(labelled: pd.DataFrame, y: Ints) -> Ints:
+    """A classifier of several users holds out users, and a personal one days."""
+    several = labelled["user"].nunique() > 1
+    return calibration_folds(
+        y, pd.factorize(labelled["user"])[0] if several else local_days(labelled)
+    )
 
 
 def _estimator_of(settings: ClassifierSettings) -> TwoLevelClassifier:

@@ -11,6 +11,7 @@ from semctx.model.fitted import FittedModel
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.measuring import table_of
+from semctx.tables.contract import with_labels
 from semctx.training.train import train_model
 
 _MODELS_IN_MEMORY = 128
@@ -57,7 +58,7 @@ class Models:
         if sum("activity" in row for row in cells) >= max(self.config.personalisation.min_rows, 1):
             table = table_of(user, [row[0] for row in rows], cells)
             table = table.reindex(columns=table.columns.union(self.start.features, sort=False))
-            fitted = train_model(table, self.config)
+            fitted = train_model(with_labels(table, self.config), self.config)
             file = model_bytes(fitted) if fitted.classifiers else None
         with self.database.writing() as connection:
             sql = "UPDATE users SET trained_version = ? WHERE id = ? AND generation = ?"

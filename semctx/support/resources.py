@@ -8,3 +8,7 @@ STARTER = "starter"  # the name of the model in models/
 def bundled(folder: str) -> Path:
     package = Path(__file__).parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def is_bundled_model(name: object) -> bool:
+    return str(name) in (path.stem for path in bundled("models").glob("*.semctx"))

@@ -1,7 +1,7 @@
 """The names of a feature table's columns."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import get_args
 
 import pandas as pd
@@ -16,6 +16,7 @@ FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
 POSITION_COLUMNS = ["place.latitude", "place.longitude"]
 FINGERPRINT_COLUMN = "place.access_points"
 PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
+_PLACE_SENSORS = dict.fromkeys(POSITION_COLUMNS, "gps") | {FINGERPRINT_COLUMN: "wifi"}
 
 MICRO_PREFIX = "micro."
 _MICRO_NAME = re.compile(r"micro\.(\d+)\.(.+)")
@@ -38,3 +39,14 @@ def micro_layout(columns: Iterable[str]) -> tuple[list[int], list[str]]:
             "the same config, or give the logs themselves."
         )
     return sorted({int(match[1]) for match in found}), sorted({match[2] for match in found})
+
+
+def sensor_of(column: str) -> str | None:
+    """The sensor that a column is measured from; None for a column of another kind."""
+    if column.startswith(FEATURE_PREFIXES):
+        return column.partition(".")[0]
+    return "acc" if column.startswith(MICRO_PREFIX) else _PLACE_SENSORS.get(column)
+
+
+def columns_of(sensors: Collection[str], columns: Iterable[str]) -> list[str]:
+    return [name for name in columns if sensor_of(name) in sensors]

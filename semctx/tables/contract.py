@@ -92,9 +92,12 @@ def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
 
 
 def with_labels(table: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """The table with its activities in the config's spelling, and merged as its taxonomy says."""
+    """The table sorted by user and time, with its activities spelt and merged as the config says.
+
+    Call it once: a second merge could move an activity again.
+    """
     activity = tidy_labels(
-        table.get("activity", pd.Series(None, table.index, "str")), config.logs.aliases
+        table.get("activity", pd.Series(None, table.index, "str")), config.logs.final_aliases
     )
     if activity.isna().all():
         raise InputError(
@@ -102,7 +105,8 @@ def with_labels(table: pd.DataFrame, config: Config) -> pd.DataFrame:
             "--labels with a file of intervals (start, end, activity). A window gets a label only "
             "if that covers half of it: for short recordings, try --window 10s."
         )
-    return table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
+    table = table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
+    return table.sort_values(["user", "time"], kind="stable", ignore_index=True)
 
 
 def _measured(table: Table, key: str) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints, changes
-from annotator.clock import DAY, MINUTE, local_ns, to_ns
+from annotator.clock import DAY, HOUR, MINUTE, local_ns, to_ns
 
 # Prompts leave a few unlabelled minutes within one bout of an activity.
 _LONGEST_PAUSE_IN_BOUT_NS = 10 * MINUTE
@@ -23,11 +23,22 @@ def bout_numbers(labelled: pd.DataFrame) -> Ints:
     return np.cumsum(begins) - 1
 
 
-def time_of_day(table: pd.DataFrame) -> Floats:
-    """The local time as a point on a circle, shape (rows, 2); NaN where it is unknown."""
+def recurring_hours(labelled: pd.DataFrame) -> list[int]:
+    """The local hours that have labels on several days. One day shows no habit."""
+    known = labelled[labelled["utc_offset_s"].notna()]
+    hours = np.unique(local_ns(to_ns(known["time"]), known["utc_offset_s"].to_numpy()) // HOUR)
+    return np.flatnonzero(np.bincount(hours % 24) > 1).tolist()
+
+
+def time_of_day(table: pd.DataFrame, hours: list[int] | None = None) -> Floats:
+    """The local time as a point on a circle, shape (rows, 2).
+
+    It is NaN where it is unknown, and outside the `hours` if they are given.
+    """
     offset_s = table["utc_offset_s"].to_numpy()
-    share = local_ns(to_ns(table["time"]), offset_s) % DAY / DAY
-    angle = np.where(np.isnan(offset_s), np.nan, 2 * np.pi * share)
+    since_midnight = local_ns(to_ns(table["time"]), offset_s) % DAY
+    known = ~np.isnan(offset_s) & (hours is None or np.isin(since_midnight // HOUR, hours))
+    angle = np.where(known, 2 * np.pi * (since_midnight / DAY), np.nan)
     return np.column_stack([np.sin(angle), np.cos(angle)])
 
 
@@ -35,3 +46,8 @@ def weekend(table: pd.DataFrame) -> Floats:
     """1 on Saturday and Sunday, shape (rows, 1); NaN where the local time is unknown."""
     since_monday = (local_days(table) + 3) % 7  # 1970 began on a Thursday
     return np.where(table["utc_offset_s"].isna(), np.nan, since_monday >= 5)[:, None]
+
+
+def window_lengths_s(table: pd.DataFrame) -> pd.Series:
+    """How many rows there are of each length, from the commonest down."""
+    return (table["end"] - table["time"]).dt.total_seconds().value_counts()

@@ -49,6 +49,28 @@ class ActivityHmms(Stored):
     def predict_proba(self, sequences: Ints) -> Floats:
         return softmax(self.log_likelihoods(sequences), axis=1)
 
+    def likelihood_features(self, sequences: Ints) -> Floats:
+        """Each activity's probability if the sequence were a single slot; NaN if it is empty.
+
+        Neighbouring slots are far from independent, so the plain probabilities are all 0 or 1.
+        """
+        slots = (sequences >= 0).sum(axis=1, keepdims=True)
+        return softmax(self.log_likelihoods(sequences) / np.where(slots, slots, np.nan), axis=1)
+
+
+def held_out_likelihoods(sequences: Ints, y: Ints, codes: int, folds: Ints) -> Floats:
+    """Each row's `likelihood_features` from HMMs of the other folds.
+
+    HMMs fit their own training rows too well, and a classifier would learn to trust them blindly.
+    """
+    features = np.full((len(y), y.max() + 1), np.nan)
+    for fold in np.unique(folds) if folds.any() else ():
+        test = folds == fold
+        seen, renumbered = np.unique(y[~test], return_inverse=True)
+        hmms = ActivityHmms.fit(sequences[~test], renumbered, codes)
+        features[np.ix_(test, seen)] = hmms.likelihood_features(sequences[test])
+    return features
+
 
 def _fitted(sequences: Ints, codes: int) -> CategoricalHMM:
     """Each state starts out as one micro activity, so the result does not depend on a seed."""

@@ -1,5 +1,6 @@
 """The lower layer: each slot of a few seconds becomes the number of a micro activity."""
 
+import math
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from semctx.support.stored import Stored, StoredArray
 from semctx.tables.columns import micro_layout, micro_names
 
 _MOST_SLOTS_TO_LEARN = 20_000
+_FEWEST_CODES, _MOST_CODES = 3, 48
 
 
 class Codebook(Stored):
@@ -34,7 +36,7 @@ class Codebook(Stored):
         if settings.lower == "codebook" and len(values):
             values = values[:: len(values) // _MOST_SLOTS_TO_LEARN + 1]
             scale = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
-            codes = min(settings.codes, len(np.unique(values, axis=0)))
+            codes = min(_codebook_size(settings, len(values)), len(np.unique(values, axis=0)))
             centres = KMeans(codes, n_init=3, random_state=0).fit(values / scale).cluster_centers_
         return cls(slots=slots, channels=channels, scale=scale, centres=centres)
 
@@ -44,6 +46,18 @@ class Codebook(Stored):
         codes = np.where(np.isnan(values).any(axis=1), -1, cdist(values, self.centres).argmin(1))
         codes = codes.reshape(len(table), len(self.slots))
         return np.take_along_axis(codes, np.argsort(codes < 0, axis=1, kind="stable"), axis=1)
+
+
+def _codebook_size(settings: MicroSettings, slots: int) -> int:
+    """By the usual rule for k-means, √(n / 2).
+
+    As features, the transitions take a column for each pair of codes, so there that is the
+    number of pairs.
+    """
+    if settings.codes != "auto":
+        return settings.codes
+    size = min(math.sqrt(slots / 2), _MOST_CODES)
+    return max(round(math.sqrt(size) if settings.upper == "features" else size), _FEWEST_CODES)
 
 
 def _values(table: pd.DataFrame, slots: list[int], channels: list[str]) -> Floats:

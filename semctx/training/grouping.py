@@ -17,7 +17,8 @@ _LEAST_CONFUSION = 0.06
 
 def with_learnt_groups(data: TrainingSet) -> TrainingSet:
     """Its groups come from the mistakes of a one-level classifier on held-out days."""
-    flat = with_options(data.config, {"classifier": {"levels": 1}} | NO_POPULATION_MODEL)
+    one_level = {"classifier": {"levels": 1, "calibrate": False}}
+    flat = with_options(data.config, one_level | NO_POPULATION_MODEL)
     groups = {}
     if held_out := predict_held_out_days(replace(data, config=flat), data.labellers()):
         predicted = held_out.members["classifier"][held_out.labelled].argmax(axis=1)

@@ -1,48 +1,75 @@
 """Training rows as predicted by classifiers that never saw them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints, Mask
-from semctx.classify.calibration import calibration_folds
+from semctx.classify.calibration import (
+    calibration_folds,
+    days_can_be_held_out,
+    rows_to_calibrate_on,
+)
 from semctx.model.blend import Members
 from semctx.model.fitted import Ensemble
+from semctx.model.missing_sensors import blanked, possible_losses
 from semctx.parallel import each
 from semctx.tables.times import bout_numbers, local_days
+from semctx.training.baseline import commonest_activities
 from semctx.training.training_set import TrainingSet, fit_ensemble
 
 _FOLDS_OF_USERS = 3
 _ENOUGH_USERS = 6
 _NEAR = pd.Timedelta("30min")
+_WEEK = pd.Timedelta(days=7)
+_RUN_ROWS = 20
+_MOST_RUNS = 100
+
+Kind = Literal["days", "parts", "people"]
 
 
 @dataclass(frozen=True)
 class OutOfFold:
-    """`rows` are sorted by user and time, and `y` is -1 where they have no label."""
+    """`rows` are sorted by user and time, and `y` is -1 where they have no label.
 
+    Beside the ensemble's `members` there is `commonest`, the baseline. `without` has a sample of
+    the rows predicted again with some sensors blanked, by the name of that set. If `final`, the
+    classifiers are those that will be used, and not those of folds.
+    """
+
+    kind: Kind
     rows: pd.DataFrame
     members: Members
     y: Ints
+    without: dict[str, "OutOfFold"] = field(default_factory=dict)
+    final: bool = False
 
-    @property
+    @cached_property
     def labelled(self) -> Ints:
         return np.flatnonzero(self.y >= 0)
 
-    def accuracy(self, probabilities: Floats) -> float:
-        """As a mean over users."""
-        right = probabilities[self.labelled].argmax(axis=1) == self.y[self.labelled]
-        return float(np.average(right, weights=self.row_weights(0.0)))
+    @cached_property
+    def usable(self) -> Ints:
+        """The labelled rows that the post-processing may be fitted to."""
+        seen = self.members["known"][self.labelled, self.y[self.labelled]] > 0
+        return self.labelled[rows_to_calibrate_on(seen | self.final)]
 
-    def row_weights(self, favour_rare: float) -> Floats:
-        """For each labelled row. Users count alike, and all together as many as there are bouts,
+    def accuracy(self, predicted: Ints, rows: Ints) -> float:
+        """On these labelled rows, as a mean over users."""
+        right = pd.Series(predicted[rows] == self.y[rows])
+        return float(right.groupby(self.rows["user"].to_numpy()[rows]).mean().mean())
+
+    def row_weights(self, rows: Ints, favour_rare: float) -> Floats:
+        """For these labelled rows. Users count alike, and all together as many as there are bouts,
         since the rows of one bout are no separate evidence."""
-        user = pd.factorize(self.rows["user"].iloc[self.labelled])[0]
-        kind = user * (self.y.max() + 1) + self.y[self.labelled]
+        user = pd.factorize(self.rows["user"].iloc[rows])[0]
+        kind = user * (self.y.max() + 1) + self.y[rows]
         weight = np.bincount(kind)[kind] ** -favour_rare
         weight /= np.bincount(user, weight)[user]
-        return weight / weight.sum() * (bout_numbers(self.rows.iloc[self.labelled])[-1] + 1)
+        return weight / weight.sum() * (bout_numbers(self.rows.iloc[rows])[-1] + 1)
 
 
 def predict_held_out_days(data: TrainingSet, users: list[str]) -> OutOfFold | None:
@@ -52,7 +79,8 @@ def predict_held_out_days(data: TrainingSet, users: list[str]) -> OutOfFold | No
     for user in users:
         folds[rows_of[user]] = _folds_of_days(data.table.iloc[rows_of[user]])
     shared = data.config.personalisation.model in ("hybrid", "universal")
-    return _predict_folds(data, folds, [] if shared else users)
+    kind: Kind = "parts" if set(users) & set(users_without_recurring_days(data.table)) else "days"
+    return _predict_folds(data, folds, [] if shared else users, kind)
 
 
 def predict_unseen_users(
@@ -64,32 +92,84 @@ def predict_unseen_users(
     """
     if start:
         members = _members(start.model_copy(update={"activities": data.activities}), data.table)
-        return OutOfFold(data.table, members, data.codes(data.table))
+        members = {**members, "commonest": _commonest(data, data.table)}
+        return OutOfFold("people", data.table, members, data.codes(data.table), final=True)
     user = pd.Index(data.labellers()).get_indexer(data.table["user"])
     if user.max() < 1:
         return None
     folds = np.where(user < 0, -1, user % _FOLDS_OF_USERS)
     if not everyone and user.max() >= _FOLDS_OF_USERS * _ENOUGH_USERS:
         folds[folds > 0] = -1
-    return _predict_folds(data, folds, [])
+    return _predict_folds(data, folds, [], "people")
 
 
-def _predict_folds(data: TrainingSet, folds: Ints, personal: list[str]) -> OutOfFold | None:
+def users_without_recurring_days(table: pd.DataFrame) -> list[str]:
+    """Those whose activities recur on too few days for whole days to be held out."""
+    return [
+        user
+        for user, rows in table.dropna(subset="activity").groupby("user")
+        if not days_can_be_held_out(pd.factorize(rows["activity"])[0], local_days(rows))
+    ]
+
+
+def _predict_folds(
+    data: TrainingSet, folds: Ints, personal: list[str], kind: Kind
+) -> OutOfFold | None:
     """Rows of fold -1 are always trained on. Without `personal` users, the fallback predicts."""
     if folds.max() < 0:
         return None
-    tested = np.where(_near_labels(data.table), folds, -1)
+    table, tested = data.table, np.where(_near_labels(data.table), folds, -1)
+    losses = possible_losses(data.features) if data.config.classifier.calibrate else []
+    sampled = np.where(_sample(table, tested >= 0) & bool(losses), tested, -1)
 
-    def predict(fold: int) -> Members:
-        train, test = replace(data, table=data.table[folds != fold]), data.table[tested == fold]
+    def predict(fold: int) -> tuple[Members, dict[str, Members]]:
+        train, test = replace(data, table=table[folds != fold]), table[tested == fold]
         own = {user: [user] for user in test["user"].unique() if user in personal}
-        return _members(fit_ensemble(train, own, with_fallback=not personal), test)
+        ensemble = fit_ensemble(train, own, with_fallback=not personal)
+        members = {**_members(ensemble, test), "commonest": _commonest(train, test)}
+        return members, _members_without(ensemble, table[sampled == fold], losses)
 
-    predicted = _joined(each(predict, np.unique(tested[tested >= 0]).tolist(), "Checking"))
-    in_table_order = np.argsort(np.argsort(tested[tested >= 0], kind="stable"))
-    rows = data.table[tested >= 0]
-    members = {name: values[in_table_order] for name, values in predicted.items()}
-    return OutOfFold(rows, members, data.codes(rows))
+    def gathered(pieces: list[Members], fold_of_row: Ints) -> OutOfFold:
+        rows = table[fold_of_row >= 0]
+        order = np.argsort(np.argsort(fold_of_row[fold_of_row >= 0], kind="stable"))
+        members = {name: values[order] for name, values in _joined(pieces).items()}
+        return OutOfFold(kind, rows, members, data.codes(rows))
+
+    results = each(predict, np.unique(tested[tested >= 0]).tolist(), "Checking")
+    without = {
+        lost: gathered([blank[lost] for _, blank in results if blank], sampled) for lost in losses
+    }
+    return replace(gathered([members for members, _ in results], tested), without=without)
+
+
+def _members_without(
+    ensemble: Ensemble, rows: pd.DataFrame, losses: list[str]
+) -> dict[str, Members]:
+    """All losses are predicted in one go, as copies that lie whole weeks apart."""
+    if rows.empty:
+        return {}
+    apart = ((rows["end"].max() - rows["time"].min()) // _WEEK + 2) * _WEEK
+    copies = pd.concat(
+        blanked(rows, lost).assign(time=rows["time"] + number * apart, loss=lost)
+        for number, lost in enumerate(losses)
+    ).sort_values("user", kind="stable", ignore_index=True)
+    members = _members(ensemble, copies)
+    return {
+        str(lost): {name: values[own] for name, values in members.items()}
+        for lost, own in copies.groupby("loss").indices.items()
+    }
+
+
+def _sample(table: pd.DataFrame, tested: Mask) -> Mask:
+    """Evenly spaced runs of rows, so that smoothing and recent means still work."""
+    run = np.arange(len(table)) // _RUN_ROWS
+    labelled = np.unique(run[tested & table["activity"].notna().to_numpy()])
+    return tested & np.isin(run, labelled[:: len(labelled) // _MOST_RUNS + 1])
+
+
+def _commonest(train: TrainingSet, test: pd.DataFrame) -> Floats:
+    guesses = commonest_activities(train.table, test["user"])
+    return np.eye(len(train.activities))[pd.Index(train.activities).get_indexer(guesses)]
 
 
 def _members(ensemble: Ensemble, table: pd.DataFrame) -> Members:

@@ -15,7 +15,8 @@ from semctx.training.users import UserPlan
 
 def starting_model(table: pd.DataFrame, config: Config) -> FittedModel | None:
     """The model that the config starts on, cut down to its classifier for unseen users."""
-    if (name := config.personalisation.starts_on) is None:
+    name = config.personalisation.starts_on
+    if name is None or config.personalisation.model in ("hybrid", "universal"):
         return None
     start = read_model_file(name)
     alone = {

@@ -9,10 +9,12 @@ from annotator.errors import DataWarning
 from annotator.labels import tidy_labels
 from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
-from semctx.tables.contract import with_labels
+from semctx.model.summary import TrainingSummary, label_counts
+from semctx.training.columns import matched
 from semctx.training.grouping import with_learnt_groups
 from semctx.training.out_of_fold import predict_held_out_days, predict_unseen_users
 from semctx.training.self_training import keep_better_classifiers, right_rows, starting_model
+from semctx.training.summary import held_out_score
 from semctx.training.training_set import TrainingSet, fit_ensemble
 from semctx.training.tuning import fit_postprocessor, needs_tuning
 from semctx.training.users import choose_training_users
@@ -23,13 +25,10 @@ def train_model(
 ) -> FittedModel:
     """A model of the activity, and of each other answer that the table has labels for.
 
-    `only` names the users who will be asked about, to save fitting what others would need.
+    The table is a result of `with_labels`, or some of its rows. `only` names the users who will be
+    asked about, to save fitting what others would need.
     """
-    table = with_labels(table, config).sort_values(
-        ["user", "time"], kind="stable", ignore_index=True
-    )
-    window_s = float((table["end"] - table["time"]).median().total_seconds())
-    config = config.model_copy(update={"window_s": window_s})
+    table, config = matched(table.reset_index(drop=True), config)
     labels = {
         name: tidy_labels(table[name], {}) for name in config.classifier.also if name in table
     }
@@ -79,6 +78,8 @@ def fit_model(
     ensemble = fit_ensemble(data, plan.training_users, with_fallback=with_fallback)
 
     # 5. Build the model.
+    scored = (own, postprocessor) if plan.labelled else (unseen, unseen_postprocessor)
+    score = held_out_score(*scored, config.smoothing)
     present = set(table["user"].unique())
     model = FittedModel(
         config=config,
@@ -94,6 +95,7 @@ def fit_model(
         unseen_postprocessor=unseen_postprocessor,
         learnt_groups=data.config.classifier.taxonomy.groups if learns_groups else None,
         also=also,
+        summary=TrainingSummary(labels=label_counts(table), score=score),
     )
     return model, plan.remarks
 

@@ -60,7 +60,12 @@ def fit_ensemble(
     """
     table, config = with_traits(data.table, data.traits), data.config
     rows_of = table.groupby("user").indices
-    by_traits = config.personalisation.similar_by == "traits"
+    settings = config.personalisation
+    by_traits = (
+        settings.model == "universal"
+        and settings.similar_people
+        and settings.similar_by == "traits"
+    )
     shared = data.features + ([] if by_traits else list(trait_table(data.traits)))
     # Only the population model and personal classifiers use places.
     personal = [user for user, sources in training_users.items() if sources == [user]]

@@ -57,7 +57,7 @@ def choose_training_users(data: TrainingSet, only: Collection[str] | None) -> Us
     if kind == "hybrid":
         return UserPlan({}, [u for u in labellers if u in expected], expected, only is None, [])
     if kind == "universal":
-        return UserPlan(_other_users(data, only), [], expected, only is None, [])
+        return UserPlan(_similar_users(data, only), [], expected, only is None, [])
     personal, remarks = _users_with_enough_labels(data, expected)
     return UserPlan({user: [user] for user in personal}, personal, expected, only is None, remarks)
 
@@ -83,15 +83,12 @@ def _users_with_enough_labels(
     return personal, [remark] if short else []
 
 
-def _other_users(data: TrainingSet, only: Collection[str] | None) -> dict[str, list[str]]:
-    """A universal model is for new people. Those who are to test it are left out of theirs."""
+def _similar_users(data: TrainingSet, only: Collection[str] | None) -> dict[str, list[str]]:
+    """Each user's most similar other users, if the config asks for that."""
     settings, labellers = data.config.personalisation, data.labellers()
-    tested = [user for user in labellers if user in (only or ())]
-    if len(labellers) == 1 and tested:
-        raise InputError("Testing a universal model needs labels from at least two people.")
-    chosen = {user: [other for other in labellers if other != user] for user in tested}
     if not settings.similar_people:
-        return chosen
+        return {}
+    chosen = {}
     if settings.similar_by == "traits":
         described = trait_table(data.traits)
     else:

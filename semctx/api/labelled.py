@@ -1,0 +1,62 @@
+"""A source becomes labelled rows to train or evaluate on, with warnings of idle settings."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import closing
+
+import pandas as pd
+
+from annotator.chunks import joined
+from annotator.day_batches import LongRecording
+from annotator.errors import DataWarning, listed
+from semctx.api.sources import Source, open_source, warn_of_misspellings
+from semctx.config import Config
+from semctx.evaluation.cross_validation import Rows
+from semctx.extraction.batches import extract_batches
+from semctx.tables.contract import with_labels
+from semctx.tables.times import local_days
+from semctx.training.out_of_fold import users_without_recurring_days
+from semctx.training.table_checks import mixed_windows, settings_for_logs, unmatched_settings
+
+
+def labelled_rows(
+    source: Source, config: Config, *, cache: bool, window_given: bool, to_test: bool
+) -> Rows:
+    """Only if they are `to_test` are logs also measured in whole windows, as `predict` does."""
+    opened, whole = open_source(source, config), None
+    remarks: list[str] = []
+    if isinstance(opened, pd.DataFrame):
+        table = with_labels(opened, config)
+        remarks += settings_for_logs(table, config, window_given=window_given)
+    else:
+        table = with_labels(_measured(opened, config, use_labels=True, cache=cache), config)
+        whole = _measured(opened, config, use_labels=False, cache=cache) if to_test else None
+    warn_of_misspellings(table["activity"], config)
+    for remark in (*remarks, *mixed_windows(table), *unmatched_settings(table, config)):
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    return Rows.of(table, whole)
+
+
+def warn_of_few_days(table: pd.DataFrame) -> None:
+    if users := users_without_recurring_days(table):
+        labelled = table[table["user"].isin(users)].dropna(subset="activity")
+        days = (
+            labelled.assign(day=local_days(labelled)).groupby(["user", "activity"])["day"].nunique()
+        )
+        fact = (
+            "each activity has one day" if days.max() == 1 else "few activities have several days"
+        )
+        warnings.warn(
+            f"{listed(users)}: {fact} of labels, so nothing shows how the model does on a new day. "
+            "Expect it to be too confident there, until you label the same activities on "
+            "more days.",
+            DataWarning,
+            stacklevel=1,
+        )
+
+
+def _measured(
+    recordings: Sequence[LongRecording], config: Config, *, use_labels: bool, cache: bool
+) -> pd.DataFrame:
+    with closing(extract_batches(recordings, config, use_labels, cached=cache)) as batches:
+        return joined(batches)

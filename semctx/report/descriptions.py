@@ -1,0 +1,111 @@
+"""A model, logs or a table, described as plain data."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from annotator.alignment import Grid
+from annotator.audit import Audit
+from annotator.day_batches import DayBatches, LongRecording
+from annotator.errors import listed
+from semctx.evaluation.advice import ENOUGH_DAYS
+from semctx.model.fitted import FittedModel
+from semctx.model.missing_sensors import sensors_in
+from semctx.model.summary import HeldOutScore, LabelCount, label_counts
+from semctx.tables.columns import columns_of, feature_columns
+from semctx.tables.times import local_days, window_lengths_s
+
+_ENOUGH_MINUTES = 10
+
+
+def describe_model(model: FittedModel) -> dict[str, Any]:
+    """Models from before summaries were kept have no minutes, days or score."""
+    labels, score = (model.summary.labels, model.summary.score) if model.summary else ([], None)
+    unlabelled = dict.fromkeys(("minutes", "days", "users"))
+    counted = _activities(labels)
+    return {
+        "kind": "model",
+        "users": list(model.classifiers),
+        "window_s": model.config.window_s,
+        "sensors": {
+            sensor: len(columns_of([sensor], model.features))
+            for sensor in sensors_in(model.features)
+        },
+        "activities": {name: counted.get(name, unlabelled) for name in model.activities},
+        "held_out": score and score.model_dump(),
+        "advice": list(_advice(labels, score)) if labels else [],
+    }
+
+
+def describe_table(table: pd.DataFrame) -> dict[str, Any]:
+    features = feature_columns(table)
+    measured = {
+        s: table[columns_of([s], features)].notna().any(axis=1) for s in sensors_in(features)
+    }
+    return _describe_rows("table", table, {s: int(rows.sum()) for s, rows in measured.items()})
+
+
+def describe_logs(recordings: Sequence[LongRecording], window_s: float) -> dict[str, Any]:
+    """The logs are cut into windows, but no features are measured."""
+    batches, sensors = [], Counter[str]()
+    for recording in recordings:
+        for windows in DayBatches(recording, Grid.of(window_s), {}, Audit()):
+            batches.append(windows.index().assign(activity=windows.labels["activity"]))
+            for stream in windows.recording.streams:
+                edges = windows.edges(stream)
+                sensors[stream] += int((edges[1:] > edges[:-1]).sum())
+    return _describe_rows("logs", pd.concat(batches, ignore_index=True), dict(sensors))
+
+
+def _describe_rows(kind: str, rows: pd.DataFrame, sensors: dict[str, int]) -> dict[str, Any]:
+    labels, days = label_counts(rows), local_days(rows)
+    has_clock = len(rows) and rows["utc_offset_s"].notna().any()
+    return {
+        "kind": kind,
+        "users": rows["user"].unique().tolist(),
+        "window_s": float(window_lengths_s(rows).index[0]) if len(rows) else None,
+        "rows": len(rows),
+        "labelled_rows": int(rows["activity"].count()),
+        "dates": [str(day.astype("datetime64[D]")) for day in (days.min(), days.max())]
+        if has_clock
+        else None,
+        "sensors": sensors,
+        "activities": _activities(labels),
+        "advice": list(_advice(labels, None)) if labels else [],
+    }
+
+
+def _activities(labels: list[LabelCount]) -> dict[str, dict[str, Any]]:
+    """Minutes and days are summed over the users."""
+    counts = pd.DataFrame(map(dict, labels), columns=list(LabelCount.model_fields)).groupby(
+        "activity"
+    )
+    totals = counts.agg(minutes=("minutes", "sum"), days=("days", "sum"), users=("user", "size"))
+    return totals.round(1).to_dict("index")
+
+
+def _advice(labels: list[LabelCount], score: HeldOutScore | None) -> Iterator[str]:
+    """What to record next, with the greatest need first."""
+    several = len({label.user for label in labels}) > 1
+
+    def names(chosen: list[LabelCount]) -> str:
+        chosen = sorted(chosen, key=lambda label: (label.days, label.minutes))
+        counts = Counter(label.activity for label in chosen)
+        if not several:
+            return listed(counts)
+        return listed((f"{name} ({count} of the users)" for name, count in counts.most_common()), 5)
+
+    few_days = [label for label in labels if label.days < ENOUGH_DAYS]
+    brief = [label for label in labels if label.minutes < _ENOUGH_MINUTES]
+    if len({label.activity for label in labels}) < 2:
+        yield "Record a second activity. With only one, a model has nothing to tell apart."
+    if few_days:
+        yield f"Record these on more days, until each has {ENOUGH_DAYS}: {names(few_days)}."
+    if brief:
+        yield f"Record more of these, until each has {_ENOUGH_MINUTES} minutes: {names(brief)}."
+    if score and score.accuracy <= score.baseline < 1:
+        yield "The model is no better than guessing yet. `semctx evaluate` shows what it confuses."
+    elif not few_days and not brief:
+        yield "Each activity has enough labels. `semctx evaluate` shows which are still confused."
