@@ -8,6 +8,10 @@ import pandas as pd
 import soundfile
 
 from annotator import ReadSettings, align
+from semctx.api.labelled import labelled_rows
+from semctx.config import load_config
+from semctx.evaluation.cross_validation import held_out_predictions
+from semctx.evaluation.splits import split_table
 from tests.in_pieces import read_logs
 
 G = 9.80665
@@ -136,3 +140,10 @@ def feature_rows(users=("ann", "bob"), days=3, bout=8, noise=0.4, seed=0):
             table.insert(0, "user", user)
             tables.append(table)
     return pd.concat(tables, ignore_index=True)
+
+
+def held_out(source, config, split="days", **options):
+    """The predictions that `evaluate` scores, without its slow runs for comparison."""
+    config = load_config(config)
+    rows = labelled_rows(source, config, cache=True, window_given=False, to_test=True)
+    return held_out_predictions(rows, config, split_table(rows.whole, split), "", **options)

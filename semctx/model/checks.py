@@ -42,7 +42,7 @@ def _about_users(model: FittedModel, table: pd.DataFrame, users: Sequence[str]) 
         stand_in = (
             "the one trained on everyone" if model.fallback else f"{listed(model.classifiers)}'s"
         )
-        yield f"The model has no part for {listed(unseen)}, and uses {stand_in}."
+        yield f"The model has no classifier for {listed(unseen)}, and uses {stand_in}."
     if model.traits and (unknown := [user for user in users if user not in model.traits]):
         yield f"The model has no traits for {listed(unknown)}. Give them with --config."
     uses_places = any(model.classifier_for(user).places for user in users)

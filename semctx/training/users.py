@@ -91,12 +91,15 @@ def _similar_users(data: TrainingSet, only: Collection[str] | None) -> dict[str,
     chosen = {}
     if settings.similar_by == "traits":
         described = trait_table(data.traits)
+        spread = described.reindex(labellers)
     else:
         described = data.table.groupby("user")[data.features].mean()
+        # The rows set the scale, so that a chance difference between means stays small.
+        spread = data.table.loc[data.table["user"].isin(labellers), data.features]
     if missing := [user for user in labellers if user not in described.index]:
         raise InputError(f"{settings.traits} has no traits for {listed(missing)}.")
     values = described.to_numpy(float)
-    scaler = Scaler.fit(described.loc[labellers].to_numpy(float), "standard")
+    scaler = Scaler.fit(spread.to_numpy(float), "standard")
     points = dict(zip(described.index, scaler.transform(values), strict=True))
     for user in points if only is None else points.keys() & set(only):
         others = [other for other in labellers if other != user]

@@ -83,7 +83,7 @@ def test_each_user_has_their_own_classifier_and_unseen_users_the_fallback():
     model = semctx.train(table)
     assert (semctx.predict(model, table)["activity"] == table["activity"]).all()
     unseen = feature_rows(["cy"]).query("activity == 'running'")
-    with pytest.warns(DataWarning, match="no part for cy"):
+    with pytest.warns(DataWarning, match="no classifier for cy"):
         assert set(semctx.predict(model, unseen)["activity"]) == {"running"}
 
 

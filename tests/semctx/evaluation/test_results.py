@@ -8,7 +8,7 @@ import pytest
 import semctx
 from semctx.config import Taxonomy
 from semctx.evaluation import metrics
-from tests.builders import feature_rows
+from tests.builders import feature_rows, held_out
 
 PREDICTIONS = pd.DataFrame(
     {
@@ -58,7 +58,7 @@ def test_nothing_is_learnt_from_the_held_out_day():
     altered, first_day = table.copy(), (table["time"].dt.day == 1).to_numpy()
     altered.loc[first_day, "activity"] = "running"
     altered.loc[first_day & (table.index % 40 >= 20), "acc.a"] += 100
-    before, after = (semctx.evaluate(rows, online=True).predictions for rows in (table, altered))
+    before, after = (held_out(rows, "default", online=True) for rows in (table, altered))
     same_input = first_day & (table.index % 40 < 20)
     np.testing.assert_allclose(
         before["confidence"][same_input], after["confidence"][same_input], 1e-5
@@ -71,7 +71,8 @@ def test_labels_that_the_features_do_not_explain_score_like_chance_on_new_days()
     bout = table.index // 8
     for name in ("acc.a", "audio.b", "gps.c"):
         table[name] = rng.normal(size=100)[bout] + rng.normal(0, 0.01, len(table))
-    splits = semctx.evaluate(table, split="shuffled").metrics["splits"]
+    untuned = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
+    splits = semctx.evaluate(table, split="shuffled", config=untuned).metrics["splits"]
     assert splits["shuffled"]["accuracy"] > 0.8
     assert splits["days"]["accuracy"] < 0.35
 

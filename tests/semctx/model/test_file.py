@@ -38,7 +38,8 @@ def npy(array):
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.semctx")), ids=lambda path: path.stem)
 def test_released_models_still_give_their_answers(path):
-    context = semctx.predict(path, FIXTURES / "v1-table.csv", probabilities=True)
+    table = "v1-micro-table.csv" if "micro" in path.stem else "v1-table.csv"
+    context = semctx.predict(path, FIXTURES / table, probabilities=True)
     expected = pd.read_csv(path.with_suffix(".csv"))
     assert context["activity"].tolist() == expected["activity"].tolist()
     np.testing.assert_allclose(

@@ -4,7 +4,11 @@ import pytest
 from hmmlearn.hmm import CategoricalHMM
 
 import semctx
+from semctx.config import MicroSettings
+from semctx.evaluation.metrics import headline
 from semctx.temporal.macro import ActivityHmms, sequence_features
+from semctx.temporal.micro import Codebook
+from tests.builders import held_out
 
 # Each micro activity's size in m/s² and rhythm in Hz: standing, walking, running.
 MICRO = np.array([[0, 0], [2.2, 1.8], [7, 2.7]])
@@ -35,9 +39,25 @@ def config(**micro):
     return {"extends": "micro-macro", "features": {"time_of_day": False}, "micro": micro}
 
 
-@pytest.mark.parametrize("upper", ["hmm", "features"])
-def test_order_separates_what_shares_cannot(logs, upper):
-    assert semctx.evaluate(logs, config=config(upper=upper, codes=3)).metrics["accuracy"] > 0.95
+@pytest.mark.parametrize(("upper", "codes"), [("hmm", "auto"), ("features", 3), ("likelihoods", 3)])
+def test_order_separates_what_shares_cannot(logs, upper, codes):
+    assert headline(held_out(logs, config(upper=upper, codes=codes))).accuracy > 0.95
+
+
+def test_the_codebook_grows_with_the_training_data(logs):
+    table, settings = semctx.extract_features(logs, config=config()), MicroSettings(upper="hmm")
+    assert [len(Codebook.fit(table[:n], settings).centres) for n in (1, 10, 72)] == [3, 9, 23]
+
+
+def test_slow_readings_still_give_micro_activities(logs, tmp_path):
+    pd.read_parquet(logs)[::12].to_parquet(tmp_path / "slow.parquet")
+    slow, fast = (
+        semctx.extract_features(path, config=config())
+        .filter(like="motion_std")
+        .filter(like="micro")
+        for path in (tmp_path / "slow.parquet", logs)
+    )
+    assert np.corrcoef(slow.to_numpy().ravel(), fast.to_numpy().ravel())[0, 1] > 0.95
 
 
 def test_without_the_order_it_is_chance(logs):
@@ -46,7 +66,7 @@ def test_without_the_order_it_is_chance(logs):
     rng = np.random.default_rng(0)
     jumbled = np.array([rng.permutation(row) for row in slots]).reshape(len(table), -1)
     table[table.filter(like="micro.").columns] = jumbled
-    assert semctx.evaluate(table, config=config(codes=3)).metrics["accuracy"] < 0.68
+    assert headline(held_out(table, config(codes=3))).accuracy < 0.68
 
 
 @pytest.mark.parametrize("lower", ["codebook", "starter"])

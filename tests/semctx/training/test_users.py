@@ -4,7 +4,8 @@ import pytest
 
 import semctx
 from semctx import DataWarning, InputError
-from tests.builders import feature_rows, write
+from semctx.evaluation.metrics import person_scores
+from tests.builders import feature_rows, held_out, write
 
 SWAPPED = {"walking": "eating", "eating": "walking"}
 
@@ -23,8 +24,8 @@ def config(model, **settings):
 
 
 def accuracies(table, settings, split="days"):
-    scores = semctx.evaluate(table, config=settings, split=split).metrics["people"]
-    return {user: person["accuracy"] for user, person in scores.items()}
+    untuned = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
+    return person_scores(held_out(table, settings | untuned, split))["accuracy"].to_dict()
 
 
 def test_only_a_personal_model_learns_a_persons_own_ways():
@@ -98,10 +99,11 @@ def test_faulty_traits_are_named(lines, message, tmp_path):
         semctx.train(feature_rows(), config=settings)
 
 
-def test_similar_people_are_found_from_unlabelled_rows():
+@pytest.mark.parametrize("split", ["days", "people"])
+def test_similar_people_are_found_from_unlabelled_rows(split):
     table = people(odd=("dee", "eve"))
     table["acc.bounce"] = table["user"].isin(["dee", "eve"]) * 1.0
-    assert accuracies(table, config("universal", similar_people=1))["dee"] > 0.9
+    assert accuracies(table, config("universal", similar_people=1), split)["dee"] > 0.9
 
 
 def test_self_training_takes_over_only_where_it_is_better():
