@@ -150,13 +150,17 @@ def _members_without(
         return {}
     apart = ((rows["end"].max() - rows["time"].min()) // _WEEK + 2) * _WEEK
     copies = pd.concat(
-        blanked(rows, lost).assign(time=rows["time"] + number * apart, loss=lost)
-        for number, lost in enumerate(losses)
-    ).sort_values("user", kind="stable", ignore_index=True)
-    members = _members(ensemble, copies)
+        (
+            blanked(rows, lost).assign(time=rows["time"] + number * apart)
+            for number, lost in enumerate(losses)
+        ),
+        ignore_index=True,
+    ).sort_values("user", kind="stable")
+    loss = copies.index // len(rows)
+    members = _members(ensemble, copies.reset_index(drop=True))
     return {
-        str(lost): {name: values[own] for name, values in members.items()}
-        for lost, own in copies.groupby("loss").indices.items()
+        lost: {name: values[loss == number] for name, values in members.items()}
+        for number, lost in enumerate(losses)
     }
 
 

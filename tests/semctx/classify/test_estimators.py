@@ -85,6 +85,7 @@ def test_an_activitys_probability_is_its_groups_times_its_own(rows):
 
 
 def test_each_level_selects_its_own_features(rows):
+    rows[0][:, 2] = rows[0][:, 2].round(-1)  # its noise happens to tell walking from running
     selecting = LevelClassifier(selection="cfs")
     fitted = TwoLevelClassifier(
         GROUPS, group_estimator=selecting, activity_estimator=selecting

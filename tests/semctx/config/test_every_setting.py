@@ -130,7 +130,7 @@ def table():
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("settings")
-    write(folder / "traits.csv", "user,kg", "ann,60", "bob,90", "cy,64")
+    write(folder / "traits.csv", "user,kg", "ann,60", "bob,64", "cy,90")
     semctx.train(feature_rows(["zed"]), folder / "start.semctx", config=config_of({}))
     size = (np.arange(3600) // 1200 + 1) * np.random.default_rng(0).normal(size=3600)
     plain_acc(folder / "acc.csv", seconds=360, z=9.8 + size, activity=np.repeat([*"abc"], 1200))
