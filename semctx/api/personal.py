@@ -10,6 +10,7 @@ from annotator.six_positions import calibration_of
 from semctx.api.models import check_storable, predict, trained
 from semctx.api.sources import LogOptions, Source, configured, load_table
 from semctx.config import ConfigLike, load_config, with_options
+from semctx.model.abstention import UNKNOWN
 from semctx.model.public import Model
 from semctx.parallel import running
 from semctx.tables.contract import with_labels
@@ -61,7 +62,7 @@ def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:
         direction="nearest",
         tolerance=max((part["end"] - part["time"]).max() for part in (rows, known)) / 2,
     )
-    return nearest["activity"].set_axis(rows.index)
+    return nearest["activity"].replace(UNKNOWN, None).set_axis(rows.index)
 
 
 @protecting_inputs

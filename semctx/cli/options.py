@@ -23,7 +23,9 @@ OutFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The fo
 OutTable = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file.")
 ]
-Model = Annotated[Path, Argument(metavar="MODEL", help="A file from semctx train, or starter.")]
+Model = Annotated[
+    Path, Argument(metavar="MODEL", help="A file from semctx train, everyday or starter.")
+]
 OutModel = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file.")]
 Online = Annotated[bool, Option("--online", help="Use only the past for each row.")]
 Split = Annotated[SplitName, Option(help="What is held out for testing.")]

@@ -1,6 +1,7 @@
 """What a config can say, and how presets and users' files become one."""
 
 from semctx.config.files import ConfigLike, load_config, seconds_in, with_options
+from semctx.config.movements import Movement
 from semctx.config.settings import (
     ClassifierSettings,
     Config,
@@ -24,6 +25,7 @@ __all__ = [
     "LevelSettings",
     "MicroSettings",
     "MotionSet",
+    "Movement",
     "PersonalisationSettings",
     "Sensor",
     "SmoothingSettings",

@@ -18,7 +18,7 @@ from annotator.readers.path_labels import LABELS_FROM_PATH
 from annotator.readers.tables.encoding import to_utf8
 from semctx.config.idle import idle_settings
 from semctx.config.settings import Config
-from semctx.support.resources import STARTER, bundled
+from semctx.support.resources import bundled, is_bundled_model
 
 ConfigLike = Config | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -111,7 +111,7 @@ def _resolved(
         merged["logs"]["labels"] = str(base / str(logs["labels"]))
     if isinstance(people := settings.get("personalisation"), dict):
         for key in people.keys() & {"traits", "starts_on"}:
-            if people[key] not in (None, STARTER):
+            if people[key] is not None and not is_bundled_model(people[key]):
                 merged["personalisation"][key] = str(base / str(people[key]))
                 note_input(base / str(people[key]))  # workers read it later
     return merged

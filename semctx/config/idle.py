@@ -69,6 +69,8 @@ def _of_features(config: Config) -> Iterator[tuple[str, str]]:
     resamples = "acc" in features.sensors and set(features.accelerometer) & set(RESAMPLED_SETS)
     if not resamples and "mag" not in features.sensors:
         yield "features.rate_hz", "none of the chosen features is resampled"
+    if not {"acc", "gps"} & set(features.sensors):
+        yield "features.everyday", "features.sensors has neither acc nor gps"
     if features.places and not {"gps", "wifi"} & set(features.sensors):
         yield "features.places", "features.sensors has neither gps nor wifi"
 
@@ -138,5 +140,7 @@ def _of_users(config: Config) -> Iterator[tuple[str, str]]:
             yield f"personalisation.{name}", f"a {settings.model} model has no personal classifiers"
     if settings.model != "universal":
         yield "personalisation.similar_*", 'personalisation.model is not "universal"'
+    if not (settings.starts_on and config.features.everyday):
+        yield "classifier.taxonomy.movement.*", "the config does not start on the everyday model"
     if not settings.similar_people:
         yield "personalisation.similar_by", "personalisation.similar_people is 0"

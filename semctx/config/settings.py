@@ -8,6 +8,8 @@ from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_v
 
 from annotator.labels import tidy
 from annotator.settings import ReadSettings, Settings
+from semctx.config.movements import USUAL_NAMES, Movement
+from semctx.support.resources import EVERYDAY
 
 Sensor = Literal["acc", "mag", "audio", "gps", "wifi"]
 MotionSet = Literal["standard", "gait", "lockhart", "siirtola", "fft"]
@@ -30,11 +32,13 @@ LearnerName = Literal[
 
 class Taxonomy(Settings):
     """`groups` has each group's activities; `alone` names others, so that misspellings of them are
-    noticed; `merge` maps an activity to the one it counts as."""
+    noticed; `merge` maps an activity to the one it counts as; `movement` has more names for the
+    everyday model's five answers."""
 
     groups: dict[str, list[str]] = {}
     alone: list[str] = []
     merge: dict[str, str] = {}
+    movement: dict[Movement, list[str]] = {}
 
     @field_validator("groups")
     @classmethod
@@ -49,6 +53,14 @@ class Taxonomy(Settings):
         """An activity in no group is a group of its own."""
         group = {activity: name for name, members in self.groups.items() for activity in members}
         return activities.map(lambda activity: group.get(activity, activity)).astype("str")
+
+    def movement_of(self, activity: str) -> Movement | None:
+        """By the `movement` table, or else a group named after a movement, or else by custom."""
+        for table in (self.movement, self.groups, USUAL_NAMES):
+            for name in USUAL_NAMES:
+                if activity == name or activity in map(tidy, table.get(name, ())):
+                    return name
+        return None
 
     def ordered(self, names: Iterable[str]) -> list[str]:
         """Activities or groups in the taxonomy's order, then the others alphabetically."""
@@ -66,6 +78,7 @@ class FeatureSettings(Settings):
     exclude: list[str] = []
     time_of_day: bool = True
     places: bool = True
+    everyday: bool = False
 
 
 class LevelSettings(Settings):
@@ -178,6 +191,14 @@ class Config(Settings):
     smoothing: SmoothingSettings = SmoothingSettings()
     personalisation: PersonalisationSettings = PersonalisationSettings()
     extrasensory: ExtraSensorySettings | None = None
+
+    @model_validator(mode="after")
+    def _everyday_has_its_features(self) -> Self:
+        if self.personalisation.starts_on == EVERYDAY and not self.features.everyday:
+            object.__setattr__(
+                self, "features", self.features.model_copy(update={"everyday": True})
+            )
+        return self
 
     @property
     def population_model(self) -> PopulationSettings:

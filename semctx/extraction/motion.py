@@ -9,17 +9,28 @@ from annotator.alignment import Windows
 from annotator.arrays import Floats, Ints
 from annotator.clock import SECOND
 from semctx.config import FeatureSettings, MotionSet
-from semctx.features.motion import accelerometer, gait, lockhart, magnetometer, siirtola
+from semctx.features.motion import (
+    accelerometer,
+    extrasensory,
+    gait,
+    lockhart,
+    magnetometer,
+    siirtola,
+)
 from semctx.features.motion.grid import amplitudes, gridded_table
 
 
 def accelerometer_columns(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
     sets = [_set(name, windows, settings.rate_hz) for name in dict.fromkeys(settings.accelerometer)]
+    if settings.everyday:
+        values = extrasensory.extrasensory_table(*_readings(windows, "acc"))
+        sets.append(pd.DataFrame(values, columns=extrasensory.NAMES))
     table = pd.concat(sets, axis=1)
     rows = np.flatnonzero(~windows.recording.stream("acc")["has_gravity"])
     weightless = np.unique(np.searchsorted(windows.edges("acc"), rows, side="right") - 1)
     if len(weightless):
-        table.loc[weightless, ~table.columns.isin(accelerometer.VALID_WITHOUT_GRAVITY)] = np.nan
+        valid = accelerometer.VALID_WITHOUT_GRAVITY + extrasensory.VALID_WITHOUT_GRAVITY
+        table.loc[weightless, ~table.columns.isin(valid)] = np.nan
     return table
 
 

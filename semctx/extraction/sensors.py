@@ -15,7 +15,7 @@ from semctx.config import FeatureSettings
 from semctx.extraction.audio import start_audio_columns
 from semctx.extraction.motion import accelerometer_columns, magnetometer_columns
 from semctx.features import wifi
-from semctx.features.location import gps
+from semctx.features.location import gps, travel
 from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS
 
 _FIX_GAP_NS = 3 * MINUTE
@@ -52,7 +52,7 @@ def sensor_columns(windows: Windows, settings: FeatureSettings) -> tuple[pd.Data
     return table[[*table.columns.drop(places), *(places if settings.places else [])]], remarks
 
 
-def _gps(windows: Windows) -> pd.DataFrame:
+def _gps(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
     readings = windows.recording.stream("gps")
     time_ns, fixes = readings["time_ns"].to_numpy(), readings.to_numpy(float)
     edges = windows.edges("gps")
@@ -64,7 +64,19 @@ def _gps(windows: Windows) -> pd.DataFrame:
     brief &= time_ns[first] - time_ns[first - 1] <= _FIX_GAP_NS
     bridged, _ = _measured_fixes(fixes, time_ns, first[brief] - 1, after[brief])
     features[later[brief]] = np.where(np.isnan(bridged), features[later[brief]], bridged)
-    return pd.DataFrame(np.hstack([features, positions]), columns=[*gps.NAMES, *POSITION_COLUMNS])
+    table = pd.DataFrame(np.hstack([features, positions]), columns=[*gps.NAMES, *POSITION_COLUMNS])
+    return table.join(_travel(fixes, time_ns, edges)) if settings.everyday else table
+
+
+def _travel(fixes: Floats, time_ns: Ints, edges: Ints) -> pd.DataFrame:
+    values = np.full((len(edges) - 1, len(travel.NAMES)), np.nan)
+    for window in np.flatnonzero(np.diff(edges)):
+        first, after = edges[window : window + 2]
+        earliest = np.searchsorted(time_ns, time_ns[first] - _FIX_GAP_NS)
+        seconds = (time_ns[earliest:after] - time_ns[first]) / SECOND
+        timed = np.column_stack([seconds, fixes[earliest:after, 1:]])
+        values[window] = travel.travel_features(timed, first - earliest)
+    return pd.DataFrame(values, columns=travel.NAMES)
 
 
 def _measured_fixes(
@@ -99,6 +111,6 @@ def _wifi(windows: Windows) -> pd.DataFrame:
 _EXTRACTORS: dict[str, Callable[[Windows, FeatureSettings], pd.DataFrame]] = {
     "acc": accelerometer_columns,
     "mag": magnetometer_columns,
-    "gps": lambda windows, _: _gps(windows),
+    "gps": _gps,
     "wifi": lambda windows, _: _wifi(windows),
 }

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError, counted, listed
+from semctx.model.everyday.movement import COLUMNS, shows_movement
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
 from semctx.tables.times import window_lengths_s
 
 
 def needed_columns(model: FittedModel, users: Iterable[str]) -> list[str]:
-    used = [each.classifier_for(user) for user in users for each in (model, *model.also.values())]
+    """Those of the classifiers. The everyday model uses whichever of its own are there."""
+    models = [each for each in (model, *model.also.values()) if each.activities]
+    used = [each.classifier_for(user) for user in users for each in models]
     features = {name for classifier in used for name in classifier.features}
     codebooks = [classifier.codebook for classifier in used if classifier.codebook]
     slots = {name: None for book in codebooks for name in micro_names(book.slots, book.channels)}
@@ -20,6 +23,11 @@ def needed_columns(model: FittedModel, users: Iterable[str]) -> list[str]:
 
 
 def check_columns(model: FittedModel, table: pd.DataFrame, users: Iterable[str]) -> None:
+    if model.everyday and not set(COLUMNS) & set(table):
+        raise InputError(
+            "The table has none of the everyday model's columns, which come from acceleration and "
+            "GPS. Give the logs themselves, or make the table with --config everyday."
+        )
     if missing := [name for name in needed_columns(model, users) if name not in table]:
         raise InputError(
             f"The table lacks {len(missing)} of the model's columns: {listed(missing, 20)}. "
@@ -31,8 +39,20 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     """Refuse a table that the model cannot read, and warn of one that it will read badly."""
     users = table["user"].unique()
     check_columns(model, table, users)
-    for remark in [*_about_users(model, table, users), *_about_rows(model, table)]:
+    if model.activities:
+        remarks = [*_about_users(model, table, users), *_about_rows(model, table)]
+    else:
+        remarks = [*_about_movement(table)]
+    for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=3)
+
+
+def _about_movement(table: pd.DataFrame) -> Iterator[str]:
+    if lacking := int((~shows_movement(table)).sum()):
+        yield (
+            f"Of {counted(len(table), 'row')}, {lacking:,} lack acc and gps, or have too few "
+            "readings of them to show any movement. Their answer is unknown."
+        )
 
 
 def _about_users(model: FittedModel, table: pd.DataFrame, users: Sequence[str]) -> Iterator[str]:

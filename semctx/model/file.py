@@ -18,7 +18,7 @@ from annotator.readers.limits import check_unpacked_size
 from semctx.model.checks import needed_columns
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
-from semctx.support.resources import STARTER, bundled
+from semctx.support.resources import bundled, is_bundled_model
 from semctx.tables.outputs import whole_file
 
 FORMAT = "semctx-model"
@@ -34,9 +34,9 @@ def write_model_file(model: FittedModel, path: str | os.PathLike[str]) -> None:
 
 
 def read_model_file(path: str | os.PathLike[str]) -> FittedModel:
-    """The name `starter` is the model that comes with semctx, unless a file has that name."""
-    if str(path) == STARTER and not Path(path).is_file():
-        path = bundled("models") / f"{STARTER}.semctx"
+    """`everyday` and `starter` are the models that come with semctx, unless a file has the name."""
+    if is_bundled_model(path) and not Path(path).is_file():
+        path = bundled("models") / f"{path}.semctx"
     with single_file(path).open() as stream:
         return model_from_bytes(stream.read(), str(path))
 

@@ -7,8 +7,10 @@ import pandas as pd
 
 from annotator.arrays import Array, Floats, Mask
 from semctx.config import Config
-from semctx.model.abstention import answer_or_abstain, groups_of
+from semctx.model.abstention import UNKNOWN, answer_or_abstain, groups_of
 from semctx.model.blend import Members
+from semctx.model.everyday.model import EverydayModel
+from semctx.model.everyday.movement import COLUMNS
 from semctx.model.missing_sensors import lacking_sensors
 from semctx.model.population import PopulationModel
 from semctx.model.postprocessing import PostProcessor, blend_members
@@ -16,6 +18,7 @@ from semctx.model.summary import TrainingSummary
 from semctx.model.traits import Traits, with_traits
 from semctx.model.user_classifier import UserClassifier
 from semctx.support.stored import Stored, stored_as
+from semctx.tables.columns import columns_of
 
 # Below this, an activity that a classifier knows could not be told from one that it lacks.
 _LEAST_PROBABILITY = 1e-12
@@ -25,6 +28,7 @@ class Prediction(NamedTuple):
     """`probabilities` has shape (rows, activities), and the others have a value for each row."""
 
     probabilities: Floats
+    likeliest: Array
     answers: Array
     uses_future: Mask
 
@@ -62,6 +66,9 @@ class FittedModel(Ensemble):
     `postprocessor`, and everyone else the `unseen_postprocessor`. `fallback_users` were in the
     training table and were given the fallback. `learnt_groups` are the first level's groups, if
     not the taxonomy's. `also` has a model for each of a prompt's other answers, such as location.
+
+    `activities` and `features` are the classifiers'. With `everyday` beneath them, the model has
+    more of both, and needs no classifier.
     """
 
     config: Config
@@ -75,6 +82,15 @@ class FittedModel(Ensemble):
     learnt_groups: dict[str, list[str]] | None = None
     also: dict[str, "FittedModel"] = {}
     summary: TrainingSummary | None = None
+    everyday: EverydayModel | None = None
+
+    def all_activities(self) -> list[str]:
+        """Those of a prediction's probabilities."""
+        return self.everyday.activities(self.activities) if self.everyday else list(self.activities)
+
+    def all_features(self) -> list[str]:
+        columns = columns_of(self.config.features.sensors, COLUMNS) if self.everyday else []
+        return [*dict.fromkeys(self.features + columns)]
 
     def postprocessor_for(self, user: str) -> PostProcessor:
         borrows = self.fallback is None and len(self.labelled_users) == 1
@@ -97,6 +113,35 @@ class FittedModel(Ensemble):
         return lacking
 
     def predict(self, table: pd.DataFrame, *, online: bool, precision: float) -> Prediction:
+        classified = self._classify(table, online=online, precision=precision)
+        if not self.everyday:
+            return classified
+        movements, measured = self.everyday.movement.predict(table, online=online)
+        activities, clock = self.all_activities(), self.config.features.time_of_day
+        probabilities = np.zeros((len(table), len(activities)))
+        for rows in table.groupby("user").indices.values():
+            own = classified.probabilities[rows]
+            probabilities[rows] = self.everyday.combine(
+                table.iloc[rows], movements[rows], own, self.activities, with_clock=clock
+            )
+        if self.activities:  # without a sign of movement, the classifiers decide alone
+            columns = np.array(activities)[:, None] == self.activities
+            probabilities[~measured] = classified.probabilities[~measured] @ columns.T
+        groups = groups_of(activities, self.config.classifier.taxonomy)
+        answers = answer_or_abstain(probabilities, activities, groups, None, precision)
+        return Prediction(
+            probabilities,
+            np.where(measured, _likeliest(probabilities, activities), classified.likeliest),
+            np.where(measured, answers, classified.answers),
+            classified.uses_future | (measured & (not online)),
+        )
+
+    def _classify(self, table: pd.DataFrame, *, online: bool, precision: float) -> Prediction:
+        if not self.activities:
+            unknown = np.full(len(table), UNKNOWN, object)
+            return Prediction(
+                np.empty((len(table), 0)), unknown, unknown, np.zeros(len(table), bool)
+            )
         probabilities = np.zeros((len(table), len(self.activities)))
         for user, rows in table.groupby("user").indices.items():
             members = self.members(table.iloc[rows], user)
@@ -118,4 +163,9 @@ class FittedModel(Ensemble):
                 answers[rows] = answer_or_abstain(
                     probabilities[rows], self.activities, groups, confidence.thresholds, precision
                 )
-        return Prediction(probabilities, answers, uses_future)
+        likeliest = _likeliest(probabilities, self.activities)
+        return Prediction(probabilities, likeliest, answers, uses_future)
+
+
+def _likeliest(probabilities: Floats, activities: list[str]) -> Array:
+    return np.array(activities, object)[probabilities.argmax(axis=1)]

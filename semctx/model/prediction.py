@@ -1,9 +1,7 @@
 """The context that a model gives for a table."""
 
-import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import INDEX_COLUMNS
 
@@ -19,8 +17,10 @@ def context_of(
     """One row of context for each row of the table."""
     classifier = model.config.classifier
     precision = precision or classifier.precision
-    probabilities, answers, uses_future = model.predict(table, online=online, precision=precision)
-    activity = _likeliest(model, probabilities, table)
+    probabilities, likeliest, answers, uses_future = model.predict(
+        table, online=online, precision=precision
+    )
+    activity = pd.Series(likeliest, table.index, dtype="str")
     context = table[INDEX_COLUMNS].assign(
         activity=activity,
         group=classifier.taxonomy.group_of(activity),
@@ -30,17 +30,11 @@ def context_of(
     )
     for name, other in model.also.items():
         predicted = other.predict(table, online=online, precision=precision)
-        context[name] = _likeliest(other, predicted.probabilities, table)
+        context[name] = pd.Series(predicted.likeliest, table.index, dtype="str")
         context[f"{name}_confidence"] = predicted.probabilities.max(axis=1)
         context["uses_future"] |= predicted.uses_future
     if not with_probabilities:
         return context
     return context.join(
-        pd.DataFrame(probabilities, table.index, [f"p.{a}" for a in model.activities])
-    )
-
-
-def _likeliest(model: FittedModel, probabilities: Floats, table: pd.DataFrame) -> pd.Series:
-    return pd.Series(
-        np.array(model.activities)[probabilities.argmax(axis=1)], table.index, dtype="str"
+        pd.DataFrame(probabilities, table.index, [f"p.{a}" for a in model.all_activities()])
     )

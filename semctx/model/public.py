@@ -28,7 +28,7 @@ class Model:
 
     @property
     def activities(self) -> list[str]:
-        return list(self._fitted.activities)
+        return self._fitted.all_activities()
 
     @property
     def groups(self) -> dict[str, list[str]]:
@@ -39,14 +39,14 @@ class Model:
     @property
     def features(self) -> list[str]:
         """The columns that a table needs."""
-        return list(self._fitted.features)
+        return self._fitted.all_features()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_model_file(self._fitted, path)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model file, or "starter". It is data: no code from it is run."""
+    """Open a model file, "everyday" or "starter". It is data: no code from it is run."""
     return Model(read_model_file(path))
 
 

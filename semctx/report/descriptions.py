@@ -24,16 +24,13 @@ def describe_model(model: FittedModel) -> dict[str, Any]:
     """Models from before summaries were kept have no minutes, days or score."""
     labels, score = (model.summary.labels, model.summary.score) if model.summary else ([], None)
     unlabelled = dict.fromkeys(("minutes", "days", "users"))
-    counted = _activities(labels)
+    counted, features = _activities(labels), model.all_features()
     return {
         "kind": "model",
         "users": list(model.classifiers),
         "window_s": model.config.window_s,
-        "sensors": {
-            sensor: len(columns_of([sensor], model.features))
-            for sensor in sensors_in(model.features)
-        },
-        "activities": {name: counted.get(name, unlabelled) for name in model.activities},
+        "sensors": {sensor: len(columns_of([sensor], features)) for sensor in sensors_in(features)},
+        "activities": {name: counted.get(name, unlabelled) for name in model.all_activities()},
         "held_out": score and score.model_dump(),
         "advice": list(_advice(labels, score)) if labels else [],
     }

@@ -1,4 +1,4 @@
-"""Each user's model: the one that everyone starts on, until their own is better."""
+"""Each user's model: the one that everyone starts on, and then one trained on their labels."""
 
 import json
 import time
@@ -45,7 +45,7 @@ class Models:
         return self._file(user.id) or model_bytes(self.start)
 
     def train(self, user: User, labels_version: int) -> None:
-        """From the user's latest minutes. The result is kept if it beats the starting model."""
+        """From the user's latest minutes. On `starter`, the result is kept only if it is better."""
         rows = self.database.rows(
             "SELECT minute, ifnull(taught, features), activity FROM minutes LEFT JOIN corrections "
             "USING (user, minute) WHERE user = ? ORDER BY minute DESC LIMIT ?",
@@ -57,7 +57,9 @@ class Models:
         file = None
         if sum("activity" in row for row in cells) >= max(self.config.personalisation.min_rows, 1):
             table = table_of(user, [row[0] for row in rows], cells)
-            table = table.reindex(columns=table.columns.union(self.start.features, sort=False))
+            table = table.reindex(
+                columns=table.columns.union(self.start.all_features(), sort=False)
+            )
             fitted = train_model(with_labels(table, self.config), self.config)
             file = model_bytes(fitted) if fitted.classifiers else None
         with self.database.writing() as connection:

@@ -125,7 +125,8 @@ class Worker:
 
     def _contexts(self, user: User, features: dict[int, str], first: int) -> list[tuple[int, str]]:
         fitted = self.models.of(user)
-        remembers = fitted.population or fitted.config.smoothing.method != "none"
+        activities = fitted.all_activities()
+        remembers = fitted.population or fitted.everyday or fitted.config.smoothing.method != "none"
         minutes = sorted(minute for minute in features if remembers or minute >= first)
         table = table_of(user, minutes, [json.loads(features[minute]) for minute in minutes])
         context = context_of(fitted, table, online=True, with_probabilities=True)[
@@ -136,7 +137,7 @@ class Worker:
         return [
             (
                 minute,
-                json.dumps(row | {"probabilities": dict(zip(fitted.activities, p, strict=True))}),
+                json.dumps(row | {"probabilities": dict(zip(activities, p, strict=True))}),
             )
             for minute, row, p in zip(
                 minutes[-len(rows) :], rows, by_activity.to_numpy().tolist(), strict=True

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-STARTER = "starter"  # the name of the model in models/
+# The names of the models in models/.
+EVERYDAY = "everyday"
+STARTER = "starter"
 
 
 def bundled(folder: str) -> Path:
@@ -11,4 +13,4 @@ def bundled(folder: str) -> Path:
 
 
 def is_bundled_model(name: object) -> bool:
-    return str(name) in (path.stem for path in bundled("models").glob("*.semctx"))
+    return str(name) in (EVERYDAY, STARTER)

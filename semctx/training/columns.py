@@ -10,6 +10,7 @@ from annotator.errors import InputError, listed
 from semctx.config import Config, FeatureSettings, MotionSet, with_options
 from semctx.features.audio import yaafe
 from semctx.features.motion import accelerometer, magnetometer
+from semctx.model.everyday.movement import COLUMNS as EVERYDAY_COLUMNS
 from semctx.tables.columns import feature_columns, sensor_of
 from semctx.tables.times import window_lengths_s
 
@@ -45,7 +46,8 @@ def matched(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
         and motion_set_of(name) in (None, *sets)
     ]
     window_s = float(window_lengths_s(table).index[0])
-    config = with_options(config, {"features": {"accelerometer": sets}})
+    everyday = bool(set(kept) & set(EVERYDAY_COLUMNS))
+    config = with_options(config, {"features": {"accelerometer": sets, "everyday": everyday}})
     return table[kept], config.model_copy(update={"window_s": window_s})
 
 

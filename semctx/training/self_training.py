@@ -14,14 +14,15 @@ from semctx.training.users import UserPlan
 
 
 def starting_model(table: pd.DataFrame, config: Config) -> FittedModel | None:
-    """The model that the config starts on, cut down to its classifier for unseen users."""
+    """The model that the config starts on, cut down to what it has for unseen users."""
     name = config.personalisation.starts_on
     if name is None or config.personalisation.model in ("hybrid", "universal"):
         return None
     start = read_model_file(name)
-    alone = {
+    alone: dict[str, object] = {
         "classifiers": {},
-        "fallback": start.classifier_for(""),
+        "fallback": None if start.everyday else start.classifier_for(""),
+        "activities": [] if start.everyday else start.activities,
         "population": None,
         "also": {},
     }

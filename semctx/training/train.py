@@ -11,6 +11,7 @@ from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
 from semctx.model.summary import TrainingSummary, label_counts
 from semctx.training.columns import matched
+from semctx.training.everyday.personal import for_own_labels, on_everyday
 from semctx.training.grouping import with_learnt_groups
 from semctx.training.out_of_fold import predict_held_out_days, predict_unseen_users
 from semctx.training.self_training import keep_better_classifiers, right_rows, starting_model
@@ -37,18 +38,27 @@ def train_model(
         for name, values in labels.items()
         if values.notna().any()
     }
-    model, remarks = fit_model(table, config, only, also)
+    start = starting_model(table, config)
+    if start and start.everyday:
+        model, remarks = fit_model(table, for_own_labels(config), only, also)
+        model, more = on_everyday(model, start.everyday, table, config)
+        remarks = remarks + more
+    else:
+        model, remarks = fit_model(table, config, only, also, start)
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=1)
     return model
 
 
 def fit_model(
-    table: pd.DataFrame, config: Config, only: Collection[str] | None, also: dict[str, FittedModel]
+    table: pd.DataFrame,
+    config: Config,
+    only: Collection[str] | None,
+    also: dict[str, FittedModel],
+    start: FittedModel | None = None,
 ) -> tuple[FittedModel, list[str]]:
     """A model of the table's `activity` column, and what its user should be told."""
     # 1. Choose whose rows to learn from.
-    start = starting_model(table, config)
     data = TrainingSet.of(table, config, start)
     if learns_groups := config.classifier.grouping == "confusion":
         data = with_learnt_groups(data)

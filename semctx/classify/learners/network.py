@@ -1,5 +1,6 @@
 """Logistic regression and a small neural network, as their weights."""
 
+from collections.abc import Iterable, Sequence
 from typing import Literal, Self
 
 import numpy as np
@@ -41,7 +42,7 @@ class Network(Stored):
         )
         for _ in range(np.clip(_UPDATES * _BATCH_ROWS // len(y), *_EPOCHS)):
             network.partial_fit(X, y, sample_weight=weight, classes=np.unique(y))
-        return cls(weights=network.coefs_, biases=network.intercepts_)
+        return cls.of(network)
 
     @classmethod
     def with_dropout(cls, X: Floats, y: Ints, weight: Floats, spared: int) -> Self:
@@ -60,9 +61,20 @@ class Network(Stored):
             shown = rng.integers(2, size=X.shape, dtype=np.int8) * 2
             shown[:, :spared] = 1
             network.partial_fit(X * shown, y, sample_weight=weight, classes=classes)
-            epochs.append([layer.copy() for layer in (*network.coefs_, *network.intercepts_)])
-        means = [np.mean(layer, axis=0) for layer in zip(*epochs[len(epochs) // 2 :], strict=True)]
-        return cls(weights=means[:2], biases=means[2:])
+            epochs.append(cls.of(network))
+        return cls.mean_of(epochs[len(epochs) // 2 :])
+
+    @classmethod
+    def of(cls, fitted: MLPClassifier) -> Self:
+        weights, biases = ([a.copy() for a in part] for part in (fitted.coefs_, fitted.intercepts_))
+        return cls(weights=weights, biases=biases)
+
+    @classmethod
+    def mean_of(cls, epochs: Sequence[Self]) -> Self:
+        def mean(layers: Iterable[list[Floats]]) -> list[Floats]:
+            return [np.mean(layer, axis=0) for layer in zip(*layers, strict=True)]
+
+        return cls(weights=mean(e.weights for e in epochs), biases=mean(e.biases for e in epochs))
 
     def scores(self, X: Floats) -> Floats:
         for depth, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):

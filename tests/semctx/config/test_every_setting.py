@@ -79,6 +79,8 @@ ON_LOGS = {
     "window_s": (30, {}, None),
     "steps_per_window": (2, {}, None),
     "features.accelerometer": (["lockhart"], {}, {"features.sensors": ["gps"]}),
+    "features.everyday": (True, {}, {"features.sensors": ["wifi"]}),
+    "classifier.taxonomy.movement": ({"biking": ["a"]}, {"extends": "everyday"}, {}),
     "features.rate_hz": (7, {"features.accelerometer": ["lockhart"]}, {}),
     "micro.upper": ("features", {}, None),
     "micro.lower": ("starter", HMMS, {}),

@@ -15,8 +15,10 @@ import pytest
 import soundfile
 
 import semctx
+from semctx.config import load_config
 from semctx.features.audio import yaafe
 from semctx.features.audio.mel import mel_bank
+from semctx.service.worker import Worker
 from tests.builders import tone
 from tests.semctx.service.phones import MINUTE, START, batch
 
@@ -128,7 +130,7 @@ def test_a_real_recording_replayed_as_pushes_gets_the_context_of_its_file(servic
     service.settle()
     expected = semctx.predict(exported(pushed, tmp_path)[1] / "model.semctx", path, online=True)
     for call in (pushed, uploaded):
-        assert history(call)["activity"].mode()[0] == "jogging"
+        assert history(call)["activity"].mode()[0] == "running"
         np.testing.assert_allclose(history(call)["confidence"], expected["confidence"], rtol=1e-6)
 
 
@@ -220,3 +222,29 @@ def test_a_released_database_still_opens_whole(service_on, tmp_path):
         connection.execute("PRAGMA user_version = 99")
     with pytest.raises(semctx.InputError, match="Upgrade semctx"):
         semctx.Accounts(service.data)
+
+
+def test_ten_careless_corrections_leave_movement_as_it_was(service):
+    call = service.user()
+    for minute in range(10):
+        call("POST", "push", json=batch(minute, 3))
+        correction = {"start": at(minute), "end": at(minute + 1)}
+        call(
+            "POST",
+            "corrections",
+            json=correction | {"activity": ["relaxing", "eating"][minute % 2]},
+        )
+    service.settle()
+    before = call("GET", "context")["activity"]
+    call("POST", "push", json=batch(10, 3))
+    service.settle()
+    assert call("GET", "status")["model"] == "personal"
+    assert call("GET", "context")["activity"] == before == "walking"
+
+
+def test_a_config_can_still_start_on_the_starter_model(service):
+    config = load_config({"extends": "live", "personalisation": {"starts_on": "starter"}})
+    service.worker, call = Worker(service.app.state.database, config), service.user()
+    call("POST", "push", json=batch(0))
+    service.settle()
+    assert call("GET", "context")["activity"] == "sitting"

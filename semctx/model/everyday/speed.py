@@ -1,0 +1,77 @@
+"""What GPS says of movement: how likely a measured speed is for each kind, given its error."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Floats, Ints, Mask
+from semctx.features.location import travel
+from semctx.features.motion.extrasensory import PIECE_S
+from semctx.support.stored import Stored, StoredArray
+
+STEADINESS_BINS = 4
+
+_PHONE_ERROR_M_S = 0.3
+_DIAMETER_ERROR_M_S = 1.0
+_RELATIVE_ERROR = 0.1
+_STATED_TO_TRUE_ERROR = 0.5  # most of a fix's error is shared with the next one
+_HIGH_OVER_MEAN = 1.25  # a single long leg averages over stops and corners
+# Bikes and town traffic share these speeds, but a bike keeps its speed and traffic does not.
+_SHARED_M_S = (2.0, 13.0)
+
+
+class Speeds(NamedTuple):
+    """Each row's high speed and its error, or NaN. `tracked` rows have it from positions.
+
+    `steadiness` is the bin of the low speed over the high one, or -1 if that says nothing.
+    """
+
+    speed_m_s: Floats
+    error_m_s: Floats
+    steadiness: Ints
+    tracked: Mask
+
+
+class SpeedDistributions(Stored):
+    """How often each movement has each of the `speeds_m_s`, and each bin of steadiness.
+
+    `stated` is for a phone's own speeds and `tracked` for those from positions; both have shape
+    (speeds, movements). `steadiness` has shape (bins, movements).
+    """
+
+    speeds_m_s: StoredArray
+    stated: StoredArray
+    tracked: StoredArray
+    steadiness: StoredArray
+
+    def likelihoods(self, measured: Speeds) -> Floats:
+        """Shape (rows, movements), with NaN for a row that has no speed."""
+        speed_m_s = measured.speed_m_s.clip(0, self.speeds_m_s[-1])
+        scale = np.hypot(measured.error_m_s[:, None], _RELATIVE_ERROR * self.speeds_m_s)
+        surprise = ((speed_m_s[:, None] - self.speeds_m_s) / scale) ** 2
+        # Student's t with three degrees of freedom, since fixes can be wild.
+        kernel = (1 + surprise / 3) ** -2 / scale
+        likelihoods = np.where(
+            measured.tracked[:, None], kernel @ self.tracked, kernel @ self.stated
+        )
+        known = measured.steadiness >= 0
+        likelihoods[known] *= self.steadiness[measured.steadiness[known]]
+        return likelihoods / likelihoods.sum(axis=1, keepdims=True)
+
+
+def speeds_of(table: pd.DataFrame) -> Speeds:
+    """From the phone's own speeds, or else its track, or else the distance between its fixes."""
+    values = table.reindex(columns=travel.NAMES).to_numpy(float).T
+    slowest, fastest, diameter_m, low, high, error = values
+    sources = [fastest > 0, np.isfinite(high + error), diameter_m > 0]
+    error = np.maximum(error * _STATED_TO_TRUE_ERROR, _PHONE_ERROR_M_S)
+    high = np.where(np.isnan(low), _HIGH_OVER_MEAN * high, high)
+    speed = np.select(sources, [fastest, high, diameter_m / PIECE_S], np.nan)
+    error = np.select(sources, [_PHONE_ERROR_M_S, error, _DIAMETER_ERROR_M_S], np.nan)
+    # Equal speeds are one fix's, and show nothing.
+    low = np.where(sources[0], np.where(slowest < fastest, slowest, np.nan), low)
+    telling = (speed > _SHARED_M_S[0]) & (speed < _SHARED_M_S[1]) & (error < speed / 3) & (low >= 0)
+    bins = np.full(len(table), -1)
+    bins[telling] = (low[telling] / speed[telling] * STEADINESS_BINS).clip(0, STEADINESS_BINS - 1)
+    return Speeds(speed, error, bins, ~sources[0] & sources[1])
