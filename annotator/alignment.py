@@ -12,7 +12,7 @@ from annotator.audit import Audit
 from annotator.clock import NO_TIME, SECOND, to_datetimes
 from annotator.errors import InputError
 from annotator.recording import LABEL_COLUMNS, Recording, no_spans
-from annotator.spans import span_at
+from annotator.spans import as_spans, span_at
 
 _COUNTED_STREAMS = ("acc", "audio", "gps", "wifi")
 
@@ -70,7 +70,8 @@ class Windows:
         """One record a window: its labels, and how many readings of each sensor it holds."""
         counts = {f"n_{stream}": np.diff(self.edges(stream)) for stream in _COUNTED_STREAMS}
         counts["n_audio"] += np.diff(self.edges("loudness"))
-        return self.index().drop(columns="end").join(self.labels).assign(**counts)
+        labels = self.labels[list(LABEL_COLUMNS)]
+        return self.index().drop(columns="end").join(labels).assign(**counts)
 
 
 def align(
@@ -97,16 +98,15 @@ def windows_on(grid: Grid, recording: Recording, since_ns: int = NO_TIME) -> Win
     are not counted and make no windows."""
     streams, spans, audit = dict(recording.streams), recording.spans, recording.audit
     starts = grid.occupied(streams.values())
-    label_span = _label_spans(starts, grid.length_ns, spans)
+    labels = window_labels(starts, grid.length_ns, spans)
     # Row -1, "no span", has activity -1.
-    activity = np.append(pd.factorize(spans["activity"])[0], -1)
+    codes, names = pd.factorize(spans["activity"])
+    activity, of_window = np.append(codes, -1), names.get_indexer(labels["activity"])
 
     for name, readings in streams.items():
         time = readings["time_ns"].to_numpy()
         handled = _touch(time, _last_instants(readings), recording.interactions)
-        wanted = np.repeat(
-            activity[label_span], np.diff(np.searchsorted(time, starts), append=len(time))
-        )
+        wanted = np.repeat(of_window, np.diff(np.searchsorted(time, starts), append=len(time)))
         uncovered = ~handled & (wanted >= 0)
         uncovered[uncovered] = activity[span_at(spans, time[uncovered])] != wanted[uncovered]
         keep, own = ~handled & ~uncovered, time >= since_ns
@@ -118,12 +118,16 @@ def windows_on(grid: Grid, recording: Recording, since_ns: int = NO_TIME) -> Win
         streams[name] = readings if keep.all() else readings[keep].reset_index(drop=True)
 
     occupied = np.isin(starts, grid.occupied(streams.values())) & (starts >= since_ns)
-    labels = spans[list(LABEL_COLUMNS)].reindex(label_span[occupied]).reset_index(drop=True)
+    labels = labels[occupied].reset_index(drop=True)
     return Windows(replace(recording, streams=streams), starts[occupied], grid.length_ns, labels)
 
 
-def _label_spans(starts: Ints, length: int, spans: pd.DataFrame) -> Ints:
-    """For each window, its longest span of the activity that covers at least half of it, or -1."""
+def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFrame:
+    """Each window's labels, from its longest span of the activity that covers at least half of it.
+
+    `labelled_at` is when the answers that cover that half had been given.
+    """
+    spans = as_spans(spans)
     begin, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
     first = np.searchsorted(end, starts, side="right")
     window, rank = expand(np.searchsorted(begin, starts + length) - first)
@@ -132,13 +136,17 @@ def _label_spans(starts: Ints, length: int, spans: pd.DataFrame) -> Ints:
         begin[span], starts[window]
     )
     pairs = pd.DataFrame({"window": window, "span": span, "shared": shared})
-    by_activity = pairs.groupby([window, spans["activity"].to_numpy()[span]])["shared"]
+    keys = [window, spans["activity"].to_numpy()[span]]
+    by_activity = pairs.groupby(keys)["shared"]
+    given = pd.Series(spans["labelled_ns"].to_numpy()[span])
+    pairs["given"] = given.where(2 * shared >= length, given.groupby(keys).transform("max"))
     winners = pairs[2 * by_activity.transform("sum") >= length]
     winners = winners.sort_values(["shared", "span"], ascending=[False, True])
     winners = winners.drop_duplicates("window")
-    chosen = np.full(len(starts), -1)
-    chosen[winners["window"]] = winners["span"]
-    return chosen
+    chosen, given_ns = np.full(len(starts), -1), np.full(len(starts), NO_TIME)
+    chosen[winners["window"]], given_ns[winners["window"]] = winners["span"], winners["given"]
+    labels = spans[list(LABEL_COLUMNS)].reindex(chosen).reset_index(drop=True)
+    return labels.assign(labelled_at=to_datetimes(given_ns))
 
 
 def _last_instants(readings: pd.DataFrame) -> Ints:

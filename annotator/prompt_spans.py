@@ -44,7 +44,9 @@ def spans_of(answers: pd.DataFrame, audit: Audit) -> pd.DataFrame:
     previous = np.append(NO_TIME, times)[np.searchsorted(times, time)]
     reach = (answers["reach_min"].to_numpy() * MINUTE).astype(np.int64)
     spans = answers.drop(columns=["time_ns", "answering_ns", "reach_min"]).assign(
-        start_ns=np.maximum(time - reach, previous), end_ns=interactions_of(answers)[:, 0]
+        start_ns=np.maximum(time - reach, previous),
+        end_ns=interactions_of(answers)[:, 0],
+        labelled_ns=time,
     )
     empty = (spans["end_ns"] <= spans["start_ns"]).to_numpy()
     audit.drop("labels", "answering took all the time that the answer covers", time[empty])

@@ -36,7 +36,9 @@ def empty_frame(dtypes: dict[str, str]) -> pd.DataFrame:
 
 def no_spans() -> pd.DataFrame:
     return empty_frame(
-        {"start_ns": "int64", "end_ns": "int64"} | dict.fromkeys(LABEL_COLUMNS, "str")
+        {"start_ns": "int64", "end_ns": "int64"}
+        | dict.fromkeys(LABEL_COLUMNS, "str")
+        | {"labelled_ns": "int64"}
     )
 
 
@@ -44,7 +46,8 @@ def no_spans() -> pd.DataFrame:
 class Recording:
     """One person's readings and labels: UTC, m/s² with gravity, Android's signs.
 
-    `spans` are the labelled stretches [start_ns, end_ns), sorted and never overlapping.
+    `spans` are the labelled stretches [start_ns, end_ns), sorted and never overlapping. Their
+    `labelled_ns` is when a prompt was answered, and NO_TIME for any other label.
     `interactions` has shape (n, 2): the first and last instant of handling the phone to answer.
     """
 

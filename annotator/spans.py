@@ -7,12 +7,14 @@ import pandas as pd
 
 from annotator.arrays import Ints, run_edges
 from annotator.audit import Audit
+from annotator.clock import NO_TIME
 from annotator.recording import LABEL_COLUMNS, no_spans
 
 
 def as_spans(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with exactly a span's columns; labels that it lacks are missing."""
     template = no_spans()
+    frame = frame.assign(labelled_ns=frame.get("labelled_ns", NO_TIME))
     return frame.reindex(columns=template.columns).astype(template.dtypes)
 
 

@@ -137,7 +137,7 @@ def ingredients(table: pd.DataFrame) -> None:
 
 def main() -> None:
     arguments, sections = parser(__doc__), ["days", "ingredients", "shuffled", "forward"]
-    arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
+    arguments.add_argument("--only", nargs="+", choices=sections, default=sections[:-1])
     given = arguments.parse_args()
     table = semctx.extract_features(given.data / "extrasensory")
     for name in given.only:

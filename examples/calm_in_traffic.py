@@ -1,7 +1,8 @@
 """The thesis's case, on simulated listening: stuck in traffic, calm music rises.
 
 A collaborative filter from the library `implicit` knows each listener's taste, and nothing of
-their context. semctx adds the context to the plays, learns its effect, and re-ranks.
+their context. semctx works out the context that it would have served, adds that to the plays,
+learns its effect, and re-ranks.
 """
 
 import numpy as np
@@ -18,19 +19,21 @@ LISTENERS, MINUTES = 60, 400
 
 
 def simulated(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A context, as `semctx predict --online` writes it, and the tracks played meanwhile."""
-    contexts, plays = [], []
+    """A feature table with an answer in each tenth minute, and the tracks played meanwhile."""
+    tables, plays = [], []
     time = pd.date_range("2024-05-13T08:00Z", periods=MINUTES, freq="min")
     for listener in range(LISTENERS):
-        activity = rng.choice(ACTIVITIES, MINUTES // 20).repeat(20)
-        about = {"user": str(listener), "time": time}
-        contexts.append(pd.DataFrame(about | {"activity": activity, "confidence": 0.9}))
+        codes = rng.choice(len(ACTIVITIES), MINUTES // 20).repeat(20)
+        activity = pd.Series(np.array(ACTIVITIES)[codes])
+        speed = np.array([0, 20, 3, 1])[codes] + rng.uniform(0.1, 0.3, MINUTES)
+        row = {"user": str(listener), "time": time, "activity": activity[::10]}
+        tables.append(pd.DataFrame(row | {"gps.location_max_speed": speed}, activity.index))
         taste = np.repeat([0.5, *rng.permutation([3, 1])], 10) * rng.uniform(0.5, 1.5, len(TRACKS))
         for minute in range(2, MINUTES, 4):
             stuck = activity[minute] == "stuck in traffic"
             appeal = taste * np.where(TRACKS.str.startswith("calm") & stuck, 12, 1)
             plays.append((str(listener), time[minute], rng.choice(TRACKS, p=appeal / appeal.sum())))
-    return pd.concat(contexts), pd.DataFrame(plays, columns=["user", "time", "item"])
+    return pd.concat(tables), pd.DataFrame(plays, columns=["user", "time", "item"])
 
 
 def tastes(plays: pd.DataFrame) -> pd.DataFrame:
@@ -43,7 +46,8 @@ def tastes(plays: pd.DataFrame) -> pd.DataFrame:
 
 
 def main() -> None:
-    context, plays = simulated(np.random.default_rng(0))
+    table, plays = simulated(np.random.default_rng(0))
+    context = semctx.backfill(table, use_labels=True)
     scores = tastes(plays).loc["0"]
     reranker = semctx.Reranker(strength=0.5).fit(semctx.enrich(context, plays))
 

@@ -16,6 +16,7 @@ from annotator.errors import DataWarning, InputError, SkippedFileWarning
 from annotator.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from semctx.api.backfill import backfill
     from semctx.api.cleaning import clean
     from semctx.api.demo import demo
     from semctx.api.evaluation import evaluate
@@ -41,6 +42,7 @@ __all__ = [
     "Model",
     "Reranker",
     "SkippedFileWarning",
+    "backfill",
     "calibrate",
     "clean",
     "compare",
@@ -63,6 +65,7 @@ __all__ = [
 ]
 
 _EXPORTS = {
+    "api.backfill": ["backfill"],
     "api.cleaning": ["clean"],
     "api.demo": ["demo"],
     "api.evaluation": ["evaluate"],

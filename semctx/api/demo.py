@@ -31,7 +31,8 @@ def demo(out: PathLike = "demo", *, days: int = 4) -> Evaluation:
         simulate(logs, days=days)
         clean(logs, folder / "cleaned", timezone=TIMEZONE)
         features = extract_features(logs, table, timezone=TIMEZONE)
-        predict(train(features, model), logs, folder / "context.csv", timezone=TIMEZONE)
+        fitted, context = train(features, model), folder / "context.csv"
+        predict(fitted, logs, context, use_labels=True, timezone=TIMEZONE)
         # Scoring location and companions too would take three times as long.
         config = load_config({"classifier": {"also": []}})
         evaluation = evaluate(logs, config=config, timezone=TIMEZONE)

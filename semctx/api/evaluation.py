@@ -3,9 +3,10 @@
 import json
 from typing import Unpack
 
+from annotator.errors import InputError
 from semctx.api.labelled import labelled_rows
 from semctx.api.sources import LogOptions, Source, configured
-from semctx.config import Config, ConfigLike
+from semctx.config import Config, ConfigLike, seconds_in
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
 from semctx.tables.outputs import PathLike, check_target, protecting_inputs, whole_folder
@@ -19,6 +20,7 @@ def evaluate(
     *,
     split: str = "days",
     online: bool = False,
+    ask_every: str | float | None = None,
     window: str | float | None = None,
     config: ConfigLike = "default",
     cache: bool = True,
@@ -28,14 +30,19 @@ def evaluate(
 ) -> Evaluation:
     """Cross-validate by `days`, `forward`, `people` or `shuffled`.
 
+    With `ask_every`, such as "60min", the label of each person's first row in each such interval is
+    an answer that the prediction may use, and is not scored.
     `out` gets metrics.json, predictions.csv and report.html.
     """
     settings = configured(config, options, window)
+    every_s = None if ask_every is None else seconds_in(ask_every)
+    if every_s is not None and not 60 <= every_s <= 86_400:
+        raise InputError(f"Prompts must be from 1min to 24h apart, not {every_s:g} s. Try 60min.")
     if out is not None:
         check_target(out, folder=True)
     with running(jobs, scheduler):
         rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
-        evaluation = evaluate_table(rows, settings, split, online=online)
+        evaluation = evaluate_table(rows, settings, split, online=online, ask_every_s=every_s)
     if out is not None:
         write_evaluation(evaluation, settings, out)
     return evaluation

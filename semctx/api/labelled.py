@@ -20,21 +20,34 @@ from semctx.training.table_checks import mixed_windows, settings_for_logs, unmat
 
 
 def labelled_rows(
-    source: Source, config: Config, *, cache: bool, window_given: bool, to_test: bool
+    source: Source,
+    config: Config,
+    *,
+    cache: bool,
+    window_given: bool,
+    to_test: bool,
+    needs_labels: bool = True,
 ) -> Rows:
     """Only if they are `to_test` are logs also measured in whole windows, as `predict` does."""
     opened, whole = open_source(source, config), None
     remarks: list[str] = []
     if isinstance(opened, pd.DataFrame):
-        table = with_labels(opened, config)
+        table = with_labels(opened, config, required=needs_labels)
         remarks += settings_for_logs(table, config, window_given=window_given)
     else:
-        table = with_labels(_measured(opened, config, use_labels=True, cache=cache), config)
+        table = _measured(opened, config, use_labels=True, cache=cache)
+        table = with_labels(table, config, required=needs_labels)
         whole = _measured(opened, config, use_labels=False, cache=cache) if to_test else None
     warn_of_misspellings(table["activity"], config)
     for remark in (*remarks, *mixed_windows(table), *unmatched_settings(table, config)):
         warnings.warn(remark, DataWarning, stacklevel=1)
     return Rows.of(table, whole)
+
+
+def warn_if_unlabelled(table: pd.DataFrame) -> None:
+    if table["activity"].isna().all():
+        remark = "There are no labels to use, so the activity comes from the sensors alone."
+        warnings.warn(remark, DataWarning, stacklevel=1)
 
 
 def warn_of_few_days(table: pd.DataFrame) -> None:

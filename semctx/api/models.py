@@ -6,12 +6,19 @@ from typing import Unpack
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError, listed
-from semctx.api.labelled import labelled_rows, warn_of_few_days
-from semctx.api.sources import LogOptions, Source, configured, load_table
+from semctx.api.labelled import labelled_rows, warn_if_unlabelled, warn_of_few_days
+from semctx.api.sources import (
+    LogOptions,
+    Source,
+    configured,
+    load_table,
+    load_with_reports,
+    warn_of_misspellings,
+)
 from semctx.classify.learners import is_foreign
 from semctx.config import Config, ConfigLike, load_config, with_options
 from semctx.config.idle import changed_settings
-from semctx.model.checks import check_fit
+from semctx.model.checks import check_fit, warn_of_training_rows
 from semctx.model.prediction import context_of
 from semctx.model.prompts import doubt_of, spaced
 from semctx.model.public import Model, as_model, fitted_model_of
@@ -75,15 +82,18 @@ def predict(
     online: bool = False,
     probabilities: bool = False,
     precision: float | None = None,
+    use_labels: bool = False,
     config: ConfigLike | None = None,
     cache: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
     **options: Unpack[LogOptions],
 ) -> pd.DataFrame:
-    """The context of each window. Labels in the source are ignored.
+    """The context of each window.
 
-    With `online`, no row's answer depends on a later row. `probabilities` adds a column
+    With `use_labels`, the source's labels are what the person reported: a labelled window keeps its
+    label, and the others draw on the answers around them. Otherwise labels are ignored.
+    With `online`, no row's answer depends on a later row or answer. `probabilities` adds a column
     `p.<activity>` for each activity. `precision` is how often the `answer` should be right; by
     default, as the model's config says. Of a `config`, only [logs] and the traits are used.
     """
@@ -99,12 +109,23 @@ def predict(
         own = fitted.config.model_copy(update={"logs": given.logs})
         fitted = fitted.model_copy(update={"config": own, "traits": traits})
     with running(jobs, scheduler):
-        table = load_table(
-            source, configured(fitted.config, options), use_labels=False, cache=cache
-        )
+        settings = configured(fitted.config, options)
+        if use_labels:
+            table = load_with_reports(source, settings, cache=cache)
+            warn_of_misspellings(table["activity"], settings)
+            warn_if_unlabelled(table)
+        else:
+            table = load_table(source, settings, use_labels=False, cache=cache)
     check_fit(fitted, table)
+    if online or not use_labels:  # a completed diary keeps its own labels for such rows
+        warn_of_training_rows(fitted, table)
     context = context_of(
-        fitted, table, online=online, with_probabilities=probabilities, precision=precision
+        fitted,
+        table,
+        online=online,
+        with_probabilities=probabilities,
+        precision=precision,
+        use_labels=use_labels,
     )
     if out is not None:
         write_table(context, out)

@@ -8,7 +8,9 @@ from typing import TypeAlias, TypedDict
 
 import pandas as pd
 
+from annotator.alignment import Grid, window_labels
 from annotator.chunks import joined
+from annotator.clock import to_ns
 from annotator.day_batches import LongRecording
 from annotator.errors import DataWarning, InputError
 from annotator.readers.files import File
@@ -21,15 +23,15 @@ from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
 from semctx.extraction.audio import expect_sound
 from semctx.extraction.batches import extract_batches
-from semctx.tables.columns import FEATURE_PREFIXES
-from semctx.tables.contract import feature_table
+from semctx.tables.columns import FEATURE_PREFIXES, REPORT_COLUMNS
+from semctx.tables.contract import feature_table, with_tidy_activities
 from semctx.tables.outputs import PathLike
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
 _FEATURE = f"({'|'.join(map(re.escape, FEATURE_PREFIXES))}).*"
 _TEXT = "user|activity|location|companions|place.access_points"
-_KNOWN = f"time|end|{_TEXT}|{_FEATURE}"
+_KNOWN = f"time|end|labelled_at|{_TEXT}|{_FEATURE}"
 
 
 class LogOptions(TypedDict, total=False):
@@ -56,6 +58,23 @@ def load_table(
 ) -> pd.DataFrame:
     with closing(table_parts(source, config, use_labels=use_labels, cache=cache)) as parts:
         return joined(parts)
+
+
+def load_with_reports(source: Source, config: Config, *, cache: bool = False) -> pd.DataFrame:
+    """Whole windows, as a prediction sees them, with what the person reported of each."""
+    opened = open_source(source, config)
+    if isinstance(opened, pd.DataFrame):
+        return with_tidy_activities(opened, config)
+    with closing(extract_batches(opened, config, False, cached=cache)) as batches:
+        table = joined(batches)
+    length_ns, spans = (
+        Grid.of(config.window_s).length_ns,
+        {p.outline.user: p.outline.spans for p in opened},
+    )
+    for user, rows in table.groupby("user"):
+        labels = window_labels(to_ns(rows["time"]), length_ns, spans[user])
+        table.loc[rows.index, REPORT_COLUMNS] = labels[REPORT_COLUMNS].set_axis(rows.index)
+    return with_tidy_activities(table, config)
 
 
 def table_parts(

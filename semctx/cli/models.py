@@ -58,6 +58,7 @@ def predict(
     precision: Annotated[
         float | None, Option(metavar="0.8", help="How often the answer column should be right.")
     ] = None,
+    use_labels: opt.UseLabels = False,
     config: Annotated[
         str | None,
         Option(metavar="NAME|FILE", help="Read the logs by this config, not the model's."),
@@ -79,6 +80,7 @@ def predict(
             online=online,
             probabilities=probabilities,
             precision=precision,
+            use_labels=use_labels,
             config=config,
             timezone=timezone,
             user=user,
@@ -97,6 +99,10 @@ def evaluate(
     output: opt.OutFolder,
     split: opt.Split = opt.SplitName.days,
     online: opt.Online = False,
+    ask_every: Annotated[
+        str | None,
+        Option(metavar="60min", help="Simulate prompts this often, and use their answers."),
+    ] = None,
     window: opt.Window = None,
     config: opt.Config = "default",
     timezone: opt.Timezone = None,
@@ -114,6 +120,7 @@ def evaluate(
             output,
             split=split.value,
             online=online,
+            ask_every=ask_every,
             window=window,
             config=config,
             timezone=timezone,

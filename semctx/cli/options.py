@@ -28,6 +28,9 @@ Model = Annotated[
 ]
 OutModel = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file.")]
 Online = Annotated[bool, Option("--online", help="Use only the past for each row.")]
+UseLabels = Annotated[
+    bool, Option("--use-labels", help="Take the labels as what the person reported, and use them.")
+]
 Split = Annotated[SplitName, Option(help="What is held out for testing.")]
 Config = Annotated[
     str,

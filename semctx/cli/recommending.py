@@ -10,6 +10,7 @@ import semctx
 from annotator.errors import counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
+from semctx.cli.summaries import rows_of
 
 app = typer.Typer()
 
@@ -53,3 +54,38 @@ def vectors(
     with reporting():
         table = semctx.vectors(model, context, output, max_gap=max_gap)
     say(f"Wrote {counted(len(table), 'row')} to {output}.")
+
+
+@app.command()
+def backfill(
+    source: opt.Source,
+    output: opt.OutTable,
+    use_labels: opt.UseLabels = False,
+    _: Annotated[bool, Option("--probabilities", hidden=True)] = True,  # they are always there
+    window: opt.Window = None,
+    config: opt.Config = "everyday",
+    timezone: opt.Timezone = None,
+    user: opt.User = None,
+    format: opt.Format = None,
+    labels: opt.Labels = None,
+    cache: opt.Cache = True,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+) -> None:
+    """Write the context that each past window would have been served."""
+    with reporting():
+        context = semctx.backfill(
+            source,
+            output,
+            use_labels=use_labels,
+            window=window,
+            config=config,
+            timezone=timezone,
+            user=user,
+            format=format,
+            labels=labels,
+            cache=cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    say(f"Wrote {rows_of(context, 'row')} to {output}.")

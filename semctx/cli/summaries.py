@@ -83,5 +83,9 @@ def say_scores(metrics: dict[str, Any]) -> None:
     for name, scores in metrics["splits"].items():
         say(f"{name}: {_scores(scores)}")
         say(f"  Always guessing the commonest activity: {_scores(scores['baseline'])}")
+    if asking := metrics.get("asking"):
+        say(f"  The model alone: {_scores(asking['model_alone'])}")
+        say(f"  The answer carried for up to an hour: {_scores(asking['carried'])}")
+        say(f"There were {asking['answers_a_day']:.1f} answers a day, which were not scored.")
     for note in metrics["notes"]:
         say(note)

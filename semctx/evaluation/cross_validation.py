@@ -14,7 +14,7 @@ from semctx.config import Config, with_options
 from semctx.evaluation.splits import Fold, Split
 from semctx.model.prediction import context_of
 from semctx.parallel import each
-from semctx.tables.columns import LABEL_COLUMNS
+from semctx.tables.columns import LABEL_COLUMNS, REPORT_COLUMNS
 from semctx.tables.times import local_days
 from semctx.training.baseline import commonest_activities
 from semctx.training.train import train_model
@@ -38,8 +38,8 @@ class Rows:
         if whole is None:
             return cls(labelled, labelled)
         keys = ["user", "time"]
-        rows = whole.drop(columns=LABEL_COLUMNS).merge(
-            labelled[keys + LABEL_COLUMNS], "outer", keys
+        rows = whole.drop(columns=REPORT_COLUMNS).merge(
+            labelled[keys + REPORT_COLUMNS], "outer", keys
         )
         index = pd.MultiIndex.from_frame(rows[keys]).get_indexer(
             pd.MultiIndex.from_frame(labelled[keys])
@@ -99,15 +99,20 @@ def held_out_predictions(
         context = context_of(
             model, test.drop(columns=LABEL_COLUMNS, errors="ignore"), online=online
         )
-        others = {f"true_{name}": tidy_labels(test[name], {}) for name in model.also}
-        baseline = commonest_activities(train, test["user"])
-        context = context.assign(
-            truth=test["activity"], **others, fold=trial.fold, baseline=baseline
-        )
-        return context.dropna(subset="truth")
+        return scored_rows(context, train, test, trial)
 
     contexts = each(predict, list(trials_of(rows.whole, config, split)), step)
     return pd.concat(contexts).sort_index().reset_index(drop=True)
+
+
+def scored_rows(
+    context: pd.DataFrame, train: pd.DataFrame, test: pd.DataFrame, trial: Trial
+) -> pd.DataFrame:
+    test = test.loc[context.index]
+    others = {f"true_{n}": tidy_labels(test[n], {}) for n in LABEL_COLUMNS[1:] if n in context}
+    baseline = commonest_activities(train, test["user"])
+    scored = context.assign(truth=test["activity"], **others, fold=trial.fold, baseline=baseline)
+    return scored.dropna(subset="truth")
 
 
 def training_rows(rows: Rows, trial: Trial) -> pd.DataFrame:

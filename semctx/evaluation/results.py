@@ -8,6 +8,7 @@ import pandas as pd
 from annotator.errors import InputError
 from semctx.config import Config
 from semctx.evaluation import advice, confidence, metrics
+from semctx.evaluation.asking import asked_predictions
 from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
 from semctx.evaluation.splits import split_table
 
@@ -22,11 +23,19 @@ class Evaluation:
 
 
 def evaluate_table(
-    rows: Rows, config: Config, split_name: str, *, online: bool = False
+    rows: Rows,
+    config: Config,
+    split_name: str,
+    *,
+    online: bool = False,
+    ask_every_s: float | None = None,
 ) -> Evaluation:
     split = split_table(rows.whole, split_name)
-    step = f"Testing on {split.name}"
-    predictions = held_out_predictions(rows, config, split, step, online=online)
+    if ask_every_s:
+        predictions, asking = asked_predictions(rows, config, split, ask_every_s, online=online)
+    else:
+        step, asking = f"Testing on {split.name}", None
+        predictions = held_out_predictions(rows, config, split, step, online=online)
     splits = {split.name: _summary(predictions, split.description)}
     notes, label_days = list(split.notes), advice.label_days(predictions)
     if split.name == "days" and not split.notes:
@@ -52,6 +61,7 @@ def evaluate_table(
         "online": online,
         **asdict(metrics.headline(predictions)),
         "baseline": _baseline(predictions),
+        **({"asking": asking} if asking else {}),
         "rows": len(predictions),
         "folds": len(split.folds),
         "notes": notes,

@@ -16,7 +16,7 @@ from semctx.extraction.audio import start_audio_columns
 from semctx.extraction.motion import accelerometer_columns, magnetometer_columns
 from semctx.features import wifi
 from semctx.features.location import gps, travel
-from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS, REPORT_COLUMNS
 
 _FIX_GAP_NS = 3 * MINUTE
 _SCAN_GAP_NS = 35 * MINUTE  # Android may allow only one scan in half an hour
@@ -33,8 +33,7 @@ def extract(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
 
 
 def table_of(windows: Windows, columns: pd.DataFrame) -> pd.DataFrame:
-    labels = windows.labels[["activity", "location", "companions"]]
-    return pd.concat([windows.index(), labels, columns], axis=1)
+    return pd.concat([windows.index(), windows.labels[REPORT_COLUMNS], columns], axis=1)
 
 
 def sensor_columns(windows: Windows, settings: FeatureSettings) -> tuple[pd.DataFrame, list[str]]:

@@ -47,6 +47,17 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
         warnings.warn(remark, DataWarning, stacklevel=3)
 
 
+def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:
+    if count := model.summary.learnt_from(table) if model.summary else 0:
+        warnings.warn(
+            f"The model was trained on {count:,} of these {counted(len(table), 'row')}, so it gets "
+            "them right far more often than it will get new ones. For a recommender's past, "
+            "use `semctx backfill`.",
+            DataWarning,
+            stacklevel=3,
+        )
+
+
 def _about_movement(table: pd.DataFrame) -> Iterator[str]:
     if lacking := int((~shows_movement(table)).sum()):
         yield (

@@ -1,6 +1,6 @@
 """A fitted model: a classifier for each user, a fallback, and what they all share."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -25,12 +25,27 @@ _LEAST_PROBABILITY = 1e-12
 
 
 class Prediction(NamedTuple):
-    """`probabilities` has shape (rows, activities), and the others have a value for each row."""
+    """`probabilities` has shape (rows, activities), and the other arrays a value for each row.
 
+    `reported` says which rows keep the person's own label, if their labels were used.
+    """
+
+    activities: list[str]
     probabilities: Floats
     likeliest: Array
     answers: Array
     uses_future: Mask
+    reported: Mask | None = None
+
+    @classmethod
+    def unknown(cls, rows: int) -> Self:
+        names = np.full(rows, UNKNOWN, object)
+        return cls([UNKNOWN], np.ones((rows, 1)), names, names, np.zeros(rows, bool))
+
+    def probabilities_of(self, activities: list[str]) -> Floats:
+        """0 for an activity that it does not have."""
+        padded = np.pad(self.probabilities, ((0, 0), (0, 1)))
+        return padded[:, pd.Index(self.activities).get_indexer(activities)]
 
 
 class Ensemble(Stored):
@@ -125,11 +140,11 @@ class FittedModel(Ensemble):
                 table.iloc[rows], movements[rows], own, self.activities, with_clock=clock
             )
         if self.activities:  # without a sign of movement, the classifiers decide alone
-            columns = np.array(activities)[:, None] == self.activities
-            probabilities[~measured] = classified.probabilities[~measured] @ columns.T
+            probabilities[~measured] = classified.probabilities_of(activities)[~measured]
         groups = groups_of(activities, self.config.classifier.taxonomy)
         answers = answer_or_abstain(probabilities, activities, groups, None, precision)
         return Prediction(
+            activities,
             probabilities,
             np.where(measured, _likeliest(probabilities, activities), classified.likeliest),
             np.where(measured, answers, classified.answers),
@@ -138,10 +153,7 @@ class FittedModel(Ensemble):
 
     def _classify(self, table: pd.DataFrame, *, online: bool, precision: float) -> Prediction:
         if not self.activities:
-            unknown = np.full(len(table), UNKNOWN, object)
-            return Prediction(
-                np.empty((len(table), 0)), unknown, unknown, np.zeros(len(table), bool)
-            )
+            return Prediction.unknown(len(table))
         probabilities = np.zeros((len(table), len(self.activities)))
         for user, rows in table.groupby("user").indices.items():
             members = self.members(table.iloc[rows], user)
@@ -164,7 +176,7 @@ class FittedModel(Ensemble):
                     probabilities[rows], self.activities, groups, confidence.thresholds, precision
                 )
         likeliest = _likeliest(probabilities, self.activities)
-        return Prediction(probabilities, likeliest, answers, uses_future)
+        return Prediction(self.activities, probabilities, likeliest, answers, uses_future)
 
 
 def _likeliest(probabilities: Floats, activities: list[str]) -> Array:

@@ -2,9 +2,12 @@
 
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
-from semctx.support.stored import Stored
+from annotator.arrays import Ints, run_edges
+from annotator.clock import EARLIEST, to_ns
+from semctx.support.stored import Stored, StoredArray
 from semctx.tables.times import local_days
 
 
@@ -29,8 +32,31 @@ class HeldOutScore(Stored):
 
 
 class TrainingSummary(Stored):
+    """`labelled_ns` has each user's stretches of labelled rows, in shape (stretches, 2)."""
+
     labels: list[LabelCount]
     score: HeldOutScore | None
+    labelled_ns: dict[str, StoredArray] = {}
+
+    def learnt_from(self, table: pd.DataFrame) -> int:
+        """How many of the rows lie in those stretches."""
+        count = 0
+        for user, rows in table.groupby("user"):
+            if user in self.labelled_ns:
+                middle_ns = to_ns(rows["time"] + (rows["end"] - rows["time"]) / 2)
+                count += int((np.searchsorted(self.labelled_ns[user].ravel(), middle_ns) % 2).sum())
+        return count
+
+
+def labelled_stretches(table: pd.DataFrame) -> dict[str, Ints]:
+    """Made-up clocks are left out, since any two recordings share them."""
+    stretches = {}
+    real = table[table["activity"].notna() & (to_ns(table["time"]) >= EARLIEST)]
+    for user, rows in real.sort_values("time").groupby("user"):
+        start, end = to_ns(rows["time"]), np.maximum.accumulate(to_ns(rows["end"]))
+        edges = run_edges(np.append(True, start[1:] > end[:-1]))
+        stretches[user] = np.column_stack([start[edges[:-1]], end[edges[1:] - 1]])
+    return stretches
 
 
 def label_counts(table: pd.DataFrame) -> list[LabelCount]:

@@ -26,7 +26,7 @@ def read_context(source: PathLike | pd.DataFrame, settings: ReadSettings) -> pd.
 
 
 def _column(table: Table, key: str) -> pd.Series:
-    if key == "uses_future":
+    if key in ("uses_future", "reported"):
         return table.text(key).str.lower().isin(["true", "1", "yes"])
     numeric = key.startswith(_NUMBERS) or key.endswith("_confidence")
     if numeric or not (is_text(table.column(key)) or key in _TEXT.split("|")):

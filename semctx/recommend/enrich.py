@@ -79,7 +79,8 @@ def _remarks(added: pd.DataFrame, taken: list[str], events: Table, users: list[s
     if "uses_future" in added and (leaky := int(added["uses_future"].sum())):
         remarks.append(
             f"The context of {counted(leaky, 'event')} was made with later minutes (uses_future), "
-            "which leaks the future into a recommender. Make it with `predict --online`."
+            "which leaks the future into a recommender. Make it with `semctx backfill`, or "
+            "`predict --online`."
         )
     if taken:
         remarks.append(f"The events have {listed(taken)}, so the context's get context_ in front.")

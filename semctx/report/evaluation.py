@@ -16,6 +16,12 @@ from semctx.report import plots
 from semctx.report.page import write_page
 from semctx.tables.times import local_days
 
+_WAYS = {
+    "with_answers": "the model with the answers",
+    "carried": "the answer carried for up to an hour",
+    "model_alone": "the model alone",
+}
+
 
 def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxonomy) -> None:
     metrics, predictions = evaluation.metrics, evaluation.predictions
@@ -35,6 +41,8 @@ def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxono
                 "accuracy": (rows["truth"] == rows["activity"]).mean(),
             },
             confidence_plot=plots.embedded(_confidence_plot(predictions, metrics["confidence"])),
+            asking_plot="asking" in metrics and plots.embedded(_asking_plot(metrics["asking"])),
+            ways=_WAYS,
             **_days_needed(metrics["label_days"], taxonomy),
             timeline=plots.embedded(timeline_plot(rows, taxonomy)),
         )
@@ -79,6 +87,24 @@ def _confidence_plot(predictions: pd.DataFrame, scores: dict[str, Any]) -> Figur
         axes.set(xlim=(0, 1), ylim=(0, 1.02))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def _asking_plot(asking: dict[str, Any]) -> Figure:
+    figure = Figure(figsize=(plots.WIDTH_IN, 3.3))
+    axes, runs = figure.subplots(), asking["intervals"]
+    answers = [run["answers_a_day"] for run in runs]
+    styles = (("o-", plots.BLUE), ("s--", "#d55e00"), (".:", plots.GREY))
+    for (way, label), (style, colour) in zip(_WAYS.items(), styles, strict=True):
+        axes.plot(answers, [run[way]["accuracy"] for run in runs], style, color=colour, label=label)
+    for count, run in zip(answers, runs, strict=True):
+        point = (count, run["with_answers"]["accuracy"])
+        text = f"{run['every_s'] / 60:g} min"
+        axes.annotate(text, point, (0, 7), textcoords="offset points", ha="center", fontsize=8)
+    axes.margins(y=0.15)
+    axes.set(xlabel="answers a day", ylabel="accuracy", xlim=(0, None))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside lower center", ncols=3)
     return figure
 
 

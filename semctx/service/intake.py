@@ -12,6 +12,7 @@ from annotator.errors import InputError
 from semctx.service.accounts import User, UserSettings
 from semctx.service.database import Database
 from semctx.service.sensors import Reading
+from semctx.temporal.answers.cues import REACH_S
 
 # Of two readings with one time, the larger is kept, whichever came first.
 _SETTLE = """UPDATE readings SET a = ?5, b = ?6, c = ?7, d = ?8
@@ -63,6 +64,12 @@ class Intake:
     def correction(self, minutes: range, activity: str) -> None:
         self._many("REPLACE INTO corrections VALUES (?, ?, ?)", ((m, activity) for m in minutes))
         self._one("UPDATE users SET labels_version = labels_version + 1 WHERE id = ?")
+        self._one(  # so that the current context is predicted again
+            "REPLACE INTO pending SELECT user, minute, ?2 FROM minutes "
+            "WHERE user = ?1 AND minute = (SELECT max(minute) FROM minutes WHERE user = ?1) "
+            "AND minute BETWEEN ?3 AND ?4",
+            *(time.time_ns(), minutes.start, minutes.stop + int(REACH_S // 60)),
+        )
 
     def settings(self, old: UserSettings, new: UserSettings) -> None:
         self._one("UPDATE users SET settings = ?2 WHERE id = ?1", new.model_dump_json())

@@ -24,7 +24,7 @@ from semctx.features.audio import yaafe
 from semctx.service.accounts import User
 from semctx.service.database import Database
 from semctx.service.sensors import ALL, PUSHED, UPLOADED, WIFI, Sensor
-from semctx.tables.columns import INDEX_COLUMNS
+from semctx.tables.columns import INDEX_COLUMNS, LABELLED_AT
 
 # Gravity is interpolated from both sides.
 _LOOK_BACK_NS = {
@@ -87,6 +87,7 @@ def offsets_s(user: User, time_ns: Ints) -> Floats:
 def _rows(table: pd.DataFrame, sounds: dict[int, dict[str, float]]) -> dict[int, dict[str, Any]]:
     """Without the cells that are NaN."""
     minutes, table = (to_ns(table["time"]) // MINUTE).tolist(), table.drop(columns=INDEX_COLUMNS)
+    table = table.assign(**{LABELLED_AT: table[LABELLED_AT].map(str, na_action="ignore")})
     rows = (dict(zip(table, cells, strict=True)) for cells in table.to_numpy(object).tolist())
     return {
         minute: {

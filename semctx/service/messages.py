@@ -64,6 +64,7 @@ class Minute(BaseModel):
     confidence: float | None = None
     answer: str | None = None
     uses_future: bool = False
+    reported: bool = Field(default=False, description="Whether the user gave this activity.")
     location: str | None = None
     location_confidence: float | None = None
     companions: str | None = None

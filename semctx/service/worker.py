@@ -13,16 +13,19 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from annotator.clock import MINUTE, SECOND
 from annotator.errors import DataWarning
 from semctx.config import Config
 from semctx.model.prediction import context_of
+from semctx.model.reports import MEMORY
 from semctx.service.accounts import User, user_by_id
 from semctx.service.database import Database
 from semctx.service.measuring import measure, table_of
 from semctx.service.models import Models
+from semctx.service.reports import reports_of
 from semctx.service.retention import delete_old_readings
 from semctx.tables.columns import INDEX_COLUMNS
 
@@ -32,8 +35,7 @@ _GRACE_NS = 2 * SECOND  # for a minute's last batch to arrive
 _MINUTES_AT_ONCE = 60
 # A minute's WiFi is compared with a scan this long before, so a late reading reaches that far.
 _FEATURES_REACH = 36
-# By now, smoothing has forgotten all but rounding errors.
-_MEMORY_MINUTES = 240
+_MEMORY_MINUTES = MEMORY // pd.Timedelta(minutes=1)
 _REST_S = {"measure": 0.2, "train": 1.0, "expire": 60.0}
 
 
@@ -105,10 +107,14 @@ class Worker:
             *(user.id, first - _MEMORY_MINUTES, last + _MEMORY_MINUTES),
         )
         before = {minute: (features, taught) for minute, features, taught in known}
-        features = {row[0]: row[1] for row in [*known, *rows]}
+        stored = before | {minute: (features, taught) for minute, features, taught in rows}
         changed = [row[0] for row in rows if before.get(row[0], (None,))[0] != row[1]]
         relabelled = any(before.get(row[0], (None, None))[1] != row[2] for row in rows)
-        contexts = self._contexts(user, features, changed[0]) if changed else []
+        # The current minute is predicted again whatever came, since that may have been an answer.
+        newest = self.database.value("SELECT max(minute) FROM minutes WHERE user = ?", user.id)
+        current = bool(stored) and max(stored) >= (newest or 0)
+        due = [*changed, max(stored)] if current else changed
+        contexts = self._contexts(user, stored, due[0], current=current) if due else []
         with self.database.writing() as connection:
             still_wanted = connection.execute(
                 "UPDATE users SET labels_version = labels_version + ?, problem = NULL "
@@ -123,17 +129,20 @@ class Worker:
                     "REPLACE INTO contexts VALUES (?, ?, ?)", [(user.id, *row) for row in contexts]
                 )
 
-    def _contexts(self, user: User, features: dict[int, str], first: int) -> list[tuple[int, str]]:
-        fitted = self.models.of(user)
-        activities = fitted.all_activities()
-        remembers = fitted.population or fitted.everyday or fitted.config.smoothing.method != "none"
-        minutes = sorted(minute for minute in features if remembers or minute >= first)
-        table = table_of(user, minutes, [json.loads(features[minute]) for minute in minutes])
-        context = context_of(fitted, table, online=True, with_probabilities=True)[
-            np.array(minutes) >= first
-        ]
+    def _contexts(
+        self, user: User, stored: dict[int, tuple[str, str | None]], first: int, *, current: bool
+    ) -> list[tuple[int, str]]:
+        """Of the minutes from `first` on. `stored` has each minute's whole and labelled row."""
+        fitted, minutes = self.models.of(user), sorted(stored)
+        table = table_of(user, minutes, [json.loads(stored[minute][0]) for minute in minutes])
+        labelled = {minute: row for minute, (_, row) in stored.items()}
+        table = table.join(reports_of(self.database, user, self.config, labelled, current=current))
+        context = context_of(fitted, table, online=True, with_probabilities=True, use_labels=True)
+        context = context[np.array(minutes) >= first]
         by_activity = context.filter(regex=r"^p\.")
-        rows = context.drop(columns=[*INDEX_COLUMNS, *by_activity]).to_dict("records")
+        activities = by_activity.columns.str.removeprefix("p.")
+        cells = context.drop(columns=[*INDEX_COLUMNS, *by_activity]).astype(object)
+        rows = cells.where(cells.notna(), None).to_dict("records")
         return [
             (
                 minute,

@@ -4,7 +4,9 @@ The field names of every `Stored` class are the model file's format. Add fields 
 to rename one, keep its key with `stored_as`; to change one, raise the format version and migrate.
 """
 
-from typing import Annotated, Any, TypeAlias
+import json
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,3 +48,18 @@ class Stored(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, validate_by_name=True, serialize_by_alias=True
     )
+
+
+S = TypeVar("S", bound=Stored)
+
+
+def save_npz(stored: Stored, path: Path) -> None:
+    arrays: dict[str, Any] = {}
+    index = json.dumps(stored.model_dump(mode="json", context=arrays))
+    np.savez(path, index=index, **{name.removesuffix(".npy"): a for name, a in arrays.items()})
+
+
+def load_npz(kind: type[S], path: Path) -> S:
+    with np.load(path, allow_pickle=False) as file:
+        arrays = {f"{name}.npy": file[name] for name in file.files}
+    return kind.model_validate(json.loads(str(arrays["index.npy"])), context=arrays)

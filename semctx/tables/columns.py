@@ -11,6 +11,8 @@ from semctx.config import Sensor
 
 INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
 LABEL_COLUMNS = ["activity", "location", "companions"]
+LABELLED_AT = "labelled_at"
+REPORT_COLUMNS = [*LABEL_COLUMNS, LABELLED_AT]
 FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
 
 POSITION_COLUMNS = ["place.latitude", "place.longitude"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats
-from annotator.clock import MINUTE, to_datetimes
+from annotator.clock import MINUTE, NO_TIME, to_datetimes
 from annotator.errors import DataWarning, InputError, listed
 from annotator.labels import tidy_labels
 from annotator.readers.tables import Table
@@ -22,6 +22,7 @@ from semctx.tables.columns import (
     FINGERPRINT_COLUMN,
     INDEX_COLUMNS,
     LABEL_COLUMNS,
+    LABELLED_AT,
     MICRO_PREFIX,
     POSITION_COLUMNS,
 )
@@ -74,7 +75,8 @@ def feature_table(table: Table, settings: ReadSettings) -> pd.DataFrame:
     for key, limit in zip(POSITION_COLUMNS, (90, 180), strict=True):
         if key in table and (beyond := np.abs(values[key]) > limit).any():
             table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")
-    frame = index_of(table, settings).join(pd.DataFrame({**labels, **values}))
+    given = {LABELLED_AT: _labelled_at(table, settings)} if LABELLED_AT in table else {}
+    frame = index_of(table, settings).join(pd.DataFrame({**labels, **given, **values}))
     frame[list(labels)] = frame[list(labels)].replace("", None)
     return of_user(frame, settings.user, table.source)
 
@@ -91,22 +93,32 @@ def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
     return table[table["user"] == meant].reset_index(drop=True)
 
 
-def with_labels(table: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """The table sorted by user and time, with its activities spelt and merged as the config says.
+def with_tidy_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """Spelt and merged as the config says. Call it once: a second merge could move one again."""
+    activity = table.get("activity", pd.Series(None, table.index, "str"))
+    activity = tidy_labels(activity, config.logs.final_aliases)
+    return table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
 
-    Call it once: a second merge could move an activity again.
-    """
-    activity = tidy_labels(
-        table.get("activity", pd.Series(None, table.index, "str")), config.logs.final_aliases
-    )
-    if activity.isna().all():
+
+def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -> pd.DataFrame:
+    """The table sorted by user and time, `with_tidy_activities`."""
+    table = with_tidy_activities(table, config)
+    if required and table["activity"].isna().all():
         raise InputError(
             "There are no labels to learn from. Give answered prompts, an `activity` column, or "
             "--labels with a file of intervals (start, end, activity). A window gets a label only "
             "if that covers half of it: for short recordings, try --window 10s."
         )
-    table = table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
     return table.sort_values(["user", "time"], kind="stable", ignore_index=True)
+
+
+def _labelled_at(table: Table, settings: ReadSettings) -> pd.Series:
+    time_ns, stated = np.full(len(table), NO_TIME), (table.text(LABELLED_AT) != "").to_numpy()
+    if stated.any():
+        time_ns = read_times(table, LABELLED_AT, settings).ns
+    if (unread := stated & (time_ns == NO_TIME)).any():
+        table.fail(LABELLED_AT, unread, "is not a time. Write it like the `time` column")
+    return pd.Series(to_datetimes(time_ns))
 
 
 def _measured(table: Table, key: str) -> Floats:

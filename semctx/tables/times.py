@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats, Ints, changes
-from annotator.clock import DAY, HOUR, MINUTE, local_ns, to_ns
+from annotator.arrays import Floats, Ints, Mask, changes
+from annotator.clock import DAY, HOUR, MINUTE, SECOND, local_ns, to_ns
+from semctx.tables.columns import LABELLED_AT
 
 # Prompts leave a few unlabelled minutes within one bout of an activity.
 _LONGEST_PAUSE_IN_BOUT_NS = 10 * MINUTE
@@ -51,3 +52,16 @@ def weekend(table: pd.DataFrame) -> Floats:
 def window_lengths_s(table: pd.DataFrame) -> pd.Series:
     """How many rows there are of each length, from the commonest down."""
     return (table["end"] - table["time"]).dt.total_seconds().value_counts()
+
+
+def known_from_ns(table: pd.DataFrame) -> Ints:
+    """When each row's label was given: at its `labelled_at`, or else at its end."""
+    return to_ns(table[LABELLED_AT].fillna(table["end"]) if LABELLED_AT in table else table["end"])
+
+
+def first_in_each(table: pd.DataFrame, interval_s: float) -> Mask:
+    """Each user's first row in each interval of the local clock, such as each hour."""
+    time_ns, offset_s = to_ns(table["time"]), table["utc_offset_s"].to_numpy()
+    slot = local_ns(time_ns, offset_s) // round(interval_s * SECOND)
+    keys = [table["user"].to_numpy(), slot, np.nan_to_num(offset_s)]
+    return (pd.Series(time_ns).groupby(keys).rank(method="first") == 1).to_numpy()

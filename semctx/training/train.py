@@ -9,7 +9,7 @@ from annotator.errors import DataWarning
 from annotator.labels import tidy_labels
 from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
-from semctx.model.summary import TrainingSummary, label_counts
+from semctx.model.summary import TrainingSummary, label_counts, labelled_stretches
 from semctx.training.columns import matched
 from semctx.training.everyday.personal import for_own_labels, on_everyday
 from semctx.training.grouping import with_learnt_groups
@@ -22,7 +22,7 @@ from semctx.training.users import choose_training_users
 
 
 def train_model(
-    table: pd.DataFrame, config: Config, only: Collection[str] | None = None
+    table: pd.DataFrame, config: Config, only: Collection[str] | None = None, *, warn: bool = True
 ) -> FittedModel:
     """A model of the activity, and of each other answer that the table has labels for.
 
@@ -45,7 +45,7 @@ def train_model(
         remarks = remarks + more
     else:
         model, remarks = fit_model(table, config, only, also, start)
-    for remark in remarks:
+    for remark in remarks if warn else ():
         warnings.warn(remark, DataWarning, stacklevel=1)
     return model
 
@@ -105,7 +105,9 @@ def fit_model(
         unseen_postprocessor=unseen_postprocessor,
         learnt_groups=data.config.classifier.taxonomy.groups if learns_groups else None,
         also=also,
-        summary=TrainingSummary(labels=label_counts(table), score=score),
+        summary=TrainingSummary(
+            labels=label_counts(table), score=score, labelled_ns=labelled_stretches(table)
+        ),
     )
     return model, plan.remarks
 

@@ -43,5 +43,5 @@ def _piece(
     shares[2, 1] = 1
     shifts = rng.uniform(0, 2 * np.pi, (*shares.shape, 1))
     motion = (shares[..., None] * np.sin(_HARMONICS[:, None] * phase + shifts)).sum(axis=1)
-    motion += rng.normal(0, rng.uniform(0, 0.2), motion.shape)
+    motion += rng.normal(0, rng.uniform(0, 0.45), motion.shape)
     return _GRAVITY + rng.uniform(*sizes) * motion

@@ -93,7 +93,7 @@ def test_answers_give_a_personal_model_whose_live_minutes_equal_predict_online(s
     assert now["age_s"] == pytest.approx(time.time() - (START + 30 * MINUTE) / 1e9, abs=30)
 
     logs, derived = exported(call, tmp_path)
-    files = semctx.predict(derived / "model.semctx", logs, online=True)[24:]
+    files = semctx.predict(derived / "model.semctx", logs, online=True, use_labels=True)[24:]
     assert (
         files[["activity", "answer"]].to_numpy().tolist()
         == live[["activity", "answer"]].to_numpy().tolist()
@@ -235,11 +235,10 @@ def test_ten_careless_corrections_leave_movement_as_it_was(service):
             json=correction | {"activity": ["relaxing", "eating"][minute % 2]},
         )
     service.settle()
-    before = call("GET", "context")["activity"]
-    call("POST", "push", json=batch(10, 3))
+    call("POST", "push", json=batch(400, 3))  # by then the corrections themselves have faded
     service.settle()
     assert call("GET", "status")["model"] == "personal"
-    assert call("GET", "context")["activity"] == before == "walking"
+    assert call("GET", "context")["activity"] == "walking"
 
 
 def test_a_config_can_still_start_on_the_starter_model(service):
@@ -248,3 +247,26 @@ def test_a_config_can_still_start_on_the_starter_model(service):
     call("POST", "push", json=batch(0))
     service.settle()
     assert call("GET", "context")["activity"] == "sitting"
+
+
+def test_an_answer_updates_the_current_context_at_once_and_then_lasts(service):
+    call = service.user()
+    for minute in range(6):
+        call("POST", "push", json=batch(minute))
+    service.settle()
+    # The second answer mends a slip, and comes too soon to cover half of a minute.
+    for second, activity in ((10, "eating"), (15, "in a meeting")):
+        answer = {"activity": activity, "location": "Office", "time": at(6, second)}
+        call("POST", "answers", json=answer)
+        service.worker.measure()
+        now = call("GET", "context")
+        assert (now["activity"], now["location"], now["reported"]) == (activity, "office", True)
+    assert history(call)["activity"].tolist() == [*["still"] * 5, "in a meeting"]
+    for minute in (6, 7, 8):
+        call("POST", "push", json=batch(minute))
+    service.settle()
+    now = call("GET", "context")
+    assert (now["activity"], now["reported"]) == ("in a meeting", False)
+    call("POST", "corrections", json={"start": at(8), "end": at(9), "activity": "Reading"})
+    service.worker.measure()
+    assert call("GET", "context")["activity"] == "reading"

@@ -44,9 +44,8 @@ def test_users_are_kept_apart_and_deletion_leaves_nothing(service):
     bob("DELETE", "tokens/1", 404)
     bob("DELETE", "data")
     assert ann("GET", "context")["label"] == "secret hobby"
-    assert "secret" not in json.dumps(
-        service.caller(service.accounts.new_token("ann", "context"))("GET", "context")
-    )
+    recommender = service.caller(service.accounts.new_token("ann", "context"))
+    assert [minute["label"] for minute in recommender("GET", "context")["history"]] == [None]
 
     ann("DELETE", "data")
     database = service.worker.database

@@ -1,0 +1,1 @@
+"""What a person reported, carried to the windows around each answer."""
