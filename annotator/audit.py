@@ -12,6 +12,8 @@ from annotator.errors import InputError
 
 Outcome: TypeAlias = Literal["read", "kept", "dropped", "note", "warning"]
 
+_TOLERATED_LOSS = 0.05
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -58,6 +60,24 @@ class Audit:
     def skip(self, stream: str, fault: InputError) -> None:
         """A warning that a whole file is lost."""
         self.entries.append(Entry(stream, "warning", f"{fault} It is left out.", skips_file=True))
+
+    def warn_of_losses(self) -> None:
+        """Second copies are no loss, and labels have warnings of their own."""
+        losses: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            if (
+                entry.outcome == "dropped"
+                and entry.stream != "labels"
+                and entry.reason != "duplicate"
+            ):
+                losses.setdefault(entry.stream, []).append(entry)
+        for stream, drops in losses.items():
+            lost, read = sum(entry.count for entry in drops), self.total(stream, "read")
+            if lost > max(_TOLERATED_LOSS * read, 1):
+                reasons = "; ".join(sorted({entry.reason for entry in drops}))
+                self.warn(
+                    stream, f"{lost:,} of {read:,} readings of {stream} were dropped: {reasons}."
+                )
 
     def total(self, stream: str, outcome: Outcome) -> int:
         return sum(e.count for e in self.entries if (e.stream, e.outcome) == (stream, outcome))

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, changes, run_edges
+from annotator.arrays import Ints, Mask, changes, run_edges
 from annotator.audit import Audit, Entry
 from annotator.chunks import FileReadings, Stream
-from annotator.clock import EARLIEST, HOUR, SECOND, Clock
+from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
 from annotator.day_batches import LongRecording
 from annotator.duplicates import in_order_once
 from annotator.errors import InputError
-from annotator.labels import tidy_labels
+from annotator.labels import NO_LABEL, tidy_labels
 from annotator.prompt_spans import interactions_of, spans_of
 from annotator.recording import LABEL_COLUMNS, STREAM_COLUMNS, Recording, no_spans
 from annotator.settings import ReadSettings
@@ -28,7 +28,8 @@ class RecordingBuilder:
     """Readings and labels as they were found: unsorted, and perhaps there twice.
 
     `user` is set only if the files themselves name the person, and `device` if they name a phone.
-    `faults` says why files of the recording were left out.
+    `faults` says why files of the recording were left out. A `second_choice` serves only where
+    the person has no other readings of its sensor.
     """
 
     user: str | None = None
@@ -39,6 +40,7 @@ class RecordingBuilder:
     clocks: list[Clock] = field(default_factory=list)
     audit: Audit = field(default_factory=Audit)
     faults: list[InputError] = field(default_factory=list)
+    second_choice: bool = False
     _made_up_until: dict[str, int] = field(default_factory=dict)
 
     def add(self, stream: str, time_ns: Ints, origin: object = None, **values: Any) -> None:
@@ -93,6 +95,24 @@ class RecordingBuilder:
             return None
         return first, max(_end_of(name, p) for name, parts in self.parts.items() for p in parts)
 
+    def meets(self, start_ns: Ints, end_ns: Ints) -> Mask:
+        """Whether each span has a reading. A long sound counts for all of its length."""
+        met = np.zeros(len(start_ns), bool)
+        chunks = ((s, c) for s, parts in self.parts.items() for part in parts for c in part.chunks)
+        for stream, chunk in chunks:
+            near = (
+                ~met
+                & (start_ns <= chunk.last_ns + DAY * (stream == "audio"))
+                & (end_ns > chunk.first_ns)
+            )
+            if near.any():
+                rows = chunk.load().sort_values("time_ns")
+                time = rows["time_ns"].to_numpy()
+                until = time + (rows.get("duration_s", 0 * time) * SECOND).astype(np.int64)
+                before = np.searchsorted(time, end_ns[near]) - 1
+                met[near] = np.maximum.accumulate(np.asarray(until))[before] >= start_ns[near]
+        return met
+
     def absorb(self, other: "RecordingBuilder") -> None:
         """Take in more of the same person."""
         self._make_room_for(other)
@@ -110,6 +130,7 @@ class RecordingBuilder:
             name: in_order_once(name, parts, self.audit) for name, parts in self.parts.items()
         }
         _describe(recording, streams)
+        self.audit.warn_of_losses()
         spans = [no_spans(), *self.spans]
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
@@ -128,6 +149,7 @@ class RecordingBuilder:
                 for name in LABEL_COLUMNS
             }
         )
+        spans = spans.assign(**{n: spans[n].mask(spans[n].isin(NO_LABEL)) for n in LABEL_COLUMNS})
         start = spans["start_ns"].to_numpy()
         blank = spans["activity"].isna().to_numpy()
         again = spans.duplicated().to_numpy() & ~blank

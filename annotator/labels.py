@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+# What people and apps write where there is no answer.
+NO_LABEL = ("-", "--", "---", "?", "??", "???", "n/a", "n.a.", "na", "#n/a", "null", "nan")
 
 
 def tidy(label: str) -> str:

@@ -24,8 +24,8 @@ def reach_min(duration: str, settings: ReadSettings) -> float:
     for pattern, minutes in zip(_DURATIONS, _REACH_MIN[settings.policy], strict=True):
         if re.fullmatch(pattern + r"( ?min\w*)?\.?", tidy(duration)):
             return minutes
-    typed = re.fullmatch(r"([1-9]\d{0,2})( ?min\w*)?\.?", tidy(duration))
-    return float(typed[1]) if typed else np.nan
+    typed = re.fullmatch(r"([1-9]\d{0,2}([.,]\d+)?)( ?min\w*)?\.?", tidy(duration))
+    return float(typed[1].replace(",", ".")) if typed else np.nan
 
 
 def interactions_of(answers: pd.DataFrame) -> Ints:

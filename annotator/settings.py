@@ -22,7 +22,14 @@ PlainRole = Literal[
     "speed",
     "network",
     "signal",
+    "gravity_x",
+    "gravity_y",
+    "gravity_z",
+    "mag_x",
+    "mag_y",
+    "mag_z",
 ]
+DiaryRole = Literal["user", "date", "start", "end", "length", "activity", "location", "companions"]
 
 
 class Settings(BaseModel):
@@ -37,6 +44,24 @@ class PlainSettings(Settings):
     columns: dict[PlainRole, str] = {}
     unit: Literal["m/s²", "m/s2", "g", "milli-g"] | None = None
     signs: Literal["android", "ios"] = "android"
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    speed_unit: Literal["m/s", "km/h", "mph", "knots"] | None = None
+
+
+class AppSettings(PlainSettings):
+    """An app that writes plain tables. A table is its own if it has every column of `known_by` or,
+    without that, the time and all of one sensor's `columns`. No other column is read.
+
+    A name may end in `*`, or list several spellings with `|` between them.
+    """
+
+    known_by: list[str] = []
+
+
+class DiarySettings(Settings):
+    """The columns of a diary whose headers are not the usual ones."""
+
+    columns: dict[DiaryRole, str] = {}
 
 
 class SensorCalibration(Settings):
@@ -60,6 +85,8 @@ class ReadSettings(Settings):
     questions: dict[Literal["activity", "location", "companions", "duration"], str] = {}
     durations: dict[str, Annotated[float, Field(gt=0, le=1440)]] = {}
     plain: PlainSettings = PlainSettings()
+    apps: dict[str, AppSettings] = {}
+    diary: DiarySettings = DiarySettings()
     calibration: SensorCalibration | None = None
 
     @field_validator("timezone")

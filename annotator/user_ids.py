@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 
-USER_COLUMNS = r"user|user[ _]?(id|name)|participant([ _]?id)?|subject([ _]?id)?|person|uid"
+USER_COLUMNS = (
+    r"(user|participant|subject|person|respondent|patient|volunteer|pp)"
+    r"([ _.-]?(id|name|code|no\.?|nr\.?|number))?|uid|pid|who"
+)
 
 
 def matching_users(typed: Iterable[str], users: Iterable[str]) -> dict[str, str | None]:

@@ -22,6 +22,8 @@ _SOUNDFILE_MARKS = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 _CONTAINERS = {"format_whitelist": "mov,mp4,m4a,3gp,aac,amr,caf,mp3"}
 # FFmpeg tries a decoder on opening, which triples the time. An MP4 header is enough without.
 _NO_DECODERS = _CONTAINERS | {"codec_whitelist": "none"}
+# These state no length. FFmpeg guesses one from the first frames, which silence makes small.
+_WITHOUT_LENGTH = ("aac", "amr")
 _BLOCK_SAMPLES = 2**19
 _SMALL_FILE_BYTES = 2**24
 
@@ -42,6 +44,11 @@ def _duration_s(file: File, *, header_only: bool) -> float:
     with _opened(file, header_only=header_only) as sound:
         if isinstance(sound, soundfile.SoundFile):
             return float(sound.frames / sound.samplerate)
+        if sound.format.name in _WITHOUT_LENGTH:
+            stream = sound.streams.audio[0]
+            return float(
+                sum(p.duration or 0 for p in sound.demux(stream)) * (stream.time_base or 0)
+            )
         overall_s = 0 if header_only else (sound.duration or 0) / 1e6
         return _stated_duration_s(sound.streams.audio[0]) or overall_s
 
@@ -92,7 +99,9 @@ def _opened(
                 with soundfile.SoundFile(source) as sound:
                     yield sound
             else:
-                with av.open(source, "r", container_options=options) as container:
+                with av.open(
+                    source, "r", container_options=options, metadata_errors="ignore"
+                ) as container:
                     yield container
         except (av.FFmpegError, soundfile.SoundFileError, IndexError, OSError):
             raise DamagedAudioError(f"{file} is damaged, or is not a sound file.") from None

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -10,13 +11,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
+
+import pyarrow as pa
 
 from annotator.errors import InputError
 from annotator.readers import limits, workbooks
 from annotator.readers.inputs import note_input
 
 _UNREADABLE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError)
+_PACKED = r"\.(gz|zst)$"
 _BLOCK_BYTES = 2**24
 
 
@@ -49,13 +53,13 @@ class File:
 
     @cached_property
     def suffix(self) -> str:
-        """In lower case, and seen through `.gz`."""
-        return ".csv" if self.sheet else Path(self.name.lower().removesuffix(".gz")).suffix
+        """In lower case, and seen through `.gz` and `.zst`."""
+        return ".csv" if self.sheet else Path(re.sub(_PACKED, "", self.name.lower())).suffix
 
     @cached_property
     def stem(self) -> str:
         """In lower case, without any ending."""
-        return Path(self.name.lower().removesuffix(".gz")).stem.strip()
+        return Path(re.sub(_PACKED, "", self.name.lower())).stem.strip()
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -67,7 +71,7 @@ class File:
             raise InputError(f"{self} cannot be read: {cause}. Copy or export it again.") from None
 
     def read(self, most_bytes: int = -1) -> bytes:
-        """The content, or its beginning; a `.gz` file is unpacked."""
+        """The content, or its beginning; a `.gz` or `.zst` file is unpacked."""
         with self.open() as stream:
             if self.sheet:
                 return workbooks.sheet_as_csv(stream.read(), self.sheet, str(self), most_bytes)
@@ -75,7 +79,7 @@ class File:
                 return stream.read(most_bytes)
             if most_bytes < 0:
                 return b"".join(self.blocks(_BLOCK_BYTES))
-            with gzip.GzipFile(fileobj=stream) as unpacked:
+            with self._unpacking(stream) as unpacked:
                 return unpacked.read(most_bytes)
 
     def blocks(self, size: int) -> Iterator[bytes]:
@@ -84,10 +88,11 @@ class File:
             yield self.read()
             return
         with self.open() as stream:
-            content = gzip.GzipFile(fileobj=stream) if self._is_packed else stream
+            content, unpacked_bytes = self._unpacking(stream) if self._is_packed else stream, 0
             while block := content.read(size):
                 if self._is_packed:
-                    limits.check_unpacked_size(self, content.tell(), self.size)
+                    unpacked_bytes += len(block)
+                    limits.check_unpacked_size(self, unpacked_bytes, self.size)
                 yield block
 
     def zip_entries(self) -> list[zipfile.ZipInfo]:
@@ -96,7 +101,12 @@ class File:
 
     @property
     def _is_packed(self) -> bool:
-        return self.name.lower().endswith(".gz")
+        return bool(re.search(_PACKED, self.name.lower()))
+
+    def _unpacking(self, stream: IO[bytes]) -> Any:
+        if self.name.lower().endswith(".gz"):
+            return gzip.GzipFile(fileobj=stream)
+        return pa.CompressedInputStream(stream, "zstd")
 
 
 def single_file(path: str | os.PathLike[str]) -> File:

@@ -1,5 +1,6 @@
 """Which files are whose app's recordings, and which cannot even be told."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from annotator.readers.tables import header_of
 from annotator.readers.tables.encoding import head_text
 from annotator.readers.tables.layout import HEAD_BYTES
 from annotator.settings import ReadSettings
+
+_MOST_TRIED = 20
 
 
 class Found(NamedTuple):
@@ -37,8 +40,22 @@ def find_recordings(logs: object, files: Sequence[File], settings: ReadSettings)
         raise InputError(found.faulty[0].fault)
     raise InputError(
         f"{logs} holds no logs in {_formats(settings)}: {listed(f.name for f in files)}. "
-        "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
+        f"{columns_advice(files, settings)}"
     )
+
+
+def columns_advice(files: Sequence[File], settings: ReadSettings) -> str:
+    """The columns of the first table among the files, and how a config would map them."""
+    needs = "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
+    for file in files[:_MOST_TRIED]:
+        if not file.fault and (keys := header_of(file, r".*[^\W\d].*", settings.encoding)):
+            pairs = zip(("time", "x", "y", "z"), map(json.dumps, keys), strict=False)
+            example = ", ".join(f"{role} = {key}" for role, key in pairs)
+            return (
+                f"{needs} {file.name} has {listed(keys, 12)}. If those are readings, map them in "
+                f"the config, as in: [logs.plain] columns = {{ {example} }}"
+            )
+    return needs
 
 
 def _offered(files: Sequence[File], settings: ReadSettings) -> Found:

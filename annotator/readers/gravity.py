@@ -1,5 +1,6 @@
 """Acceleration becomes m/s² with gravity, in Android's signs."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from annotator.builder import RecordingBuilder
 from annotator.chunks import Stream
 from annotator.clock import SECOND
 from annotator.duplicates import in_order_once
+from annotator.errors import MissingSettingError
 from annotator.readers.rows import Rows
 from annotator.readers.streams import read_axes
 from annotator.readers.tables.pieces import SAMPLE_RUN, SAMPLE_RUNS
@@ -29,6 +31,12 @@ def store_acceleration(
     rows.store(x=x, y=y, z=z, has_gravity=has_gravity)
 
 
+def stated_unit(key: str) -> str | None:
+    """The unit in a column's name, as in `x (g)`."""
+    found = re.search(r"[(\[] ?(g|mg|m/s\^?2) ?[)\]]$", key)
+    return found and {"g": "g", "mg": "milli-g"}.get(found[1], "m/s²")
+
+
 def add_acceleration(
     rows: Rows,
     axes: Sequence[str],
@@ -36,22 +44,35 @@ def add_acceleration(
     unit: str | None = None,
     sign: int = 1,
     g_is_ios: bool = False,
+    may_be_linear: bool = False,
+    unit_is_setting: bool = False,
 ) -> None:
-    """For files that may not state their unit. With `g_is_ios`, the unit also tells the signs."""
-    xyz = read_axes(rows, axes)
-    unit = unit or unit_by_gravity(rows, axes, xyz)
+    """A stated `unit` is checked against gravity. With `g_is_ios`, the unit also tells the signs.
+
+    Values without gravity are taken for linear acceleration only if they `may_be_linear`.
+    """
+    xyz, source = read_axes(rows, axes), rows.table.source
+    measured = unit_by_gravity(rows, axes, xyz)
+    if unit and measured and unit != measured:
+        problem = f"{source} is said to be in {unit}, but gravity has its size only in {measured}."
+        if unit_is_setting:
+            raise MissingSettingError(f"{problem} Correct `unit` under [logs.plain] in the config.")
+        rows.builder.audit.warn("acc", f"{problem} It is read in {measured}.")
+    unit, weightless = measured or unit, not measured and rows.keep.any()
+    rows.builder.second_choice |= bool(weightless)
     if g_is_ios and unit == "g":
         sign = -1
     if unit:
         signs = ", with iOS's signs" if sign < 0 else ""
         rows.builder.audit.note("acc", f"values were in {unit}{signs}")
-    elif rows.keep.any():
+    elif weightless and not may_be_linear:
         rows.builder.audit.warn(
             "acc",
-            f"{rows.table.source} does not seem to hold gravity, in g or m/s². Its values are "
+            f"{source} does not seem to hold gravity, in g or m/s². Its values are "
             "taken as m/s², unchanged, and will not compare with other recordings.",
         )
-    store_acceleration(rows, xyz, scale=sign * UNITS_M_S2[unit or "m/s²"])
+    scale = sign * UNITS_M_S2[unit or "m/s²"]
+    store_acceleration(rows, xyz, scale=scale, has_gravity=not (weightless and may_be_linear))
 
 
 def unit_by_gravity(rows: Rows, axes: Sequence[str], xyz: Sequence[Floats]) -> str | None:

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from zipfile import ZipInfo
@@ -17,13 +17,32 @@ from annotator.readers.own_outputs import FEATURE_TABLE, own_output_kind
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini"}
 
 
+@dataclass(frozen=True)
+class Several:
+    """Inputs that are read as if the folder around them held nothing else."""
+
+    paths: Sequence[Path]
+
+    def __fspath__(self) -> str:
+        return os.path.commonpath([os.path.abspath(path) for path in self.paths])  # noqa: PTH100
+
+    def __str__(self) -> str:
+        return listed(self.paths, 3)
+
+
+def one_input(paths: Sequence[str | os.PathLike[str]]) -> os.PathLike[str]:
+    if not (distinct := list(dict.fromkeys(map(Path, paths)))):
+        raise InputError("The list of inputs is empty. Give at least one file or folder.")
+    return distinct[0] if len(distinct) == 1 else Several(distinct)
+
+
 def list_files(logs: str | os.PathLike[str]) -> list[File]:
     """Every file in the logs but semctx's own outputs, sorted.
 
     Each path begins with the name of `logs` itself.
     """
-    logs = Path(logs)
-    on_disk = _walk(logs, (logs.resolve().name,), set()) if logs.is_dir() else [single_file(logs)]
+    given, root = logs.paths if isinstance(logs, Several) else [Path(logs)], Path(logs)
+    on_disk = (file for path in given for file in _on_disk(path, root))
     files: list[File] = []
     for file in on_disk:
         try:
@@ -34,10 +53,18 @@ def list_files(logs: str | os.PathLike[str]) -> list[File]:
             raise InputError(
                 f"{logs} holds more than {limits.MAX_FILES:,} files, the limit. Split it up."
             )
-    files = _without_own_outputs(logs, files)
+    files = _without_own_outputs(root, files)
     for disk in dict.fromkeys(file.disk for file in files):
         note_input(disk)
     return sorted(files, key=lambda file: file.path)
+
+
+def _on_disk(path: Path, root: Path) -> Iterator[File]:
+    inner = () if path == root else Path(os.path.abspath(path)).relative_to(root).parts  # noqa: PTH100
+    place = (root.resolve().name if root.is_dir() else root.name, *inner)
+    yield from (
+        _walk(path, place, set()) if path.is_dir() else [replace(single_file(path), path=place)]
+    )
 
 
 def is_documentation(file: File) -> bool:

@@ -2,9 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from annotator.audit import Audit
 from annotator.builder import RecordingBuilder
 from annotator.day_batches import LongRecording
 from annotator.errors import (
@@ -17,9 +18,9 @@ from annotator.errors import (
 )
 from annotator.progress import track
 from annotator.readers.copies import Copies
+from annotator.readers.diaries.owners import label_from_diaries
 from annotator.readers.files import File
-from annotator.readers.finding import find_recordings
-from annotator.readers.intervals import label_from_intervals
+from annotator.readers.finding import columns_advice, find_recordings
 from annotator.readers.listing import is_documentation, list_files
 from annotator.readers.path_labels import label_from_path
 from annotator.readers.people import (
@@ -31,6 +32,7 @@ from annotator.readers.people import (
     user_names,
 )
 from annotator.readers.source import Reader, Source
+from annotator.readers.uses import account_of, noting_uses
 from annotator.recording import Recording
 from annotator.settings import ReadSettings
 from annotator.six_positions import calibrated
@@ -67,16 +69,15 @@ def _read(
     faults += [InputError(file.fault) for file in faulty]
     people: dict[str, RecordingBuilder] = {}
     homes: dict[str, Folder] = {}
-    for (builder, folder), user in zip(
-        builders, user_names(builders, Path(Path(logs).stem).stem), strict=True
-    ):
+    users = user_names(builders, Path(Path(logs).stem).stem)
+    for (builder, folder), user in zip(_first_choices(builders, users), users, strict=True):
         people.setdefault(user, RecordingBuilder(builder.user or builder.device)).absorb(builder)
         homes[user] = folder
     # The labels of someone whose logs are all lost must not go to anyone else.
     read = {folder for _, folder in builders}
     lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
     unclaimed = [file for file in unclaimed if not any(is_in(file.folder, at) for at in lost)]
-    unused = label_from_intervals(people, homes, unclaimed, settings)
+    unused = label_from_diaries(people, homes, unclaimed, settings)
     recordings = [
         calibrated(builder.finish(user, settings), settings)
         for user, builder in sorted(chosen_people(people, settings.user).items())
@@ -85,22 +86,25 @@ def _read(
         raise faults[0]
     for fault in faults:
         recordings[0].outline.audit.skip("files", fault)
-    return _with_readings(logs, recordings, unused)
+    return _with_readings(logs, recordings, unused, settings)
 
 
 def _read_each(
     found: Sequence[tuple[Reader, Source]], folders: Sequence[Folder], settings: ReadSettings
 ) -> tuple[list[tuple[RecordingBuilder, Folder]], list[InputError]]:
     """One recording's fault does not stop the others."""
-    builders, faults, copies = [], [], Copies()
+    builders, faults, copies, others = [], [], Copies(), Audit()
     for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
         try:
-            read = list(reader.read(source, settings))
+            with noting_uses() as uses:
+                read = list(reader.read(source, settings))
         except MissingSettingError:
             raise
         except InputError as fault:
             faults.append(fault)
             continue
+        for line in account_of(source.files, uses, reader.name):
+            (read[0].audit if read else others).note("files", line)
         for builder in read:
             faults += builder.faults
             kept = builder.as_duplicate() if copies.is_second(source, builder) else builder
@@ -108,11 +112,42 @@ def _read_each(
             builders.append((kept, folder))
     if faults and not builders:
         raise faults[0]
+    if others.entries and not builders:
+        passed = listed((entry.reason for entry in others.entries), 4)
+        raise InputError(f"The logs hold no readings of motion, sound, GPS or WiFi. {passed}.")
+    for builder, _ in builders[:1]:
+        builder.audit.entries += others.entries
     return builders, faults
 
 
+def _first_choices(
+    builders: Sequence[tuple[RecordingBuilder, Folder]], users: Sequence[str]
+) -> Iterator[tuple[RecordingBuilder, Folder]]:
+    """A gyroscope's or a linear accelerometer's file must not join the acceleration beside it."""
+    for (builder, folder), user in zip(builders, users, strict=True):
+        extent = builder.extent() if builder.second_choice else None
+        rivals = (
+            other.extent()
+            for (other, at), whose in zip(builders, users, strict=True)
+            if (whose, at) == (user, folder)
+            and not other.second_choice
+            and builder.parts.keys() <= other.parts.keys()
+        )
+        if extent and any(r and r[0] < extent[1] and extent[0] < r[1] for r in rivals):
+            account = [
+                e for e in builder.audit.entries if e.stream == "files" and ": read as" in e.reason
+            ]
+            builder = RecordingBuilder(builder.user, builder.device)
+            for name in (entry.reason.partition(": read as")[0] for entry in account):
+                builder.audit.note(
+                    "files",
+                    f"{name}: passed over, as a better file has that sensor for the same time",
+                )
+        yield builder, folder
+
+
 def _with_readings(
-    logs: object, recordings: list[LongRecording], unused: Sequence[File]
+    logs: object, recordings: list[LongRecording], unused: Sequence[File], settings: ReadSettings
 ) -> list[LongRecording]:
     unused = [f for f in unused if not is_documentation(f) and "derived" not in f.folder]
     if unused and recordings:
@@ -120,13 +155,16 @@ def _with_readings(
         recordings[0].outline.audit.warn(
             "files", f"{counted(len(unused), 'file')} not recognised: {names}."
         )
+        if "map them" in (advice := columns_advice(unused, settings)):
+            recordings[0].outline.audit.note("files", advice)
     entries = [entry for recording in recordings for entry in recording.outline.audit.entries]
     remarks = {entry.reason: entry.skips_file for entry in entries if entry.outcome == "warning"}
     if not any(recording.streams for recording in recordings):
         causes = [*remarks] or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
+        causes += [f"{e.reason}." for e in entries if ": passed over" in e.reason]
         raise InputError(
             " ".join(
-                [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:3]]
+                [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:4]]
             )
         )
     for remark, skips_file in remarks.items():

@@ -9,7 +9,7 @@ import pandas as pd
 from annotator.arrays import Ints
 from annotator.builder import RecordingBuilder
 from annotator.errors import MissingSettingError, listed
-from annotator.labels import tidy
+from annotator.labels import NO_LABEL, tidy
 from annotator.prompt_spans import reach_min
 from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
@@ -59,7 +59,12 @@ def add_answers(
     settings: ReadSettings,
 ) -> None:
     """`answers` has the label columns, as text."""
-    reach = np.array([reach_min(text or "0 - 3", settings) for text in answers["duration"]])
+    reach = np.array(
+        [
+            reach_min("0 - 3" if tidy(text) in ("", *NO_LABEL) else text, settings)
+            for text in answers["duration"]
+        ]
+    )
     if np.isnan(reach).any():
         raise MissingSettingError(
             f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is no known duration. "

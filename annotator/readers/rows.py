@@ -13,6 +13,7 @@ from annotator.errors import InputError, counted
 from annotator.readers.tables import Pieces, Table
 from annotator.readers.tables.table import CUT_OFF
 from annotator.readers.times import Times
+from annotator.readers.uses import note_use
 
 NO_CLOCK = "There is no clock time, so times are made up, from 1970 on."
 
@@ -29,6 +30,7 @@ class Log:
         self._faults: dict[tuple[str, str], tuple[int, str, Entry]] = {}
         self._clock = len(builder.clocks)
         builder.clocks.append(Clock())
+        note_use(pieces.source, stream)
         for reason in pieces.skipped:
             builder.audit.read(stream, np.array([NO_TIME]))
             builder.audit.drop(stream, reason, np.array([NO_TIME]))
@@ -50,7 +52,7 @@ class Log:
             audit.warn(self.stream, NO_CLOCK)
         else:
             absurd = (times.ns < EARLIEST) | (times.ns >= LATEST)
-            rows.reject(times.column, absurd, "is an absurd date")
+            rows.reject(times.column, absurd, "is an absurd date, outside 1995 to 2099")
         return rows
 
     def each(self, timed: Iterable[tuple[Table, Times]]) -> Iterator["Rows"]:

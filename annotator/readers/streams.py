@@ -1,16 +1,21 @@
 """Each sensor's checks and conversions, whatever app logged it."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from annotator.arrays import Floats
+from annotator.arrays import Floats, Ints
 from annotator.clock import SECOND
 from annotator.errors import InputError
 from annotator.readers.rows import Rows
 
 _ANDROID_NO_ID, _ANDROID_NO_SIGNAL = "02:00:00:00:00:00", -127
 _CROWD = 300
+_STALE_S = -1.0
+_SPEED_UNITS_M_S = {"km[/_ ]?h|kph": 1 / 3.6, "mph": 0.44704, "knots?|kn": 0.514444}
+_METRES_PER_DEGREE = 111_200
+_LEAST_LEGS = 20
 
 
 def read_axes(rows: Rows, axes: Sequence[str]) -> list[Floats]:
@@ -33,7 +38,16 @@ def add_magnetism(rows: Rows, axes: Sequence[str]) -> None:
     rows.store(x=x, y=y, z=z)
 
 
-def add_fixes(rows: Rows, columns: Mapping[str, str | None]) -> None:
+def drop_stale(rows: Rows) -> None:
+    """Sensor Logger begins a table with the sensor's last reading, however old."""
+    if "seconds_elapsed" in rows.table:
+        stale = rows.table.loose_numbers("seconds_elapsed")[0] < _STALE_S
+        rows.drop(stale, "stale: from before the recording started")
+
+
+def add_fixes(
+    rows: Rows, columns: Mapping[str, str | None], *, speed_unit: str | None = None
+) -> None:
     """`columns` names the table's latitude and longitude, and its accuracy and speed if any."""
     north, east = str(columns["latitude"]), str(columns["longitude"])
     latitude, longitude = rows.numbers(north), rows.numbers(east)
@@ -43,12 +57,37 @@ def add_fixes(rows: Rows, columns: Mapping[str, str | None]) -> None:
     hint = ", so latitude and longitude seem swapped" if swapped else ""
     rows.reject(north, beyond_pole, f"is out of range for a latitude{hint}")
     rows.reject(east, np.abs(longitude) > 180, "is out of range for a longitude")
+    stated = speed_unit or columns.get("speed") or ""
+    factor = next(
+        (f for name, f in _SPEED_UNITS_M_S.items() if re.search(rf"(?<![a-z])({name})\b", stated)),
+        1,
+    )
+    speed_m_s = factor * rows.optional_numbers(columns.get("speed"))
+    fixes = (latitude[rows.keep], longitude[rows.keep], speed_m_s[rows.keep])
+    if rows.is_first and _outruns_positions(rows.times.ns[rows.keep], *fixes):
+        rows.builder.audit.warn(
+            "gps",
+            f"The speeds in {rows.table.source} are about 3.6 times those of its positions, as if "
+            'they were km/h. If so, set speed_unit = "km/h" under [logs.plain] in the config.',
+        )
     rows.store(
         latitude=latitude,
         longitude=longitude,
         accuracy_m=rows.optional_numbers(columns.get("accuracy")),
-        speed_m_s=rows.optional_numbers(columns.get("speed")),
+        speed_m_s=speed_m_s,
     )
+
+
+def _outruns_positions(time_ns: Ints, latitude: Floats, longitude: Floats, speed: Floats) -> bool:
+    """Only short legs tell, since a long one cuts corners."""
+    east = np.diff(longitude) * np.cos(np.radians(latitude[1:]))
+    metres, seconds = (
+        _METRES_PER_DEGREE * np.hypot(np.diff(latitude), east),
+        np.diff(time_ns) / SECOND,
+    )
+    legs = (seconds > 0.5) & (seconds <= 30) & (metres > 0) & (speed[1:] > 2)
+    ratios = speed[1:][legs] * seconds[legs] / metres[legs]
+    return bool(len(ratios) >= _LEAST_LEGS and 3 < np.median(ratios) < 4.3)
 
 
 def add_scans(rows: Rows, network_key: str, signal_key: str) -> None:

@@ -12,6 +12,7 @@ from annotator.errors import InputError
 from annotator.readers import limits
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xls")
+_FIRST_DAY = datetime(1899, 12, 31)
 _XLSX_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -38,6 +39,12 @@ def sheet_as_csv(data: bytes, sheet: str, source: str, most_bytes: int = -1) -> 
 
 
 def _cell_text(value: object) -> object:
+    # A time of day, such as 24:00, can come as a length of time or as a date in 1900.
+    if isinstance(value, datetime) and value.year <= _FIRST_DAY.year + 1:
+        value = value - _FIRST_DAY
+    if isinstance(value, timedelta):
+        minutes, second = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
     if isinstance(value, datetime):
         # A workbook holds a time as a fraction of a day, which is good to a millisecond.
         return (value + timedelta(microseconds=500)).isoformat(timespec="milliseconds")

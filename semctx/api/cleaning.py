@@ -12,6 +12,8 @@ from annotator.readers.listing import list_files
 from annotator.readers.logs import open_logs
 from semctx.api.sources import (
     LogOptions,
+    Logs,
+    as_path,
     configured,
     table_format,
     warn_of_misspellings,
@@ -31,7 +33,7 @@ _MOVEMENT = FeatureSettings(sensors=["acc", "gps"], places=False)
 
 @protecting_inputs
 def clean(
-    logs: PathLike,
+    logs: Logs,
     out: PathLike | None = None,
     *,
     config: ConfigLike = "default",
@@ -41,7 +43,7 @@ def clean(
 
     `out` gets minutes.csv, audit.csv, suspects.csv and report.html.
     """
-    settings = configured(config, options)
+    settings, logs = configured(config, options), as_path(logs)
     if out is not None:
         check_target(out, folder=True)
     if table_format(files := list_files(logs), settings):

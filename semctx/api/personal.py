@@ -8,7 +8,7 @@ from annotator.errors import InputError, listed
 from annotator.readers.logs import read_logs
 from annotator.six_positions import calibration_of
 from semctx.api.models import check_storable, predict, trained
-from semctx.api.sources import LogOptions, Source, configured, load_table
+from semctx.api.sources import LogOptions, Logs, Source, as_path, configured, load_table
 from semctx.config import ConfigLike, load_config, with_options
 from semctx.model.abstention import UNKNOWN
 from semctx.model.public import Model
@@ -67,7 +67,7 @@ def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:
 
 @protecting_inputs
 def calibrate(
-    logs: PathLike,
+    logs: Logs,
     out: PathLike | None = None,
     *,
     config: ConfigLike = "default",
@@ -80,7 +80,7 @@ def calibrate(
     settings = with_options(configured(config, options), {"logs": {"calibration": None}})
     if out is not None:
         check_target(out)
-    recordings = read_logs(logs, settings.logs)
+    recordings = read_logs(logs := as_path(logs), settings.logs)
     if len(recordings) > 1:
         users = listed(recording.user for recording in recordings)
         raise InputError(f"A calibration is for one phone, and {logs} has {users}. Give --user.")

@@ -1,7 +1,7 @@
 """The calls behind semctx enrich, semctx episodes and semctx vectors."""
 
 import re
-from typing import Unpack
+from typing import TypeAlias, Unpack
 
 import pandas as pd
 import pyarrow as pa
@@ -9,7 +9,7 @@ import pyarrow as pa
 from annotator.readers.files import single_file
 from annotator.readers.tables import Table, key_of, read_table
 from annotator.user_ids import USER_COLUMNS
-from semctx.api.sources import LogOptions, Source, configured
+from semctx.api.sources import LogOptions, configured
 from semctx.config import ConfigLike, load_config, seconds_in
 from semctx.model.public import Model, as_model
 from semctx.recommend.context_table import read_context
@@ -19,13 +19,15 @@ from semctx.recommend.vectors import vectors_of
 from semctx.tables.outputs import PathLike, protecting_inputs
 from semctx.tables.writing import check_table_target, write_events, write_table
 
+TableLike: TypeAlias = PathLike | pd.DataFrame
+
 _EVENT_KEYS = f"time|{USER_COLUMNS}"
 
 
 @protecting_inputs
 def enrich(
-    context: Source,
-    events: Source,
+    context: TableLike,
+    events: TableLike,
     out: PathLike | None = None,
     *,
     max_age: str | float = "10min",
@@ -60,7 +62,7 @@ def _kept_whole(kind: pa.DataType) -> object:
 
 @protecting_inputs
 def episodes(
-    context: Source, out: PathLike | None = None, *, max_gap: str | float = "5min"
+    context: TableLike, out: PathLike | None = None, *, max_gap: str | float = "5min"
 ) -> pd.DataFrame:
     """A row with a `start` and an `end` for each stretch of one activity."""
     if out is not None:
@@ -74,7 +76,7 @@ def episodes(
 @protecting_inputs
 def vectors(
     model: Model | PathLike,
-    context: Source,
+    context: TableLike,
     out: PathLike | None = None,
     *,
     max_gap: str | float = "5min",

@@ -1,5 +1,6 @@
 """Whatever a user points at becomes a config and a feature table."""
 
+import os
 import re
 import warnings
 from collections.abc import Generator, Sequence
@@ -14,7 +15,7 @@ from annotator.clock import to_ns
 from annotator.day_batches import LongRecording
 from annotator.errors import DataWarning, InputError
 from annotator.readers.files import File
-from annotator.readers.listing import list_files
+from annotator.readers.listing import list_files, one_input
 from annotator.readers.logs import open_logs
 from annotator.readers.tables import Table, header_of, read_table
 from semctx.cleaning.spelling import likely_misspellings
@@ -27,7 +28,8 @@ from semctx.tables.columns import FEATURE_PREFIXES, REPORT_COLUMNS
 from semctx.tables.contract import feature_table, with_tidy_activities
 from semctx.tables.outputs import PathLike
 
-Source: TypeAlias = PathLike | pd.DataFrame
+Logs: TypeAlias = PathLike | Sequence[PathLike]
+Source: TypeAlias = Logs | pd.DataFrame
 
 _FEATURE = f"({'|'.join(map(re.escape, FEATURE_PREFIXES))}).*"
 _TEXT = "user|activity|location|companions|place.access_points"
@@ -51,6 +53,10 @@ def configured(
     logs = {name: str(value) for name, value in options.items() if value is not None}
     window_s = {} if window is None else {"window_s": seconds_in(window)}
     return with_options(load_config(config), {"logs": logs, **window_s})
+
+
+def as_path(logs: Logs) -> PathLike:
+    return logs if isinstance(logs, str | os.PathLike) else one_input(logs)
 
 
 def load_table(
@@ -92,14 +98,14 @@ def open_source(source: Source, config: Config) -> pd.DataFrame | list[LongRecor
     """A table of features, or each person's recording."""
     if isinstance(source, pd.DataFrame):
         table = feature_table(Table.of_frame("The table", source), config.logs)
-    elif name := table_format(files := list_files(source), config):
+    elif name := table_format(files := list_files(path := as_path(source)), config):
         for file in files:
             if file.fault:
                 raise InputError(file.fault)
         table = _TABLE_READERS[name](files, config)
     else:
         expect_sound(files if "audio" in config.features.sensors else [])
-        return open_logs(source, config.logs, files)
+        return open_logs(path, config.logs, files)
     if config.logs.labels:
         raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
     return table

@@ -12,7 +12,7 @@ import pandas as pd
 from annotator.errors import DataWarning, InputError
 from annotator.readers.listing import list_files
 from semctx.api.labelled import labelled_rows
-from semctx.api.sources import LogOptions, Source, configured, table_format
+from semctx.api.sources import LogOptions, Logs, Source, as_path, configured, table_format
 from semctx.classify.learners.foreign import package_of
 from semctx.config import Config, ConfigLike
 from semctx.evaluation.comparison import compare_models, summary_of
@@ -87,7 +87,7 @@ def curves(
 
 @protecting_inputs
 def sweep(
-    logs: PathLike,
+    logs: Logs,
     out: PathLike | None = None,
     *,
     windows: Sequence[str | float] = (0.64, 1.28, 2.56),
@@ -103,7 +103,7 @@ def sweep(
     """Scores and training time for each window length and learner; by default, Bashir's four."""
     settings = _checked(configured(config, options), out, folds)
     learners = _usable(learners, _BASHIR, settings)
-    if isinstance(logs, pd.DataFrame) or table_format(list_files(logs), settings):
+    if isinstance(logs, pd.DataFrame) or table_format(list_files(as_path(logs)), settings):
         raise InputError("A table's windows are cut already. Give sweep the logs themselves.")
     if not windows:
         raise InputError("Give at least one window length, like 2s.")

@@ -137,7 +137,9 @@ def evaluate(
 
 @app.command()
 def info(
-    source: Annotated[Path, Argument(metavar="MODEL|LOGS|TABLE", help="What to describe.")],
+    source: Annotated[
+        list[Path], Argument(metavar="MODEL|LOGS...|TABLE", help="What to describe.")
+    ],
     config: opt.Config = "default",
     timezone: opt.Timezone = None,
     user: opt.User = None,

@@ -17,8 +17,12 @@ class SplitName(StrEnum):
     shuffled = "shuffled"
 
 
-Logs = Annotated[Path, Argument(metavar="LOGS", help="A file, a folder or a zip of phone logs.")]
-Source = Annotated[Path, Argument(metavar="LOGS|TABLE", help="Phone logs, or a table of features.")]
+Logs = Annotated[
+    list[Path], Argument(metavar="LOGS...", help="Files, folders or zips of phone logs.")
+]
+Source = Annotated[
+    list[Path], Argument(metavar="LOGS...|TABLE", help="Phone logs, or a table of features.")
+]
 OutFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 OutTable = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file.")

@@ -6,6 +6,7 @@ from typing import Any
 from annotator.errors import counted, listed
 from semctx.cli.console import say
 
+_MOST_FILES = 20
 _HELD_OUT = {
     "days": "On held-out days",
     "parts": "On held-out parts of the same days, which flatters it",
@@ -33,6 +34,10 @@ def say_description(description: dict[str, Any]) -> None:
         say(f"Windows with each sensor: {', '.join(f'{s} {n:,}' for s, n in sensors.items())}.")
     else:
         say("The logs have no readings outside the times when a prompt was being answered.")
+    if files := description.get("files"):
+        say("\n" + "\n".join(files[:_MOST_FILES]))
+        if len(files) > _MOST_FILES:
+            say(f"`semctx clean` lists {len(files) - _MOST_FILES:,} more such lines in audit.csv.")
     _say_labels(description)
 
 

@@ -21,7 +21,8 @@ from semctx.tables.columns import FEATURE_PREFIXES, feature_columns
 from semctx.tables.contract import feature_table
 from semctx.tables.outputs import PathLike, whole_file
 
-_ATTRIBUTE = re.compile(r"""^\s*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)\s*(\S+)""", re.I | re.M)
+_ATTRIBUTE = re.compile(r"""^\s*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)\s*(\S.*)""", re.I | re.M)
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _NOT_FEATURES = ("unique_id", "user", "class", "activity", "time", "end")
 _WISDM_WINDOW_S = 10
 
@@ -45,12 +46,14 @@ def _rows(file: File, encoding: str | None) -> pd.DataFrame:
     header, *body = re.split(
         r"(?im)^\s*@data\s*$", re.sub("\r\n?", "\n", data.decode()), maxsplit=1
     )
-    kinds = {key_of(name.strip("\"'")): kind.lower() for name, kind in _ATTRIBUTE.findall(header)}
+    attributes = _ATTRIBUTE.findall(header)
+    kinds = {key_of(name.strip("\"'")): kind.split()[0].lower() for name, kind in attributes}
     if not body or not kinds:
         raise InputError(f"{file} is no ARFF file: it needs @attribute lines, and then @data.")
     lines = [line.strip() for line in body[0].split("\n") if line.strip()[:1] not in ("", "%")]
     quote = "'" if re.search(r"(^|,)\s*'", body[0], re.M) else '"'
-    rows = list(csv.reader(lines, quotechar=quote, escapechar="\\", skipinitialspace=True))
+    zeros = [_first_value(kind) for _, kind in attributes]
+    rows = [_cells(line, quote, zeros) for line in lines]
     if rows and len(rows[-1]) < len(kinds) and not body[0].endswith("\n"):
         remarks.append(f"{file}: {CUT_OFF}, and is left out.")
         rows.pop()
@@ -66,11 +69,34 @@ def _rows(file: File, encoding: str | None) -> pd.DataFrame:
     )
 
 
+def _cells(line: str, quote: str, zeros: list[str]) -> list[str]:
+    """Without a comment or a weight. A sparse row leaves out the cells that have their `zeros`."""
+    if "%" in line:
+        line = re.sub(rf"({_QUOTED})|%.*", lambda found: found[1] or "", line).strip()
+    line = re.sub(r"[,\s]\s*{[\d.]+}$", "", line)
+    if line.startswith("{"):
+        stated = dict(re.findall(rf"(\d+)\s+({_QUOTED}|[^,}}\s]+)", line))
+        return [stated.get(str(number), zero).strip("\"'") for number, zero in enumerate(zeros)]
+    if "," not in re.sub(_QUOTED, "", line):
+        line = ",".join(re.findall(rf"{_QUOTED}|\S+", line))
+    return next(csv.reader([line], quotechar=quote, escapechar="\\", skipinitialspace=True), [])
+
+
+def _first_value(kind: str) -> str:
+    return kind[1:].partition(",")[0].strip(" }\"'") if kind.startswith("{") else "0"
+
+
 def _named(rows: pd.DataFrame, kinds: dict[str, str], file: File) -> pd.DataFrame:
     if {"activity", "class"} <= kinds.keys() and "user" not in kinds:  # as in WISDM 2019
         rows = rows.rename(columns={"class": "user"}).replace({"activity": ACTIVITIES})
     elif "activity" not in kinds:
-        rows = rows.rename(columns={"class": "activity"})
+        last = list(kinds)[-1]  # where WEKA looks for the class
+        named = (
+            "class"
+            if "class" in kinds or not kinds[last].startswith("{") or last == "user"
+            else last
+        )
+        rows = rows.rename(columns={named: "activity"})
     if "user" not in rows:
         rows["user"] = file.stem
     numeric = [name for name, kind in kinds.items() if kind in ("numeric", "real", "integer")]

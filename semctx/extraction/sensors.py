@@ -16,6 +16,7 @@ from semctx.extraction.audio import start_audio_columns
 from semctx.extraction.motion import accelerometer_columns, magnetometer_columns
 from semctx.features import wifi
 from semctx.features.location import gps, travel
+from semctx.features.location.wild_fixes import sudden_jumps
 from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS, REPORT_COLUMNS
 
 _FIX_GAP_NS = 3 * MINUTE
@@ -61,10 +62,15 @@ def _gps(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
     first, after = edges[later], edges[later + 1]
     brief = time_ns[after - 1] - time_ns[first] < SECOND
     brief &= time_ns[first] - time_ns[first - 1] <= _FIX_GAP_NS
+    doubtful = brief & sudden_jumps(time_ns / SECOND, fixes[:, 1:3], first, _FIX_GAP_NS / SECOND)
+    brief &= ~doubtful
     bridged, _ = _measured_fixes(fixes, time_ns, first[brief] - 1, after[brief])
     features[later[brief]] = np.where(np.isnan(bridged), features[later[brief]], bridged)
     table = pd.DataFrame(np.hstack([features, positions]), columns=[*gps.NAMES, *POSITION_COLUMNS])
-    return table.join(_travel(fixes, time_ns, edges)) if settings.everyday else table
+    if settings.everyday:
+        table = table.join(_travel(fixes, time_ns, edges))
+        table.loc[later[doubtful], list(travel.TRACK_NAMES)] = np.nan
+    return table
 
 
 def _travel(fixes: Floats, time_ns: Ints, edges: Ints) -> pd.DataFrame:

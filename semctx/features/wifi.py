@@ -4,12 +4,15 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
+from math import isnan
 from statistics import fmean
 from typing import TypeAlias
 
 import numpy as np
 
 Scan: TypeAlias = Mapping[str, float]
+
+_CONNECTED_DBM = -55.0  # for a place's fingerprint, where a phone names its network but no strength
 
 NAMES = tuple(
     f"wifi.{name}" for name in ("count", "dbm_max", "dbm_mean", "dbm_std", "turnover", "dbm_change")
@@ -22,10 +25,11 @@ def wifi_features(scans: Sequence[Scan], *, previous: Scan | None = None) -> dic
     No scan means not measured; an empty scan means that nothing was in range.
     `previous` is the scan before the window, against which the first change is taken.
     """
-    strengths = [dbm for scan in scans for dbm in scan.values()]
+    strengths = [dbm for scan in scans for dbm in scan.values() if not isnan(dbm)]
     pairs = list(pairwise(scans if previous is None else [previous, *scans]))
     turnovers = [len(a.keys() ^ b.keys()) / max(len(a.keys() | b.keys()), 1) for a, b in pairs]
     drifts = [abs(a[network] - b[network]) for a, b in pairs for network in a if network in b]
+    drifts = [drift for drift in drifts if not isnan(drift)]
     mean_dbm = _mean(strengths)
     values = (
         _mean([len(scan) for scan in scans]),
@@ -43,6 +47,7 @@ def fingerprint(scans: Sequence[Scan]) -> str | None:
     strongest: dict[str, float] = {}
     for scan in scans:
         for network, dbm in scan.items():
+            dbm = _CONNECTED_DBM if isnan(dbm) else dbm
             strongest[network] = max(dbm, strongest.get(network, dbm))
     return " ".join(sorted(f"ap{_hashed(n)}={dbm:.0f}" for n, dbm in strongest.items())) or None
 

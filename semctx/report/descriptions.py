@@ -53,7 +53,12 @@ def describe_logs(recordings: Sequence[LongRecording], window_s: float) -> dict[
             for stream in windows.recording.streams:
                 edges = windows.edges(stream)
                 sensors[stream] += int((edges[1:] > edges[:-1]).sum())
-    return _describe_rows("logs", pd.concat(batches, ignore_index=True), dict(sensors))
+    entries = (entry for recording in recordings for entry in recording.outline.audit.entries)
+    files = [
+        entry.reason for entry in entries if (entry.stream, entry.outcome) == ("files", "note")
+    ]
+    described = _describe_rows("logs", pd.concat(batches, ignore_index=True), dict(sensors))
+    return described | {"files": list(dict.fromkeys(files))}
 
 
 def _describe_rows(kind: str, rows: pd.DataFrame, sensors: dict[str, int]) -> dict[str, Any]:

@@ -20,6 +20,8 @@ _FOR_RAW_READINGS = (
     "logs.questions.",
     "logs.durations.",
     "logs.plain.",
+    "logs.apps.",
+    "logs.diary.",
     "logs.calibration.",
 )
 _REMEDY = "Give the logs themselves, or make the table with the same config."

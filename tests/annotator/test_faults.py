@@ -160,7 +160,13 @@ def test_movement_without_gravity_is_not_taken_for_g(tmp_path):
 
 @pytest.mark.parametrize(
     "time",
-    ["45079.5", "16857000000", "99999999999999999999", "1970-01-20T12:15:00Z", "2150-01-01T00:00Z"],
+    [
+        "145079.5",
+        "16857000000",
+        "99999999999999999999",
+        "1970-01-20T12:15:00Z",
+        "2150-01-01T00:00Z",
+    ],
 )
 def test_an_absurd_date_is_refused(tmp_path, time):
     with pytest.raises(InputError, match="absurd date"):

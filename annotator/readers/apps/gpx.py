@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from types import SimpleNamespace
 from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
@@ -54,8 +56,18 @@ def _timed_points(file: File, builder: RecordingBuilder) -> Iterator[Table]:
         untimed = (table.text("time") == "").to_numpy()
         builder.audit.read("gps", np.full(untimed.sum(), NO_TIME))
         builder.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
-        yield table.take(~untimed)
+        yield _in_utc(table.take(~untimed), builder)
         before += len(some) or 1
+
+
+def _in_utc(table: Table, builder: RecordingBuilder) -> Table:
+    time = table.text("time")
+    if not (bare := time.str.fullmatch(r".*T[\d:.]+")).any():
+        return table
+    builder.audit.note("gps", "times without a zone are UTC, as GPX's schema says")
+    return replace(
+        table, data=table.data.set_column(0, "time", pa.array(time.mask(bare, time + "Z")))
+    )
 
 
 def _texts(file: File) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,19 +27,23 @@ from annotator.readers.times.stamps import scaled_ns
 from annotator.settings import ReadSettings
 
 _TIME = "time (s)"
-_KNOWN = r".* \(.*\)|event|experiment time|system time|property|value"
+_TIMES = r"time|t \(s\)|t"
+_LOUDNESS = r"sound pressure level.*"
+_KNOWN = (
+    r".* \(.*\)|time|acceleration [xyz]|latitude|event|experiment time|system time|property|value"
+)
 _USUAL_NAME = r"raw data|location|gravity|gyroscope|(linear )?accele\w+|\w+meter|light|pressure"
 _AXIS = {
-    "acc": r"(acceleration )?{} \(m/s\^?2\)",
+    "acc": r"(acceleration )?{0} \(m/s\^?2\)|(acceleration |acc ?){0}",
     "linear": r"linear acceleration {} \(m/s\^?2\)",
     "gravity": r"gravity {} \(m/s\^?2\)",
     "mag": r"(magnetic field )?{} \(.t\)",
 }
 _GPS = {
-    "latitude": r"latitude \(.*",
-    "longitude": r"longitude \(.*",
-    "accuracy": r"horizontal accuracy \(m\)",
-    "speed": r"(velocity|speed) \(m/s\)",
+    "latitude": r"latitude( \(.*)?",
+    "longitude": r"longitude( \(.*)?",
+    "accuracy": r"horizontal accuracy( \(m\))?",
+    "speed": r"(velocity|speed)( \(.*\))?",
 }
 
 
@@ -49,16 +53,27 @@ def _is_metadata(file: File) -> bool:
 
 def _is_sensor(file: File, settings: ReadSettings) -> bool:
     header = header_of(file, _KNOWN, settings.encoding)
-    in_its_words = r"(\w+ )*[xyz] \((m/s\^?2|.t|rad/s)\)|latitude \(.*"
+    in_its_words = r"(\w+ )*[xyz] \((m/s\^?2|.t|rad/s)\)|latitude \(.*|sound pressure level.*"
     usual = re.fullmatch(_USUAL_NAME, original_name(file)) and not {"x", "latitude"} & set(header)
     return _TIME in header and bool(usual or any(re.fullmatch(in_its_words, key) for key in header))
+
+
+def _has_events(file: File, settings: ReadSettings) -> bool:
+    return "experiment time" in header_of(file, _KNOWN, settings.encoding)
+
+
+def _is_timed(file: File, settings: ReadSettings) -> bool:
+    keys = header_of(file, _KNOWN, settings.encoding)
+    return "activity" not in keys and any(k == _TIME or re.fullmatch(_TIMES, k) for k in keys)
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
     folders = by_folder(files)
     for folder, beside in folders.items():
-        sensors = [file for file in beside if _is_sensor(file, settings)]
         metadata = list(filter(_is_metadata, [*beside, *folders.get((*folder, "meta"), [])]))
+        # The columns of an experiment of one's own can have any name, so its metadata must tell.
+        own = any(_has_events(file, settings) for file in metadata)
+        sensors = [f for f in beside if _is_sensor(f, settings) or (own and _is_timed(f, settings))]
         # Without metadata, files that were given names of their own are recordings of their own.
         export = [f for f in sensors if metadata or re.fullmatch(_USUAL_NAME, original_name(f))]
         if export:
@@ -84,6 +99,9 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
             columns = {role: table.find(like) or role for role, like in _GPS.items()}
             for rows in experiment.rows(builder, "gps", pieces):
                 add_fixes(rows, columns)
+        if level := table.find(_LOUDNESS):
+            for rows in experiment.rows(builder, "loudness", pieces):
+                rows.store(dbfs=rows.numbers(level))
         for kind, like in _AXIS.items():
             if len(table) and table.find(like.format("x")):
                 # On iOS, only the file's name tells these three apart.
@@ -127,10 +145,10 @@ class _Experiment:
     settings: ReadSettings
 
     def rows(self, builder: RecordingBuilder, stream: str, pieces: Pieces) -> Iterator[Rows]:
-        log = Log(builder, stream, pieces)
+        log, key = Log(builder, stream, pieces), pieces.sample.find(_TIMES) or _TIME
         for table in pieces:
-            elapsed = scaled_ns(table.loose_numbers(_TIME)[0], SECOND)
-            rows = log.rows(table, self._times(elapsed))
+            elapsed = scaled_ns(table.loose_numbers(key)[0], SECOND)
+            rows = log.rows(table, replace(self._times(elapsed), column=key))
             rows.drop(elapsed < 0, "stale: from before the recording started")
             yield rows
 

@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 
 from annotator.builder import RecordingBuilder
-from annotator.clock import SECOND
+from annotator.clock import NO_TIME, SECOND
+from annotator.errors import counted
 from annotator.readers.files import File
 from annotator.readers.prompts import add_answers
 from annotator.readers.source import Reader, Source
 from annotator.readers.tables import header_of, read_table
-from annotator.readers.times import read_times, require_times
+from annotator.readers.times import read_times
+from annotator.readers.uses import note_use
 from annotator.recording import LABEL_COLUMNS
 from annotator.settings import ReadSettings
+from annotator.user_ids import USER_COLUMNS
 
-_TEXT = "|".join(["user", *LABEL_COLUMNS])
+_TEXT = "|".join([USER_COLUMNS, *LABEL_COLUMNS])
 _KNOWN = f"time|answering_s|{_TEXT}"
 
 
@@ -27,14 +30,36 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 
 def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     whole = read_table(source.files[0], _KNOWN, text=_TEXT, encoding=settings.encoding)
-    for user, table in whole.split("user") if "user" in whole else [(None, whole)]:
-        builder, answering_s = RecordingBuilder(user), table.numbers("answering_s")
-        if (odd := ~((answering_s >= 0) & (answering_s <= 86_400))).any():
-            table.fail("answering_s", odd, "is not the seconds that answering took")
-        time_ns = require_times(table, read_times(table, "time", settings))
-        labels = {key: table.text(key) if key in table else "" for key in LABEL_COLUMNS}
-        answering_ns = np.round(answering_s * SECOND).astype(np.int64)
-        add_answers(builder, pd.DataFrame(labels), time_ns, answering_ns, settings)
+    note_use(whole.source, "labels")
+    user_key = whole.find("user", USER_COLUMNS)
+    for user, table in whole.split(user_key) if user_key else [(None, whole)]:
+        builder, answering_s = RecordingBuilder(user), table.loose_numbers("answering_s")[0]
+        time_ns = read_times(table, "time", settings).ns
+        faults = {
+            "time": (time_ns == NO_TIME, "is not a time"),
+            "answering_s": (
+                ~((answering_s >= 0) & (answering_s <= 86_400)),
+                "is not the seconds that answering took",
+            ),
+        }
+        good = ~np.any([rows for rows, _ in faults.values()], axis=0)
+        for key, (rows, problem) in faults.items():
+            if rows.any() and not good.any():
+                table.fail(key, rows, problem)
+            if rows.any():
+                builder.audit.warn(
+                    "labels",
+                    f"{table.where(key, rows)} {problem}; {counted(rows.sum(), 'row')} left out.",
+                )
+        builder.audit.read("labels", time_ns[~good])
+        builder.audit.drop("labels", "a cell cannot be read", time_ns[~good])
+        labels = pd.DataFrame(
+            {key: table.text(key) if key in table else "" for key in LABEL_COLUMNS}
+        )
+        answering_ns = np.round(answering_s[good] * SECOND).astype(np.int64)
+        add_answers(
+            builder, labels[good].reset_index(drop=True), time_ns[good], answering_ns, settings
+        )
         for remark in table.remarks():
             builder.audit.warn("labels", remark)
         yield builder

@@ -26,7 +26,7 @@ class Pieces:
         self._spill_file, self._rows_at_once = spill_file or SpillFile(), piece_rows()
         self._pieces: list[Callable[[], Table]] = []
         self._columns: dict[str, None] = {}
-        self._length = 0
+        self._length, self.source = 0, ""
         for table in tables:
             self.append(table)
 
@@ -34,7 +34,7 @@ class Pieces:
         self.warnings += [warning for warning in table.warnings if warning not in self.warnings]
         self.skipped += table.skipped
         self._columns |= dict.fromkeys(table.data.column_names)
-        self._length += len(table)
+        self._length, self.source = self._length + len(table), table.source
         bare = replace(table, warnings=(), skipped=())
         self._pieces.append(self._spill_file.put(bare, table.data.nbytes))
 

@@ -16,6 +16,7 @@ from annotator.readers.tables.layout import HEAD_BYTES, RowScore, find_layout
 from annotator.readers.tables.lines import check_line_length, last_row_end
 from annotator.readers.tables.pieces import Pieces
 from annotator.readers.tables.table import Table, key_of
+from annotator.readers.uses import note_use
 from annotator.spill import piece_bytes, piece_rows
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xls")  # a true .xls comes as sheets
@@ -46,13 +47,31 @@ def read_table(file: File, known: str, *, text: str = "", encoding: str | None =
 
 def read_pieces(file: File, known: str, *, text: str = "", encoding: str | None = None) -> Pieces:
     """The same, for a table that may not fit in memory."""
+    note_use(str(file))
     if file.suffix in PARQUET_SUFFIXES:
         return Pieces(_parquet_tables(file))
     blocks = text_blocks(file, encoding, last_row_end)
     tables = tables_in(file, blocks, _known_keys(known), text, has_header=True)
     if tables is None:
-        raise InputError(f"{file} has no header row with the names of its columns.")
+        first = head_text(file.read(HEAD_BYTES), encoding).strip().partition("\n")[0].strip()
+        raise InputError(
+            f"{file} has no header row with the columns that such a file needs. "
+            + (f"Its first line is {first[:120]!r}." if first else "It is empty.")
+        )
     return Pieces(tables)
+
+
+def read_without_header(file: File, encoding: str | None) -> Table | None:
+    """Every row as text, from the first of the widest; None if the file is no table."""
+    if file.suffix in PARQUET_SUFFIXES:
+        return None
+    blocks = text_blocks(file, encoding, last_row_end)
+    tables = tables_in(file, blocks, _filled_cells, ".*", has_header=False)
+    return None if tables is None else Pieces(tables).whole()
+
+
+def _filled_cells(row: list[str]) -> int:
+    return min(sum(bool(cell.strip()) for cell in row), 3) - 1
 
 
 def _known_keys(known: str) -> RowScore:

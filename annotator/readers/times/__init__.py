@@ -50,6 +50,7 @@ def timed(
     near_ns: int | None = None,
     after_ns: int | None = None,
     elapsed_ok: bool = False,
+    unit: str | None = None,
 ) -> Iterator[tuple[Table, Times]]:
     """Each piece with its times, which are those of the whole table.
 
@@ -58,7 +59,7 @@ def timed(
     """
 
     def stamps_of(table: Table, like: Stamps | None = None) -> Stamps:
-        return parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok, like)
+        return parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok, like, unit)
 
     def times_of(table: Table, stamps: Stamps) -> Times:
         readings = both_readings(table, column, stamps, settings.zone)

@@ -1,5 +1,6 @@
 """Timestamps as they are written: Unix numbers, ISO 8601, or a spreadsheet's dates."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
@@ -9,12 +10,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from annotator.arrays import Array, Floats, Ints, Mask
-from annotator.clock import DAY, EARLIEST, LATEST, NO_TIME, SECOND, to_ns, zone_offsets_s
-from annotator.errors import InputError
+from annotator.clock import EARLIEST, LATEST, NO_TIME, SECOND, to_ns, zone_offsets_s
+from annotator.errors import InputError, MissingSettingError
 from annotator.readers.tables.table import Table, is_text
 from annotator.readers.times.dates import offset_of, parse_dates
 
 _UNITS = {"seconds": SECOND, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
+_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_SPELT_UNITS = {
+    r"s|secs?|seconds?|seconds_elapsed|ss\.msec|hh:mm:ss\.ms": SECOND,
+    "ms|msec|millis|milliseconds?": 10**6,
+    "us|μs|micros|microseconds?": 10**3,
+    "ns|nanos|nanoseconds?": 1,
+    "mins?|minutes?": 60 * SECOND,
+    "h|hours?": 3600 * SECOND,
+}
+_SERIAL = "serial days"
+SERIAL_DAYS = (34_700, 73_050)  # a spreadsheet's numbers for the years 1995 to 2099
+_SERIAL_EPOCH = 25_569
+# Phones sample motion at up to 500 Hz, and seldom below 2 Hz.
+_USUAL_STEP_NS = (0.98 * SECOND / 500, 1.02 * SECOND / 2)
+_POSSIBLE_STEP_NS = (SECOND / 2000, 2 * SECOND)
 _SAMPLED_ROWS = 1000
 _CLOCK_TIME = r"^\d\d?:\d\d"
 
@@ -45,15 +61,19 @@ def parse_stamps(
     near_ns: int | None,
     elapsed_ok: bool = False,
     like: Stamps | None = None,
+    unit: str | None = None,
 ) -> Stamps:
-    """If the table is a piece of a longer one, it is read `like` a sample of the whole."""
+    """If the table is a piece of a longer one, it is read `like` a sample of the whole.
+
+    `unit` is that of numeric times, if a setting or an app's description states it.
+    """
     column = table.column(key)
     if pa.types.is_timestamp(column.type):
         return _typed(column)
     if not len(column):
         return Stamps(np.empty(0, np.int64))
     if not is_text(column) and not pa.types.is_temporal(column.type):
-        return _numeric(table, key, elapsed_ok, like)
+        return _numeric(table, key, elapsed_ok, like, unit)
     if stamps := _iso(column):
         return stamps
     text = table.trimmed(key)
@@ -62,7 +82,7 @@ def parse_stamps(
         pc.mean(pc.match_substring_regex(sample, r"^[+-]?\d+[.,]?\d*([eE][+-]?\d+)?$")).as_py()
         > 0.5
     ):
-        return _numeric(table, key, elapsed_ok, like)
+        return _numeric(table, key, elapsed_ok, like, unit)
     if "date" in table and pc.any(pc.match_substring_regex(sample, _CLOCK_TIME)).as_py():
         date = pc.replace_substring_regex(table.trimmed("date"), r"[T ]00:00:00(\.0+)?$", "")
         text = pc.binary_join_element_wise(date, text, " ")
@@ -111,18 +131,36 @@ def _iso(column: pa.ChunkedArray) -> Stamps | None:
     return Stamps(time_ns, offset_s=offsets[endings.indices.to_numpy()])
 
 
-def _numeric(table: Table, key: str, elapsed_ok: bool, like: Stamps | None) -> Stamps:
+def stated_unit_ns(key: str) -> int | None:
+    """The unit that ends a column's name, as in `time (ms)` or `start_s`."""
+    ending = r"(^|.*[ _(\[-])({})[)\]]?"
+    return next(
+        (ns for text, ns in _SPELT_UNITS.items() if re.fullmatch(ending.format(text), key)), None
+    )
+
+
+def serial_ns(days: Floats) -> Ints:
+    """A spreadsheet's days as wall-clock time. They are good to a millisecond."""
+    return scaled_ns(np.round((days - _SERIAL_EPOCH) * 86_400_000), 10**6)
+
+
+def _numeric(
+    table: Table, key: str, elapsed_ok: bool, like: Stamps | None, unit: str | None
+) -> Stamps:
     values, known = _counts(table, key)
     if not known.any():
         return Stamps(np.full(len(values), NO_TIME))
     if not (like and like.unit):
-        like = _unit_of(values if known.all() else values[known], elapsed_ok)
-    if not (like and like.unit):
-        raise InputError(
-            f"{table.where(key, known)} gives an absurd date, whether as Unix seconds, ms, "
-            "µs or ns. Write times like 2024-03-31T14:05:00+02:00."
+        stated = _NAMES.get(unit or "") or next(
+            (n for n, ns in _UNITS.items() if ns == stated_unit_ns(key)), None
         )
-    time_ns = scaled_ns(values, _UNITS[like.unit])
+        try:
+            like = _unit_of(values if known.all() else values[known], elapsed_ok, stated)
+        except InputError as doubt:
+            raise type(doubt)(f"{table.where(key, known)} {doubt}") from None
+    if like.unit == _SERIAL:
+        return replace(like, ns=serial_ns(np.where(known, values, np.nan)), local=known)
+    time_ns = scaled_ns(values, _UNITS[str(like.unit)])
     return replace(like, ns=time_ns if known.all() else np.where(known, time_ns, NO_TIME))
 
 
@@ -141,26 +179,57 @@ def _counts(table: Table, key: str) -> tuple[Array, Mask]:
     return column.to_numpy(), np.ones(len(column), bool)
 
 
-def _unit_of(values: Array, elapsed_ok: bool) -> Stamps | None:
-    """How to read such numbers, as stamps without any rows."""
-    no_rows = np.empty(0, np.int64)
+def _unit_of(values: Array, elapsed_ok: bool, stated: str | None) -> Stamps:
+    """How to read such numbers, as stamps without any rows. `elapsed_ok` marks a motion sensor."""
+    no_rows, step = np.empty(0, np.int64), _usual_step(values)
     typical = float(np.median(values[:: max(1, len(values) // _SAMPLED_ROWS)]))
-    for name, unit in _UNITS.items():
-        if EARLIEST <= typical * unit < LATEST:
-            return Stamps(no_rows, note=f"times are Unix {name}", unit=name)
-    if elapsed_ok and (elapsed := _elapsed_unit(values)):
-        note = f"times count {elapsed} from the start"
-        return Stamps(no_rows, note=note, elapsed=True, unit=elapsed)
-    return None
+    unix = next((name for name, ns in _UNITS.items() if EARLIEST <= typical * ns < LATEST), None)
+    usual = [
+        name for name, ns in _UNITS.items() if _USUAL_STEP_NS[0] <= step * ns <= _USUAL_STEP_NS[1]
+    ]
+    # Android's nanoseconds since boot can pass for a date, but then only at an absurd rate.
+    since_boot = (
+        elapsed_ok
+        and unix
+        and usual == ["nanoseconds"]
+        and step * _UNITS[unix] > _POSSIBLE_STEP_NS[1]
+    )
+    if unix and (
+        stated == unix or (not since_boot and not (stated and elapsed_ok and stated in usual))
+    ):
+        return Stamps(no_rows, note=f"times are Unix {unix}", unit=unix)
+    if elapsed_ok and (unit := stated or next(iter(usual), None)) and values.min() >= 0:
+        return Stamps(no_rows, note=f"times count {unit} from the start", elapsed=True, unit=unit)
+    if (
+        not stated
+        and SERIAL_DAYS[0] <= typical < SERIAL_DAYS[1]
+        and (values % 1).any()
+        and (step < 0.5 or len(values) <= 20)
+    ):
+        return Stamps(no_rows, note="times are a spreadsheet's serial dates", unit=_SERIAL)
+    possible = [
+        name
+        for name, ns in _UNITS.items()
+        if _POSSIBLE_STEP_NS[0] <= step * ns <= _POSSIBLE_STEP_NS[1]
+    ]
+    if elapsed_ok and possible:
+        rates = " or ".join(f"{name}, at {SECOND / step / _UNITS[name]:g} Hz" for name in possible)
+        raise MissingSettingError(
+            f"could count {rates}. Name the column like `time (s)`, or set `time_unit` under "
+            '[logs.plain] in the config to "s", "ms", "us" or "ns".'
+        )
+    hint = " Only a motion sensor may count from the start of its recording."
+    raise InputError(
+        "gives an absurd date, whether as Unix seconds, ms, µs or ns. Write times like "
+        f"2024-03-31T14:05:00+02:00.{hint * (not elapsed_ok and 0 <= typical < 1e8)}"
+    )
 
 
-def _elapsed_unit(values: Array) -> str | None:
-    """The one unit in which these are a motion sensor's stamps, 2 to 2,000 a second, from zero."""
-    step = float(np.median(np.diff(np.sort(values[:_SAMPLED_ROWS])))) if len(values) > 1 else 0
-    for name, unit in _UNITS.items():
-        if SECOND / 2000 <= step * unit < SECOND / 2 and 0 <= float(values.min()) * unit < DAY:
-            return name
-    return None
+def _usual_step(values: Array) -> float:
+    """From one row to the next, also where several rows share each stamp."""
+    distinct = np.unique(values[:_SAMPLED_ROWS])
+    shared = min(len(values), _SAMPLED_ROWS) / len(distinct)
+    return float(np.median(np.diff(distinct))) / round(shared) if len(distinct) > 1 else 0
 
 
 def scaled_ns(values: Array, unit_ns: int) -> Ints:

@@ -1,4 +1,4 @@
-"""GPS fixes that cannot be believed. Each window is judged by its own fixes alone."""
+"""GPS fixes that cannot be believed. No window is judged by later fixes."""
 
 from itertools import pairwise
 
@@ -11,6 +11,7 @@ from semctx.features.segments import spread_out
 _FASTEST_M_S = 100.0
 _SPIKE_M = 25.0
 _COARSE_M = 50.0
+_SUDDEN_M_S = 15.0
 
 
 def believable(time: Floats, positions: Floats, accuracy_m: Floats, window: Ints) -> Ints:
@@ -18,6 +19,23 @@ def believable(time: Floats, positions: Floats, accuracy_m: Floats, window: Ints
     rows = np.flatnonzero(~_coarse(accuracy_m, window))
     rows = rows[~_spikes(time[rows], positions[rows], window[rows])]
     return rows[_on_main_tracks(time[rows], positions[rows], window[rows])]
+
+
+def sudden_jumps(time: Floats, positions: Floats, rows: Ints, reach_s: float) -> Mask:
+    """For lone fixes: whether the leg to each leaps out of a slow track, or straight back to it.
+
+    Only the next fix could tell a wild one from a departure.
+    """
+    last, earlier = rows - 1, np.maximum(rows - 2, 0)
+
+    def speed(start: Ints, end: Ints) -> Floats:
+        return distances_m(positions[start], positions[end]) / np.maximum(
+            time[end] - time[start], 1
+        )
+
+    now, judged = speed(last, rows), (earlier < last) & (time[rows] - time[earlier] <= reach_s)
+    slower = np.minimum(speed(earlier, last), speed(earlier, rows))
+    return judged & (now > _SUDDEN_M_S) & (now > 6 * slower)
 
 
 def _coarse(accuracy_m: Floats, window: Ints) -> Mask:

@@ -25,6 +25,28 @@ class Frames:
 
 
 def exact_times(time_ns: Ints, edges: Ints) -> Ints:
+    """Where a window's samples share stamps, spread each batch of them until the next."""
+    time_ns = _over_seconds(time_ns, edges)
+    opens = changes(time_ns)
+    if (
+        opens.all()
+        or not (batched := 2 * np.add.reduceat(opens * 1, edges[:-1]) <= np.diff(edges)).any()
+    ):
+        return time_ns
+    opens[edges[:-1]] = True
+    batches = run_edges(opens)
+    first, count = batches[:-1], np.diff(batches)
+    window, step = np.searchsorted(edges, first, "right") - 1, np.diff(time_ns[first], append=0)
+    # The last batch of a burst or a window is as long as the one before it.
+    closes = np.roll(changes(window), -1) | (step > SECOND)
+    step = np.where(closes, np.roll(step * ~closes, 1), step)
+    batch, rank = expand(count)
+    return time_ns + batched[window[batch]] * (
+        rank * step[batch] // np.maximum(count, np.roll(count, 1) * closes)[batch]
+    )
+
+
+def _over_seconds(time_ns: Ints, edges: Ints) -> Ints:
     """Where a window is stamped in whole seconds, spread each second's samples over it."""
     if not (_whole(time_ns[edges[:-1]]) & _whole(time_ns[edges[1:] - 1])).any():
         return time_ns

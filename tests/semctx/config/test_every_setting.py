@@ -95,6 +95,10 @@ FOR_READERS = {
     "logs.plain.columns": {"x": "a1"},
     "logs.plain.unit": "g",
     "logs.plain.signs": "ios",
+    "logs.plain.time_unit": "ms",
+    "logs.plain.speed_unit": "km/h",
+    "logs.apps": {"mine": {"columns": {"x": "a1"}}},
+    "logs.diary.columns": {"start": "Since"},
     "logs.calibration": {"offset": [0, 0, 1], "scale": [1, 1, 1]},
 }
 FOR_ANY_FILE = {

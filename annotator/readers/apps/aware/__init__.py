@@ -3,25 +3,31 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import pandas as pd
+
 from annotator.builder import RecordingBuilder
+from annotator.errors import InputError, listed
 from annotator.readers.apps.aware.database import JOURNAL_ENDINGS, database_tables, is_database
-from annotator.readers.apps.aware.esms import prompts_of
+from annotator.readers.apps.aware.esms import json_object, prompts_of
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.prompts import add_prompts
 from annotator.readers.rows import Log, Rows
 from annotator.readers.source import Reader, Source
 from annotator.readers.streams import add_fixes, add_magnetism, add_scans
-from annotator.readers.tables import Pieces, header_of, read_pieces
+from annotator.readers.tables import Pieces, Table, header_of, read_pieces
 from annotator.readers.times import timed
+from annotator.readers.uses import note_use
 from annotator.settings import ReadSettings
 
 _KNOWN = r"_id|timestamp|device_id|double_\w+|esm_\w+"
-_TEXT = "device_id|bssid|esm_user_answer|label"
+_TEXT = "data|device_id|bssid|esm_user_answer|label"
 _AXES = [f"double_values_{axis}" for axis in range(3)]
 _GPS = {"accuracy": "accuracy"} | {
     role: f"double_{role}" for role in ("latitude", "longitude", "speed")
 }
+_USED_TABLES = "accelerometer|magnetometer|location|wifi|esm"
+_SYSTEM_TABLES = "sqlite_|android_metadata|z_"
 _NO_FIX = ("disabled", "enabled", "outofbounds")
 
 
@@ -31,8 +37,10 @@ def _stream_of(name: str, columns: Sequence[str]) -> str | None:
         if re.search("linear|gravity|gyro|rotation|barometer|orientation", name):
             return None
         return "mag" if "magnet" in name else "acc" if _AXES[2] in columns else None
-    if {"bssid", "rssi"} <= set(columns):
+    if "bssid" in columns and ("rssi" in columns or "wifi" in name):
         return "wifi"
+    if "double_arrival" in columns:  # a visit is reported long after it, and is no fix
+        return None
     return "gps" if "double_latitude" in columns else "labels" if "esm_status" in columns else None
 
 
@@ -44,19 +52,24 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
             yield Source(
                 file.path, [file, *(by_path[path] for path in journals if path in by_path)]
             )
-        elif _is_dump(file, header_of(file, _KNOWN, settings.encoding)):
+        elif (file.suffix == ".sql" and b"device_id" in file.read(2**16)) or _is_dump(
+            file, header_of(file, _KNOWN, settings.encoding)
+        ):
             yield Source(file.path, [file])
 
 
 def _is_dump(file: File, header: Sequence[str]) -> bool:
     """Dumps of AWARE's other tables count too, so that no other reader takes them for its own."""
     shared = {"timestamp", "device_id"} <= set(header)
-    return shared and bool("_id" in header or _stream_of(file.stem, header))
+    return shared and bool("_id" in header or "data" in header or _stream_of(file.stem, header))
 
 
 def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    for name, pieces in _tables(source, settings):
-        stream = str(_stream_of(name, list(pieces.sample.names)))
+    passed_over: list[str] = []
+    for name, pieces in _tables(source, settings, passed_over):
+        if not (stream := _stream_of(name, list(pieces.sample.names))):
+            continue
+        note_use(pieces.source, stream)
         for device, own in pieces.split("device_id"):
             builder = RecordingBuilder(device=device or None)
             if stream == "labels":
@@ -64,15 +77,49 @@ def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
             else:
                 for rows in Log(builder, stream, own).each(timed(own, "timestamp", settings)):
                     _add(rows)
+            builder.second_choice |= stream == "wifi" and "rssi" not in own.sample
             yield builder
+    if passed_over:
+        note_use(str(source.files[0]), f"without the tables {listed(passed_over)}")
 
 
-def _tables(source: Source, settings: ReadSettings) -> Iterator[tuple[str, Pieces]]:
+def _tables(
+    source: Source, settings: ReadSettings, passed_over: list[str]
+) -> Iterator[tuple[str, Pieces]]:
     file = source.files[0]
+
+    def is_wanted(name: str, columns: Sequence[str]) -> bool:
+        packed = "data" in columns and re.search(_USED_TABLES, name)
+        if not (wanted := bool(packed or _stream_of(name, columns))) and not re.match(
+            _SYSTEM_TABLES, name
+        ):
+            passed_over.append(f"{name} ({listed(columns, 6)})")
+        return wanted
+
+    if file.suffix == ".sql":
+        raise InputError(
+            f"{file} is a MySQL dump, which semctx cannot read. Dump each table as a CSV file."
+        )
     if is_database(file):
-        yield from database_tables(source.files, _stream_of)
-    elif _stream_of(file.stem, header_of(file, _KNOWN, settings.encoding)):
-        yield file.stem, read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+        yield from ((name, _unpacked(t)) for name, t in database_tables(source.files, is_wanted))
+    elif is_wanted(file.stem, header_of(file, _KNOWN, settings.encoding)):
+        yield (
+            file.stem,
+            _unpacked(read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)),
+        )
+
+
+def _unpacked(pieces: Pieces) -> Pieces:
+    """AWARE Micro keeps each row as JSON in one column."""
+    if "data" not in pieces.sample:
+        return pieces
+
+    def unpacked(table: Table) -> Table:
+        rows = pd.DataFrame([json_object(text) for text in table.text("data")], dtype=object)
+        rows = rows.assign(**{key: table.text(key) for key in ("timestamp", "device_id")})
+        return Table.of_frame(table.source, rows, table.rows_before)
+
+    return Pieces(map(unpacked, pieces))
 
 
 def _add(rows: Rows) -> None:
@@ -84,7 +131,10 @@ def _add(rows: Rows) -> None:
     elif stream == "wifi":
         if "label" in table:
             rows.drop((table.text("label").str.lower() == "disabled").to_numpy(), "WiFi was off")
-        add_scans(rows, "bssid", "rssi")
+        if "rssi" in table:
+            add_scans(rows, "bssid", "rssi")
+        else:  # the connected network, which is all that an iPhone tells
+            rows.store(network=table.text("bssid").str.lower().to_numpy())
     else:
         if "label" in table:
             rows.drop(table.text("label").str.lower().isin(_NO_FIX).to_numpy(), "no fix")

@@ -46,6 +46,8 @@ def database_tables(
                 ).fetchall():
                     rows = database.execute('SELECT * FROM "{}"'.format(name.replace('"', '""')))
                     columns = [column[0].lower() for column in rows.description]
+                    if "z_pk" in columns:  # iOS's Core Data puts a Z before each name
+                        columns = [name.removeprefix("z") for name in columns]
                     if wanted(name.lower(), columns):
                         yield name.lower(), Pieces(_fetched(f"{files[0]} ({name})", rows, columns))
         except sqlite3.Error as error:

@@ -6,9 +6,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from annotator.builder import RecordingBuilder
-from annotator.clock import NO_TIME, Clock
+from annotator.clock import NO_TIME, SECOND, Clock
 from annotator.errors import InputError
-from annotator.readers.apps.beiwe.surveys import ANSWER_COLUMNS, prompt_of, touches_of
+from annotator.readers.apps.beiwe.surveys import (
+    Choice,
+    answers_in,
+    choices_in,
+    prompt_of,
+    touches_of,
+)
+from annotator.readers.audio import AUDIO_SUFFIXES, duration_s
+from annotator.readers.clips import add_clips
 from annotator.readers.files import File
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.people import name_of
@@ -19,11 +27,12 @@ from annotator.readers.streams import add_fixes, add_magnetism, add_scans
 from annotator.readers.tables import Pieces, Table, header_of, read_pieces
 from annotator.readers.times import Times, timed
 from annotator.readers.times.names import wall_times
+from annotator.readers.uses import note_use
 from annotator.settings import ReadSettings
 
 _KNOWN = "timestamp|utc time|latitude|longitude|[xyz]|hashed mac|rssi|question .*|answer"
 _TEXT = "hashed mac|question .*|answer"
-_FILE_NAME = r"\d{4}-\d\d-\d\d[ _]\d\d[_:]\d\d[_:]\d\d([+ ]00[_:]00)?( .*)?"
+_FILE_NAME = r"\d{4}-\d\d-\d\d[ _]\d\d[_:]\d\d[_:]\d\d([+ ]00[_:]00)?(_\d+| .*)?"
 _SURVEY_FOLDERS = ("survey_answers", "survey_timings")
 
 
@@ -60,27 +69,42 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[Source]:
 def read(source: Source, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     participant = _participant(source.files[0])
     builder = RecordingBuilder(name_of(participant, "") if participant else None)
+    chosen: list[Choice] = []
     surveys, touches = [], [np.empty(0, np.int64)]
     for file in source.files:
         with on_its_own(builder) as own:
             name = file.folder[-1].lower() if participant is not None else file.stem
+            if name == "ambient_audio" and file.suffix in AUDIO_SUFFIXES:
+                _add_ambient_clip(own, file, settings)
             if not (stream := _stream_of(name, header_of(file, _KNOWN, settings.encoding))):
+                continue
+            note_use(str(file), stream)
+            if stream == "labels" and "timestamp" not in header_of(file, _KNOWN, settings.encoding):
+                surveys.append((_named_time(file), answers_in(file, settings)))
                 continue
             pieces = read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
             if stream != "labels":
                 _add_readings(Log(own, stream, pieces), _timed(file, pieces, settings))
-            elif "timestamp" in pieces.sample:
-                touches.append(touches_of(pieces.whole(), settings))
             else:
-                pieces.sample.require(ANSWER_COLUMNS)
-                surveys.append((_named_time(file), pieces.whole()))
+                touches.append(touches_of(pieces.whole(), settings))
+                chosen += choices_in(pieces.whole(), settings)
     touched = np.sort(np.concatenate(touches))
     submitted = sorted({time for time, _ in surveys})
     previous = dict(zip(submitted, [0, *submitted], strict=False))
     add_prompts(
-        builder, [prompt_of(table, at, touched, previous[at]) for at, table in surveys], settings
+        builder,
+        [prompt_of(table, at, touched, previous[at], sorted(chosen)) for at, table in surveys],
+        settings,
     )
     yield builder
+
+
+def _add_ambient_clip(builder: RecordingBuilder, file: File, settings: ReadSettings) -> None:
+    """It is named by the second in which it ended."""
+    start_ns = np.array([_named_time(file) - round(duration_s(file)) * SECOND])
+    builder.audit.read("audio", start_ns)
+    builder.clocks.append(Clock.in_zone(settings.zone, start_ns))
+    add_clips(builder, start_ns, [file], continuous=True)
 
 
 def _named_time(file: File) -> int:
@@ -91,6 +115,10 @@ def _named_time(file: File) -> int:
 
 def _stream_of(name: str, header: Sequence[str]) -> str | None:
     """None for voice memos, and for the streams that semctx has no use for."""
+    if "bluetooth" in name or (
+        "hashed mac" in header and "frequency" not in header and "wifi" not in name
+    ):
+        return None
     for column, stream in {
         "question id": "labels",
         "latitude": "gps",

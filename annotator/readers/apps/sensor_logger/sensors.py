@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 import numpy as np
 import pandas as pd
 
+from annotator.arrays import Ints
 from annotator.builder import RecordingBuilder
 from annotator.clock import NO_TIME, SECOND
 from annotator.labels import tidy
@@ -18,7 +19,7 @@ from annotator.readers.gravity import (
     store_acceleration,
 )
 from annotator.readers.rows import Log, Rows
-from annotator.readers.streams import add_fixes, add_magnetism, add_scans, read_axes
+from annotator.readers.streams import add_fixes, add_magnetism, add_scans, drop_stale, read_axes
 from annotator.readers.tables import Pieces
 from annotator.readers.times import read_times, timed
 from annotator.settings import ReadSettings
@@ -33,7 +34,7 @@ _GPS = {
     "accuracy": "horizontalaccuracy",
     "speed": "speed",
 }
-_STALE_S = -1.0
+_PAUSE_NS = 5 * SECOND
 _SILENCE_DBFS = -100.0
 
 
@@ -71,6 +72,22 @@ class Export:
                     return int(time[rows[0]]) - round(elapsed[rows[0]] * SECOND)
         return None
 
+    def pauses_ns(self) -> tuple[Ints, int]:
+        """The gaps in the logged loudness, in shape (gaps, 2), and when it ends."""
+        pieces = self.tables.get("microphone")
+        found = [
+            np.empty(0, np.int64),
+            *(t.ns for _, t in (timed(pieces, "time", self.settings) if pieces else ())),
+        ]
+        time_ns = np.unique(np.concatenate(found))
+        time_ns = time_ns[time_ns >= (self.start_ns() or 0)]
+        steps = np.diff(time_ns)
+        usual = int(np.median(steps)) if len(steps) else 0
+        before = np.flatnonzero(steps > max(_PAUSE_NS, 3 * usual))
+        return np.column_stack([time_ns[before] + usual, time_ns[before + 1]]), int(
+            time_ns.max(initial=0)
+        )
+
     def rows(
         self, sensor: str, stream: str, builder: RecordingBuilder | None = None
     ) -> Iterator[Rows]:
@@ -79,9 +96,7 @@ class Export:
             return
         log = Log(builder or self.builder, stream, pieces)
         for rows in log.each(timed(pieces, "time", self.settings)):
-            if "seconds_elapsed" in rows.table:
-                stale = rows.table.loose_numbers("seconds_elapsed")[0] < _STALE_S
-                rows.drop(stale, "stale: from before the recording started")
+            drop_stale(rows)
             yield rows
 
     def add_sensors(self, *, loudness: bool) -> None:
@@ -89,6 +104,9 @@ class Export:
         for rows in self.rows("magnetometer", "mag"):
             add_magnetism(rows, "xyz")
         for rows in self.rows("location", "gps"):
+            if _GPS["accuracy"] in rows.table:
+                invalid = rows.table.loose_numbers(_GPS["accuracy"])[0] < 0
+                rows.drop(invalid, "the phone marked the fix as invalid")
             add_fixes(rows, _GPS)
         for rows in self.rows("wifi", "wifi"):
             add_scans(rows, "bssid", "level")

@@ -1,0 +1,1 @@
+"""Diaries as people type them, and the interval exports of annotation tools."""

@@ -1,0 +1,88 @@
+"""One typed cell: a date, a time of day, both, or a length of time."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+NUMBER = r"\d+([.,]\d*)?(e\+?\d+)?"
+
+_WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(day|s|sday|nesday|r|rs|rsday|urday)?\b\.?,?"
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_PART = rf"(\d{{1,4}}|{_MONTH})"
+_DATE = rf"{_PART}[./ -] ?{_PART}[.,/ -] ?\d{{2,4}}\.?"
+_DATE_WITHOUT_YEAR = rf"\d\d?[./ -] ?{_MONTH}|{_MONTH}[./ -] ?\d\d?|\d\d?/\d\d?|\d\d?\.\d\d?\."
+_CLOCK = re.compile(
+    r"(?:(?P<hour>\d\d?)(?: ?(?P<mark>[:.,h]) ?(?P<minute>\d\d)?)?"
+    r"|(?P<packed_hour>\d\d?)(?P<packed_minute>\d\d))"
+    r"(?:[:.](?P<second>\d\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.? ?m?\.?|h|hrs|uhr)? ?"
+    r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
+)
+_WORDS = {"noon": "12:00 pm", "midday": "12:00 pm", "midnight": "00:00"}
+_UNITS_S = {"h": 3600, "m": 60, "s": 1}
+
+
+class Moment(NamedTuple):
+    """`date` is text for `parse_dates`, and may be empty. `seconds` count from midnight, or are
+    NaN. `half_open` says that nothing in the cell tells morning from afternoon."""
+
+    date: str = ""
+    seconds: float = np.nan
+    zone: str = ""
+    has_half: bool = False
+    half_open: bool = False
+
+
+def plain(cell: str) -> str:
+    text = re.sub("[\u2010-\u2014\u2212]", "-", unicodedata.normalize("NFKC", cell).lower())
+    return " ".join(text.split())
+
+
+def weekday_of(cell: str) -> int | None:
+    """From 0 for Monday, if the cell holds a weekday and nothing else."""
+    found = re.fullmatch(_WEEKDAY, plain(cell))
+    return WEEKDAYS.index(found[1]) if found else None
+
+
+def moment_of(cell: str, year: int) -> Moment | None:
+    """None if the cell is neither a date nor a time. A date without its year gets `year`."""
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", re.sub(_WEEKDAY, "", plain(cell))).strip(
+        " ,()"
+    )
+    for pattern, dated in ((_DATE, "{}"), (_DATE_WITHOUT_YEAR, f"{{}}/{year}")):
+        found = re.match(rf"(?P<date>{pattern})(?:$|[t_, ]+(?:at )?(?P<rest>.*))", text)
+        if found and (clock := clock_of(found["rest"]) if found["rest"] else Moment()):
+            date = found["date"].rstrip(".")
+            return clock._replace(date=dated.replace("/", "." if "." in date else "/").format(date))
+    return clock_of(text)
+
+
+def clock_of(text: str) -> Moment | None:
+    if not (found := _CLOCK.fullmatch(_WORDS.get(text, text))):
+        return None
+    hour_text = found["hour"] or found["packed_hour"]
+    hour, minute = int(hour_text), int(found["minute"] or found["packed_minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    seconds = 3600 * hour + 60 * minute + second
+    if minute > 59 or second >= 60 or seconds > 86_400:
+        return None
+    # 09:30, 0930 and 9h30 are of the 24-hour clock.
+    settled = found["half"] or hour_text[0] == "0" or found["mark"] == "h" or found["packed_hour"]
+    return Moment("", seconds, found["zone"] or "", bool(found["half"]), not settled and hour <= 12)
+
+
+def length_s(cell: str, unit_s: float) -> float:
+    """From `30`, `30 min`, `1.5 h`, `1h30` or `1:30`; NaN from anything else."""
+    text = plain(cell).replace(",", ".")
+    if re.fullmatch(r"\d+\.?\d*", text):
+        return float(text) * unit_s
+    if found := re.fullmatch(r"(\d+)[:h](\d\d)(?::(\d\d\.?\d*))?", text):
+        return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3] or 0)
+    part = r"(\d+\.?\d*) ?(h|m|s)(?:ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)?\.? ?"
+    if not re.fullmatch(f"({part})+", text):
+        return np.nan
+    return sum(float(count) * _UNITS_S[unit] for count, unit in re.findall(part, text))
