@@ -13,6 +13,7 @@ from annotator.errors import InputError
 Outcome: TypeAlias = Literal["read", "kept", "dropped", "note", "warning"]
 
 _TOLERATED_LOSS = 0.05
+_NO_LOSS = ("duplicate", "stale")
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,13 @@ class Audit:
         self.entries.append(Entry(stream, "warning", f"{fault} It is left out.", skips_file=True))
 
     def warn_of_losses(self) -> None:
-        """Second copies are no loss, and labels have warnings of their own."""
+        """Labels have warnings of their own."""
         losses: dict[str, list[Entry]] = {}
         for entry in self.entries:
             if (
                 entry.outcome == "dropped"
                 and entry.stream != "labels"
-                and entry.reason != "duplicate"
+                and not entry.reason.startswith(_NO_LOSS)
             ):
                 losses.setdefault(entry.stream, []).append(entry)
         for stream, drops in losses.items():

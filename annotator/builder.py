@@ -95,6 +95,15 @@ class RecordingBuilder:
             return None
         return first, max(_end_of(name, p) for name, parts in self.parts.items() for p in parts)
 
+    def overlaps(self, other: "RecordingBuilder") -> bool:
+        """Whether both have readings of one sensor within the same stretch of time."""
+        return any(
+            own.bounds()[0] <= theirs.bounds()[1] and theirs.bounds()[0] <= own.bounds()[1]
+            for stream, parts in self.parts.items()
+            for own in parts
+            for theirs in other.parts.get(stream, ())
+        )
+
     def meets(self, start_ns: Ints, end_ns: Ints) -> Mask:
         """Whether each span has a reading. A long sound counts for all of its length."""
         met = np.zeros(len(start_ns), bool)

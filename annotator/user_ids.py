@@ -1,5 +1,6 @@
 """User ids as people type them: the same but for letter case and stray spaces."""
 
+import unicodedata
 from collections.abc import Iterable
 
 USER_COLUMNS = (
@@ -21,5 +22,13 @@ def matching_user(typed: str, users: Iterable[str]) -> str | None:
     return matching_users([typed], users)[typed]
 
 
+def spellings_of_one(users: Iterable[str]) -> list[list[str]]:
+    """Each set of ids that differ only in case or spaces."""
+    alike: dict[str, list[str]] = {}
+    for user in dict.fromkeys(users):
+        alike.setdefault(_plain(user), []).append(user)
+    return [spellings for spellings in alike.values() if len(spellings) > 1]
+
+
 def _plain(user: str) -> str:
-    return "".join(user.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", user).casefold().split()).rstrip(".")

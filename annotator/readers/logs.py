@@ -30,6 +30,7 @@ from annotator.readers.people import (
     is_in,
     person_folders,
     user_names,
+    with_spellings_joined,
 )
 from annotator.readers.source import Reader, Source
 from annotator.readers.uses import account_of, noting_uses
@@ -73,6 +74,8 @@ def _read(
     for (builder, folder), user in zip(_first_choices(builders, users), users, strict=True):
         people.setdefault(user, RecordingBuilder(builder.user or builder.device)).absorb(builder)
         homes[user] = folder
+    people = with_spellings_joined(people)
+    homes = {user: homes[user] for user in people}
     # The labels of someone whose logs are all lost must not go to anyone else.
     read = {folder for _, folder in builders}
     lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
@@ -125,15 +128,13 @@ def _first_choices(
 ) -> Iterator[tuple[RecordingBuilder, Folder]]:
     """A gyroscope's or a linear accelerometer's file must not join the acceleration beside it."""
     for (builder, folder), user in zip(builders, users, strict=True):
-        extent = builder.extent() if builder.second_choice else None
         rivals = (
-            other.extent()
+            other
             for (other, at), whose in zip(builders, users, strict=True)
-            if (whose, at) == (user, folder)
-            and not other.second_choice
-            and builder.parts.keys() <= other.parts.keys()
+            if (whose, at) == (user, folder) and not other.second_choice
         )
-        if extent and any(r and r[0] < extent[1] and extent[0] < r[1] for r in rivals):
+        # Beside other sensors in one file, it would take those with it.
+        if builder.second_choice and len(builder.parts) == 1 and any(map(builder.overlaps, rivals)):
             account = [
                 e for e in builder.audit.entries if e.stream == "files" and ": read as" in e.reason
             ]

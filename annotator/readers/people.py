@@ -10,7 +10,7 @@ from annotator.readers.files import File
 from annotator.readers.source import Source
 from annotator.readers.times.names import date_in_name
 from annotator.readers.workbooks import WORKBOOK_SUFFIXES
-from annotator.user_ids import matching_user
+from annotator.user_ids import matching_user, spellings_of_one
 
 Folder = tuple[str, ...]
 
@@ -59,6 +59,24 @@ def user_names(builders: Sequence[tuple[RecordingBuilder, Folder]], fallback: st
         or name_of(folder, fallback)
         for builder, folder in builders
     ]
+
+
+def with_spellings_joined(people: dict[str, RecordingBuilder]) -> dict[str, RecordingBuilder]:
+    """Ids in the files that differ only in case or spaces are one person's, unless both log the
+    same sensor at the same time. Two folders are always two people."""
+    people = dict(people)
+    for first, *others in spellings_of_one(people):
+        for other in others:
+            one, two = people[first], people[other]
+            if not (one.user or two.user):
+                continue
+            if one.overlaps(two):
+                remark = f"{first} and {other} log at the same time, so they are kept apart."
+            else:
+                remark = f"The ids {first} and {other} are taken to be one person's."
+                one.absorb(people.pop(other))
+            one.audit.warn("files", remark)
+    return people
 
 
 def chosen_people(

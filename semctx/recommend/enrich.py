@@ -13,7 +13,7 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.readers.tables import Table
 from annotator.readers.times import read_times
 from annotator.settings import ReadSettings
-from annotator.user_ids import USER_COLUMNS, matching_users
+from annotator.user_ids import USER_COLUMNS, matching_users, spellings_of_one
 from semctx.tables.columns import INDEX_COLUMNS
 
 
@@ -55,6 +55,18 @@ def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:
     meant = matching_users(typed.to_pylist(), users)
     if respelt := [f"{name} as {user}" for name, user in meant.items() if user not in (name, None)]:
         remark = f"The events' users are matched to the context's: {listed(respelt)}."
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    if (strangers := [name for name, user in meant.items() if user is None]) and any(
+        meant.values()
+    ):
+        remark = (
+            f"The context has no rows of {listed(map(repr, strangers))}, so their events get none."
+        )
+        warnings.warn(remark, DataWarning, stacklevel=1)
+    for spellings in spellings_of_one(users):
+        remark = (
+            f"The context has {listed(spellings)}, which are kept apart. Spell one person one way."
+        )
         warnings.warn(remark, DataWarning, stacklevel=1)
     return pd.Index(users).get_indexer(list(meant.values()))[np.asarray(pc.index_in(names, typed))]
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 
 from annotator.builder import RecordingBuilder
 from annotator.errors import InputError, MissingSettingError, listed
@@ -82,13 +83,24 @@ def _add_book(sheets: Sequence[File], people: People, settings: ReadSettings) ->
         sorted({name for names in owners.values() for name in names}), sheets[0], people, settings
     )
     for sheet, diary in diaries.items():
-        notes = []
+        notes, diary = [], _dated_for_each_person(diary, owners[sheet])
         for user, rows in (
             owners[sheet].map(meant).groupby(owners[sheet].map(meant)).indices.items()
         ):
             own = replace(diary, table=diary.table.take(rows))
             notes += add_diary(own, people[user], settings, sheet.sheet if _is_day(sheet) else "")
         _account_for(sheet, diary, notes, _first(people))
+
+
+def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
+    """A date that is given once serves the rows below it, whoever they are about."""
+    if "date" not in diary.roles:
+        return diary
+    dates, table = diary.cells("date"), diary.table
+    dates = dates.mask(names != names.shift(), dates.replace("", None).ffill().fillna(""))
+    name = table.names[diary.roles["date"]]
+    data = table.data.set_column(table.data.column_names.index(name), name, pa.array(dates))
+    return replace(diary, table=replace(table, data=data))
 
 
 def _is_day(sheet: File) -> bool:
@@ -130,7 +142,7 @@ def _meant(
         if typed and all(meant.values()) and not told:
             audit.warn(
                 "labels",
-                f"{where} has labels for {typed[0]}, so the logs of {whose} are taken to be theirs.",
+                f"{where} has labels for {typed[0]}, so {whose}'s logs are taken as theirs.",
             )
     elif respelt := [
         f"{name} as {user}" for name, user in meant.items() if user not in (name, None)

@@ -24,7 +24,8 @@ def add_diary(
 ) -> list[str]:
     """Returns notes on how it was read. It is an error if no row can be read."""
     table, audit, extent = diary.table, builder.audit, builder.extent() or (EARLIEST, EARLIEST)
-    if not len(table):
+    if (diary.cells("activity") == "").all():
+        audit.warn("labels", f"{table.source} has no row with an activity.")
         return []
     times = DiaryTimes(diary, settings, extent, day)
     start, end = times.spans()

@@ -421,3 +421,15 @@ def test_wekas_other_ways_to_write_a_row(rows, tmp_path):
     ]
     found = semctx.extract_features(write(tmp_path / "t.arff", *header, *rows.split("|")))
     assert found[["acc.p", "acc.q", "activity"]].to_numpy().tolist() == [[2, 4, "b"], [0, 5, "a"]]
+
+
+def test_ids_in_the_files_that_differ_in_case_are_one_person_unless_both_log_at_once(tmp_path):
+    table(tmp_path / "acc.csv", {"Subject ID": "ida", "time": NS, **axes("{}")})
+    table(tmp_path / "gps.csv", {"user": "Ida", "time": NS, "lat": LATITUDE, "lon": 13})
+    with pytest.warns(DataWarning, match="ida and Ida are taken to be one person's"):
+        assert semctx.clean(tmp_path).minutes[["n_acc", "n_gps"]].to_numpy().tolist() == [
+            [150, 150]
+        ]
+    table(tmp_path / "acc2.csv", {"user": "Ida", "time": NS, **axes("{}")})
+    with pytest.warns(DataWarning, match="kept apart"):
+        assert len(semctx.clean(tmp_path).minutes) == 2
