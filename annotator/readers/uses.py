@@ -35,9 +35,10 @@ def account_of(files: Sequence[File], uses: dict[str, list[str]], reader: str) -
             by_file.setdefault(key, []).extend(streams)
     groups: dict[tuple[str, str], list[str]] = {}
     for file in files:
-        if (used := by_file.get(str(file))) is None:
+        used = by_file.get(str(file))
+        if used is None or not (used or "meta" in "/".join(file.path[-2:]).lower()):
             fate = (
-                f"passed over, as {'it is empty' if not file.size else 'semctx has no use for it'}"
+                f"passed over, as {'it is empty' if not file.size else 'semctx has no need of it'}"
             )
         elif used and all(use.startswith("without") for use in used):
             fate = f"passed over, as semctx has no use for {used[0].removeprefix('without ')}"

@@ -28,6 +28,9 @@ def context_columns(
         unread := unread & (events.text("time") != "")
     ).any():
         events.fail("time", np.asarray(unread), "is not a time. Write it like 2024-03-31T14:05:00Z")
+    if timeless := int((time_ns == NO_TIME).sum()):
+        remark = f"There is no time, and so no context, for {counted(timeless, 'event')}."
+        warnings.warn(remark, DataWarning, stacklevel=3)
     owner, users = pd.factorize(context["user"])
     names = events.unguarded(user_key) if user_key else pa.repeat(settings.user, len(events))
     user = _user_numbers(names, users.tolist())
@@ -37,8 +40,7 @@ def context_columns(
     row[age_s > max_age_s] = -1
 
     added = context.drop(columns=INDEX_COLUMNS)
-    if "uses_future" in added:
-        added = added.astype({"uses_future": "boolean"})
+    added = added.astype(dict.fromkeys(added.select_dtypes(bool), "boolean"))
     added = pd.DataFrame(
         {name: values.array.take(row, allow_fill=True) for name, values in added.items()}
     )

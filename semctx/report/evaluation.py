@@ -97,7 +97,9 @@ def _asking_plot(asking: dict[str, Any]) -> Figure:
     styles = (("o-", plots.BLUE), ("s--", "#d55e00"), (".:", plots.GREY))
     for (way, label), (style, colour) in zip(_WAYS.items(), styles, strict=True):
         axes.plot(answers, [run[way]["accuracy"] for run in runs], style, color=colour, label=label)
-    for count, run in zip(answers, runs, strict=True):
+    for count, before, run in zip(answers, [np.inf, *answers], runs, strict=False):
+        if before - count < 0.06 * max(answers):  # its text would run into the last one's
+            continue
         point = (count, run["with_answers"]["accuracy"])
         text = f"{run['every_s'] / 60:g} min"
         axes.annotate(text, point, (0, 7), textcoords="offset points", ha="center", fontsize=8)

@@ -42,7 +42,7 @@ def train_model(
     if start and start.everyday:
         model, remarks = fit_model(table, for_own_labels(config), only, also)
         model, more = on_everyday(model, start.everyday, table, config)
-        remarks = remarks + more
+        remarks = remarks + more * (only is None)  # an evaluation also trains without sensors
     else:
         model, remarks = fit_model(table, config, only, also, start)
     for remark in remarks if warn else ():

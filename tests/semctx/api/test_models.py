@@ -13,13 +13,13 @@ def model():
     return semctx.train(feature_rows())
 
 
-@pytest.mark.parametrize("ending", ["csv", "parquet"])
-def test_training_from_a_table_equals_training_from_logs(simulated, tmp_path, ending):
-    table = tmp_path / f"table.{ending}"
-    semctx.extract_features(simulated, table, timezone=TIMEZONE)
-    semctx.train(table, tmp_path / "from-table")
-    semctx.train(simulated, tmp_path / "from-logs", timezone=TIMEZONE)
-    assert (tmp_path / "from-table").read_bytes() == (tmp_path / "from-logs").read_bytes()
+def test_training_from_a_table_equals_training_from_logs(simulated, tmp_path):
+    config = {"classifier": {"also": ["location"], "calibrate": False}}
+    semctx.train(simulated, tmp_path / "from-logs", config=config, timezone=TIMEZONE)
+    for table in (tmp_path / "table.csv", tmp_path / "table.parquet"):
+        semctx.extract_features(simulated, table, timezone=TIMEZONE)
+        semctx.train(table, tmp_path / "from-table", config=config)
+        assert (tmp_path / "from-table").read_bytes() == (tmp_path / "from-logs").read_bytes()
 
 
 def test_context_has_a_row_for_each_row_in_its_order(model, tmp_path):

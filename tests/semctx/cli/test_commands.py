@@ -45,7 +45,8 @@ def test_from_logs_to_context(cli, inputs):
 
 
 def test_shuffled_is_shown_beside_days(cli, inputs):
-    output = cli("evaluate", "table.csv", "-o", "out", "--split", "shuffled").stdout
+    options = ("--split", "shuffled", "--config", "thesis")
+    output = cli("evaluate", "table.csv", "-o", "out", *options).stdout
     assert "shuffled: macro F" in output
     assert "days: macro F" in output
 

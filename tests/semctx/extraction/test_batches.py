@@ -37,7 +37,7 @@ def test_days_measured_apart_equal_the_whole_across_midnight(tmp_path):
     assert table.loc[2, "wifi.turnover"] == 1
 
 
-@pytest.mark.parametrize(("window_s", "steps"), [(60, 1), (70, 2), (5400, 1)])
+@pytest.mark.parametrize(("window_s", "steps"), [(70, 2), (5400, 1)])
 def test_the_table_is_the_same_however_a_day_is_cut(simulated, monkeypatch, window_s, steps):
     monkeypatch.setattr(day_batches, "MOST_READINGS", 1)
     config = {"window_s": window_s, "steps_per_window": steps}

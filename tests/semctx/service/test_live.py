@@ -154,7 +154,8 @@ def test_an_upload_brings_its_labels_and_a_correction_overrides_them(service, tm
     teach(first)
     assert second("POST", "upload", content=first("GET", "export"))["labels"] == 4
     second("POST", "corrections", json={"start": at(1), "end": at(3), "activity": "Napping"})
-    service.settle()
+    while service.worker.measure():
+        pass
     expected = ["reading", "napping", "napping", "reading"]
     assert history(second)["label"][:4].tolist() == expected
     assert semctx.clean(exported(second, tmp_path)[0]).minutes["activity"][:4].tolist() == expected
