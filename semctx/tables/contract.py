@@ -13,6 +13,7 @@ from annotator.clock import MINUTE, NO_TIME, to_datetimes
 from annotator.errors import DataWarning, InputError, listed
 from annotator.labels import tidy_labels
 from annotator.readers.tables import Table
+from annotator.readers.tables.table import is_text
 from annotator.readers.times import read_times, require_times
 from annotator.settings import ReadSettings
 from annotator.user_ids import matching_user
@@ -113,7 +114,8 @@ def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -
 
 
 def _labelled_at(table: Table, settings: ReadSettings) -> pd.Series:
-    time_ns, stated = np.full(len(table), NO_TIME), (table.text(LABELLED_AT) != "").to_numpy()
+    time_ns, column = np.full(len(table), NO_TIME), table.column(LABELLED_AT)
+    stated = np.asarray(table.text(LABELLED_AT) != "" if is_text(column) else column.is_valid())
     if stated.any():
         time_ns = read_times(table, LABELLED_AT, settings).ns
     if (unread := stated & (time_ns == NO_TIME)).any():
