@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import semctx
-from annotator.errors import counted
+from annotator.errors import InputError, counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
 
@@ -17,6 +17,14 @@ app.add_typer(users, name="user", rich_help_panel="Live")
 
 _Data = Annotated[Path, Option(metavar="DIR", help="The folder of the service's data.")]
 _Name = Annotated[str, Argument(metavar="NAME")]
+
+
+def _existing(data: Path) -> "semctx.Accounts":
+    from semctx.service.database import FILE_NAME
+
+    if not (data / FILE_NAME).is_file():
+        raise InputError(f"{data} holds no data of the service. Check --data, or add a user first.")
+    return semctx.Accounts(data)
 
 
 @app.command(rich_help_panel="Live")
@@ -57,7 +65,7 @@ def token(
 ) -> None:
     """Print another token for a user."""
     with reporting():
-        say(f"This token is shown only now: {semctx.Accounts(data).new_token(name, scope)}")
+        say(f"This token is shown only now: {_existing(data).new_token(name, scope)}")
 
 
 @users.command()
@@ -68,14 +76,14 @@ def revoke(
 ) -> None:
     """Revoke a user's tokens."""
     with reporting():
-        say(f"Revoked {counted(semctx.Accounts(data).revoke(name, token_id), 'token')}.")
+        say(f"Revoked {counted(_existing(data).revoke(name, token_id), 'token')}.")
 
 
 @users.command()
 def remove(name: _Name, data: _Data) -> None:
     """Delete a user and all their data."""
     with reporting():
-        semctx.Accounts(data).remove(name)
+        _existing(data).remove(name)
     say(f"Removed {name}.")
 
 
@@ -83,7 +91,7 @@ def remove(name: _Name, data: _Data) -> None:
 def list_users(data: _Data) -> None:
     """List the users, with the id and scope of each token."""
     with reporting():
-        accounts = semctx.Accounts(data)
+        accounts = _existing(data)
         for name in accounts.names():
             tokens = (f"{token['id']} ({token['scope']})" for token in accounts.tokens(name))
             say(f"{name}: {', '.join(tokens) or 'no tokens'}")

@@ -1,6 +1,8 @@
 """The web application: the gate, the routes and the page, over one database."""
 
+import errno
 import shutil
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
@@ -38,6 +40,8 @@ def create_app(data: PathLike, config: Config) -> FastAPI:
     app.add_middleware(Gate, database=database)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
+    for kind in (OSError, sqlite3.OperationalError):
+        app.add_exception_handler(kind, _out_of_space)
     described = app.openapi()
     described["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     described["security"] = [{"token": []}]
@@ -48,6 +52,13 @@ def _refuse(_: Request, error: Any) -> JSONResponse:
     """The cause in one line, without repeating what was sent."""
     detail = str(error) if isinstance(error, InputError) else _first_fault(error.errors()[0])
     return JSONResponse({"detail": detail.encode(errors="replace").decode()[:1000]}, 422)
+
+
+def _out_of_space(_: Request, error: Exception) -> JSONResponse:
+    codes = (getattr(error, "errno", None), getattr(error, "sqlite_errorname", None))
+    if not {errno.ENOSPC, "SQLITE_FULL"} & set(codes):
+        raise error
+    return JSONResponse({"detail": "The server's disk is full. Send this again later."}, 507)
 
 
 def _first_fault(fault: dict[str, Any]) -> str:

@@ -16,7 +16,10 @@ DATA_TABLES = (
     *("readings", "clips", "answers", "spans", "corrections"),
     *("pending", "minutes", "contexts", "models"),
 )
+FILE_NAME = "semctx.sqlite"
 _PATIENCE_S = 120
+_BRIEF_MS = 100
+_TRIES_TO_EMPTY = 10
 _SETTINGS = ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
 
 
@@ -30,7 +33,7 @@ class Database:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
-        self.path = self.folder / "semctx.sqlite"
+        self.path = self.folder / FILE_NAME
         self._local, self._writer = threading.local(), threading.Lock()
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -57,8 +60,8 @@ class Database:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
 
-    def forget(self, user: int) -> None:
-        """Delete a user's data, and overwrite it on disk."""
+    def forget(self, user: int) -> bool:
+        """Delete a user's data. Says whether it is overwritten on disk yet."""
         with self.writing() as connection:
             for table in DATA_TABLES:
                 connection.execute(f"DELETE FROM {table} WHERE user = ?", (user,))
@@ -67,7 +70,18 @@ class Database:
                 "trained_version = labels_version WHERE id = ?",
                 (user,),
             )
-        self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+        return any(self.empty_log() for _ in range(_TRIES_TO_EMPTY))
+
+    def empty_log(self) -> bool:
+        """The write-ahead log holds deleted pages, and cannot be emptied under a reader.
+
+        Waiting for one stops all writers, so this gives up soon.
+        """
+        self.rows(f"PRAGMA busy_timeout = {_BRIEF_MS}")
+        try:
+            return not self.value("PRAGMA wal_checkpoint(TRUNCATE)")
+        finally:
+            self.rows(f"PRAGMA busy_timeout = {1000 * _PATIENCE_S}")
 
     def _connection(self) -> sqlite3.Connection:
         if not hasattr(self._local, "connection"):

@@ -5,8 +5,7 @@ import io
 import json
 import zipfile
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -18,9 +17,9 @@ from semctx.service.sensors import ALL, UPLOADED, WIFI
 from semctx.tables.writing import as_text
 
 
-def write_export(database: Database, user: User, model: bytes, path: Path) -> None:
+def write_export(database: Database, user: User, model: bytes, file: IO[bytes]) -> None:
     """Sensor Logger's files, answers.csv and labels.csv; under derived/, what was made of them."""
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         _add_readings(archive, database, user)
         for name, table in _tables(database, user).items():
             if len(table):

@@ -23,7 +23,8 @@ from semctx.extraction.sensors import LOOK_BACK_NS
 from semctx.features.audio import yaafe
 from semctx.service.accounts import User
 from semctx.service.database import Database
-from semctx.service.sensors import ALL, PUSHED, UPLOADED, WIFI, Sensor
+from semctx.service.retention import EXPIRED
+from semctx.service.sensors import ALL, PUSHED, UNCALIBRATED, UPLOADED, WIFI, Sensor
 from semctx.tables.columns import INDEX_COLUMNS, LABELLED_AT
 
 # Gravity is interpolated from both sides.
@@ -32,6 +33,7 @@ _LOOK_BACK_NS = {
     "WiFi": LOOK_BACK_NS["wifi"],
     "Gravity": 2 * SECOND,
 }
+_WITH_GRAVITY = ("totalacceleration", "accelerometeruncalibrated")
 _NO_READINGS = pd.DataFrame({"time": np.empty(0, np.int64)})
 
 
@@ -70,13 +72,14 @@ def measure(
 def table_of(user: User, minutes: list[int], rows: list[dict[str, Any]]) -> pd.DataFrame:
     """The way back, from stored rows to a feature table."""
     time_ns = np.array(minutes, np.int64) * MINUTE
+    cells = pd.DataFrame(rows).drop(columns=EXPIRED, errors="ignore")
     index = (
         user.name,
         to_datetimes(time_ns),
         to_datetimes(time_ns + MINUTE),
         offsets_s(user, time_ns),
     )
-    return pd.DataFrame(dict(zip(INDEX_COLUMNS, index, strict=True))).join(pd.DataFrame(rows))
+    return pd.DataFrame(dict(zip(INDEX_COLUMNS, index, strict=True))).join(cells)
 
 
 def offsets_s(user: User, time_ns: Ints) -> Floats:
@@ -127,7 +130,7 @@ def _recording(
         )
     # A minute takes its acceleration from one source: the first of these that it has.
     covered = set(uploaded["time"] // MINUTE)
-    for sensor in (PUSHED["totalacceleration"], PUSHED["accelerometer"]):
+    for sensor in (PUSHED["totalacceleration"], PUSHED["accelerometer"], UNCALIBRATED):
         minute = found[sensor]["time"] // MINUTE
         found[sensor] = found[sensor][~minute.isin(covered)]
         covered |= set(minute)
@@ -141,8 +144,8 @@ def _recording(
             [Table.of_frame("", pd.DataFrame({"platform": [user.settings.platform]}))]
         )
     }
-    total = {name: tables.pop(name) for name in tables.keys() & {"totalacceleration"}}
-    for part in (total, tables):
+    apart = [{name: tables.pop(name)} for name in _WITH_GRAVITY if name in tables]
+    for part in (*apart, tables):
         Export(builder, part | about, settings).add_sensors(loudness=True)
     # This makes a window of a minute that has only a clip. The clip's features replace it later.
     builder.add("loudness", np.array(clip_times, np.int64), dbfs=0.0)
@@ -156,7 +159,7 @@ def _readings(database: Database, user: User, sensor: Sensor, start: int, end: i
     columns = ["time", *"abcd"[: len(sensor.values)], "network"][: len(names)]
     rows = database.rows(
         f"SELECT {', '.join(columns)} FROM readings "
-        "WHERE user = ? AND sensor = ? AND time >= ? AND time < ?",
+        "WHERE user = ? AND sensor = ? AND time >= ? AND time < ? ORDER BY time, network",
         *(user.id, sensor.number, start - margin, end + margin * (sensor.file == "Gravity")),
     )
     if not rows:

@@ -22,7 +22,7 @@ Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
 
 class Entry(BaseModel):
     name: str = Field(description="A sensor, such as accelerometer. Unused ones are ignored.")
-    time: int = Field(ge=EARLIEST, lt=LATEST, description="Nanoseconds of UTC.")
+    time: int | None = Field(default=None, description="Nanoseconds of UTC.")
     values: Any = Field(default=None, examples=[{"x": 0.1, "y": 0.2, "z": 9.8}])
 
 

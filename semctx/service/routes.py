@@ -3,19 +3,18 @@
 import asyncio
 import math
 import re
-import shutil
 import tempfile
 import time
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack, asynccontextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import IO, Annotated, Any
 
-from fastapi import APIRouter, BackgroundTasks, HTTPException, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi import Path as InPath
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import FileResponse, Response
+from fastapi.responses import FileResponse, Response, StreamingResponse
 
 from annotator.errors import InputError
 from annotator.labels import tidy
@@ -24,7 +23,7 @@ from semctx.service import messages, uploads, views
 from semctx.service.accounts import UserSettings
 from semctx.service.export import write_export
 from semctx.service.intake import adding
-from semctx.service.sensors import PUSHED
+from semctx.service.sensors import PUSHED, without_spare_acceleration
 
 router = APIRouter(prefix="/v1")
 
@@ -50,7 +49,7 @@ async def push(batch: messages.Push, request: Request) -> Any:
 
     def store() -> int:
         with adding(request.app.state.database, request.user) as intake:
-            return intake.readings(readings)
+            return intake.readings(without_spare_acceleration(readings))
 
     # One thread writes, so that waiting pushes hold up nothing else.
     return {"stored": await asyncio.wrap_future(request.app.state.writer.submit(store))}
@@ -170,20 +169,36 @@ def revoke(token_id: Annotated[int, InPath(ge=0, lt=2**63)], request: Request) -
 
 
 @router.get("/export", response_class=FileResponse, responses={200: _FILE})
-def export(request: Request, afterwards: BackgroundTasks) -> Response:
+def export(request: Request) -> Response:
     """Everything about the user, with their model, as a zip that `semctx clean` reads."""
     state = request.app.state
-    path = Path(tempfile.mkdtemp(dir=state.scratch)) / "export.zip"
-    afterwards.add_task(shutil.rmtree, path.parent, ignore_errors=True)
-    write_export(state.database, request.user, state.models.file_of(request.user), path)
-    return FileResponse(path, filename="semctx-export.zip")
+    with ExitStack() as stack:
+        # It has no name, so nothing is left of it however the reply ends.
+        file = stack.enter_context(tempfile.TemporaryFile(dir=state.scratch))
+        write_export(state.database, request.user, state.models.file_of(request.user), file)
+        headers = {
+            "Content-Disposition": 'attachment; filename="semctx-export.zip"',
+            "Content-Length": str(file.tell()),
+        }
+        return StreamingResponse(_blocks(file, stack.pop_all()), 200, headers, "application/zip")
+
+
+def _blocks(file: IO[bytes], closing: ExitStack) -> Iterator[bytes]:
+    with closing:
+        file.seek(0)
+        while block := file.read(2**20):
+            yield block
 
 
 @router.delete("/data")
 def delete(request: Request) -> dict[str, bool]:
-    """Delete all readings, labels, contexts and the model. The name, settings and tokens stay."""
-    request.app.state.database.forget(request.user.id)
-    return {"deleted": True}
+    """Delete all readings, labels, contexts and the model. The name, settings and tokens stay.
+
+    The reply has `overwritten: false` if a reader still holds the old pages on disk. They are
+    overwritten within a minute of its closing.
+    """
+    overwritten = request.app.state.database.forget(request.user.id)
+    return {"deleted": True} | ({} if overwritten else {"overwritten": False})
 
 
 @asynccontextmanager

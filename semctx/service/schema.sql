@@ -19,7 +19,8 @@ CREATE TABLE tokens (
     scope TEXT NOT NULL
 );
 
--- As the phone sent them. sensors.py says what a to d hold.
+-- As the phone sent them. sensors.py says what a to d hold. `network` is a WiFi network's id, or
+-- else numbers the uploaded readings that share a time.
 CREATE TABLE readings (
     user INTEGER NOT NULL,
     sensor INTEGER NOT NULL,

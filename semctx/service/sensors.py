@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from annotator.clock import EARLIEST, LATEST
 from annotator.errors import InputError
 
 # A row of `readings` without its user: sensor, time, network, and four numbers.
@@ -21,7 +22,9 @@ class Sensor:
     values: tuple[str, ...] = ("x", "y", "z")
     required: int = 3
 
-    def reading(self, time_ns: int, values: dict[str, Any]) -> Reading:
+    def reading(self, time_ns: int | None, values: dict[str, Any]) -> Reading:
+        if time_ns is None or not EARLIEST <= time_ns < LATEST:
+            raise InputError("time must be nanoseconds of UTC, between 1995 and 2099")
         numbers: list[float | None] = [None] * 4
         for index, name in enumerate(self.values):
             value, (low, high) = values.get(name, ""), _RANGES.get(name, _ANY)
@@ -38,6 +41,7 @@ class Sensor:
 WIFI = Sensor(7, "WiFi", ("level",), 1)
 # Acceleration from an uploaded export, which is in m/s² with gravity and Android's signs already.
 UPLOADED = Sensor(8, "UploadedAcceleration")
+UNCALIBRATED = Sensor(9, "AccelerometerUncalibrated")
 PUSHED = {
     sensor.file.lower(): sensor
     for sensor in (
@@ -48,6 +52,15 @@ PUSHED = {
         Sensor(5, "Location", ("latitude", "longitude", "horizontalAccuracy", "speed"), 2),
         Sensor(6, "Microphone", ("dBFS",), 1),
         WIFI,
+        UNCALIBRATED,
     )
 }
 ALL = (*PUSHED.values(), UPLOADED)
+
+
+def without_spare_acceleration(readings: list[Reading]) -> list[Reading]:
+    """The uncalibrated sensor is kept only where a batch has no other acceleration."""
+    others = {PUSHED[name].number for name in ("totalacceleration", "accelerometer")}
+    if not any(reading[0] in others for reading in readings):
+        return readings
+    return [reading for reading in readings if reading[0] != UNCALIBRATED.number]

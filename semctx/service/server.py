@@ -3,13 +3,17 @@
 import logging
 import multiprocessing
 import socket
+import sqlite3
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from ipaddress import ip_address
 from pathlib import Path
 
 from annotator.errors import DataWarning, InputError
 from semctx.config import Config, ConfigLike, load_config
+from semctx.service.database import Database
 from semctx.service.worker import work
 from semctx.support.extras import optional
 from semctx.tables.outputs import PathLike
@@ -34,7 +38,7 @@ def serve(
     if keep_days is not None and not 1 <= keep_days <= 36_500:
         raise InputError(f"Readings can be kept from 1 to 36,500 days, not {keep_days:g}.")
     settings, stopped = load_config(config), threading.Event()
-    with _listening(host, port) as listener, warnings.catch_warnings():
+    with _listening(host, port) as listener, _alone_in(data), warnings.catch_warnings():
         # They are about users' data, and belong in replies and not in the log.
         warnings.simplefilter("ignore", DataWarning)
         # An access log would hold the tokens of push URLs.
@@ -53,6 +57,17 @@ def serve(
         finally:
             stopped.set()
             keeper.join()
+
+
+@contextmanager
+def _alone_in(data: PathLike) -> Iterator[None]:
+    """SQLite's lock works on every system, and ends with the process however that ends."""
+    with closing(sqlite3.connect(Database(data).folder / ".semctx-lock", timeout=0)) as lock:
+        try:
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError:
+            raise InputError(f"Another server is running on {data}. Stop that one first.") from None
+        yield
 
 
 def _listening(host: str, port: int) -> socket.socket:

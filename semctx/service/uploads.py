@@ -89,11 +89,19 @@ def _sensor_tables(recording: Recording, user: User) -> list[tuple[Sensor, pd.Da
     ]
     for stream, (name, values) in _STREAMS.items():
         tables.append((PUSHED[name], recording.stream(stream)[["time_ns", *values]]))
-    return tables
+    return [(sensor, _with_keys(rows)) for sensor, rows in tables]
+
+
+def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
+    """Readings that share a stamp are told apart by their order, in the column for networks."""
+    if "network" in rows:
+        return rows
+    rank = rows.groupby("time_ns").cumcount()
+    return rows.assign(network=rank.astype("str").str.zfill(6).where(rank > 0, ""))
 
 
 def _readings(sensor: Sensor, rows: pd.DataFrame) -> list[Reading]:
-    network = rows["network"].tolist() if "network" in rows else repeat("")
+    network = rows["network"].tolist()
     values = [rows[name].tolist() for name in rows if name not in ("time_ns", "network")]
     padding = [repeat(None)] * (4 - len(values))
     return list(

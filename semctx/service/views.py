@@ -12,6 +12,7 @@ from semctx.service.database import Database
 from semctx.service.worker import last_due_minute
 
 _RECENT_MINUTES = 10
+_CLOCK_SLACK_MINUTES = 5
 _LEAST_MINUTES_BETWEEN_PROMPTS = 5
 
 
@@ -78,8 +79,16 @@ def status(database: Database, user: User, taxonomy: Taxonomy) -> dict[str, Any]
         "training": bool(training),
         "prompt": _reason_to_prompt(database, user),
         "activities": list(dict.fromkeys([*used, *known])),
-        "problem": problem,
+        "problem": problem or _clock_problem(database, user),
     }
+
+
+def _clock_problem(database: Database, user: User) -> str | None:
+    """Readings and answers from the future wait as pending minutes."""
+    latest = database.value("SELECT max(minute) FROM pending WHERE user = ?", user.id) or 0
+    if (ahead := latest - time.time_ns() // MINUTE) <= _CLOCK_SLACK_MINUTES:
+        return None
+    return f"A reading or an answer is dated {ahead:,} minutes from now. Check the phone's clock."
 
 
 def _reason_to_prompt(database: Database, user: User) -> str | None:
@@ -87,7 +96,8 @@ def _reason_to_prompt(database: Database, user: User) -> str | None:
     latest, settings = context(database, user, 0), user.settings
     if latest.get("age_s", float("inf")) > 60 * _RECENT_MINUTES:
         return None
-    answered = database.value("SELECT max(time) FROM answers WHERE user = ?", user.id) or 0
+    sql = "SELECT max(time) FROM answers WHERE user = ? AND time <= ?"
+    answered = database.value(sql, user.id, time.time_ns() + _CLOCK_SLACK_MINUTES * MINUTE) or 0
     waited = (time.time_ns() - answered) / MINUTE
     unsure = settings.prompt_when_unsure and latest["answer"] != latest["activity"]
     if unsure and waited >= _LEAST_MINUTES_BETWEEN_PROMPTS:

@@ -26,7 +26,7 @@ from semctx.service.database import Database
 from semctx.service.measuring import measure, table_of
 from semctx.service.models import Models
 from semctx.service.reports import reports_of
-from semctx.service.retention import delete_old_readings
+from semctx.service.retention import delete_old_readings, with_expired_features
 from semctx.tables.columns import INDEX_COLUMNS
 
 _log = logging.getLogger(__name__)
@@ -36,6 +36,7 @@ _MINUTES_AT_ONCE = 60
 # A minute's WiFi is compared with a scan this long before, so a late reading reaches that far.
 _FEATURES_REACH = 36
 _MEMORY_MINUTES = MEMORY // pd.Timedelta(minutes=1)
+_RETRY_S = 60.0
 _REST_S = {"measure": 0.2, "train": 1.0, "expire": 60.0}
 
 
@@ -49,23 +50,32 @@ class Worker:
     def __init__(self, database: Database, config: Config, keep_days: float | None = None) -> None:
         self.database, self.config, self.keep_days = database, config, keep_days
         self.models = Models(database, config)
+        # For each user, the last minute that failed, and when to try those again.
+        self._failed: dict[int, tuple[int, float]] = {}
 
     def measure(self) -> bool:
-        due = last_due_minute()
+        due, worked = last_due_minute(), False
+        self._failed = {n: f for n, f in self._failed.items() if f[1] > time.monotonic()}
         users = self.database.rows("SELECT DISTINCT user FROM pending WHERE minute <= ?", due)
         for (number,) in users:
+            failed, retry_s = self._failed.get(number, (-1, time.monotonic() + _RETRY_S))
             marks = self.database.rows(
-                "SELECT minute, stamp FROM pending WHERE user = ? AND minute <= ? "
+                "SELECT minute, stamp FROM pending WHERE user = ? AND minute > ? AND minute <= ? "
                 "ORDER BY minute LIMIT ?",
-                *(number, due, _MINUTES_AT_ONCE),
+                *(number, failed, due, _MINUTES_AT_ONCE),
             )
-            marks = [mark for mark in marks if mark[0] < marks[0][0] + _MINUTES_AT_ONCE]
-            if marks:
-                self._attempt(number, partial(self._update, first=marks[0][0], last=marks[-1][0]))
+            if not (marks := [mark for mark in marks if mark[0] < marks[0][0] + _MINUTES_AT_ONCE]):
+                continue
+            worked = True
+            if not self._attempt(
+                number, partial(self._update, first=marks[0][0], last=marks[-1][0])
+            ):
+                self._failed[number] = (marks[-1][0], retry_s)
+                continue
             with self.database.writing() as connection:
                 sql = "DELETE FROM pending WHERE user = ? AND minute = ? AND stamp = ?"
                 connection.executemany(sql, [(number, *mark) for mark in marks])
-        return bool(users)
+        return worked
 
     def train(self) -> bool:
         users = self.database.rows(
@@ -81,6 +91,7 @@ class Worker:
         return bool(users)
 
     def expire(self) -> bool:
+        self.database.empty_log()
         return self.keep_days is not None and delete_old_readings(self.database, self.keep_days)
 
     def _attempt(self, number: int, job: Callable[[User], None]) -> bool:
@@ -107,6 +118,9 @@ class Worker:
             *(user.id, first - _MEMORY_MINUTES, last + _MEMORY_MINUTES),
         )
         before = {minute: (features, taught) for minute, features, taught in known}
+        for number, (minute, features, _) in enumerate(rows):
+            if minute in before and (kept := with_expired_features(features, before[minute][0])):
+                rows[number] = (minute, kept, before[minute][1])
         stored = before | {minute: (features, taught) for minute, features, taught in rows}
         changed = [row[0] for row in rows if before.get(row[0], (None,))[0] != row[1]]
         relabelled = any(before.get(row[0], (None, None))[1] != row[2] for row in rows)
