@@ -4,6 +4,7 @@ Each model is scored on its own training minutes. Where it has walking or runnin
 again without each of those recordings, and must name that recording's commonest answer rightly.
 """
 
+from functools import partial
 from itertools import combinations
 
 import pandas as pd
@@ -12,7 +13,8 @@ from common import parser, print_table
 import semctx
 from semctx.parallel import each
 
-READING = {"user": "me", "timezone": "Europe/Amsterdam"}
+READING = {"user": "me", "timezone": "Europe/Amsterdam", "config": "everyday"}
+train = partial(semctx.train, config=READING["config"])
 
 
 def main() -> None:
@@ -30,11 +32,11 @@ def main() -> None:
 
     def scores(chosen: tuple[str, ...]) -> dict[str, object]:
         rows, test = (t[t["activity"].isin(chosen)] for t in (table, whole))
-        predicted = semctx.predict(semctx.train(rows), test)["activity"].to_numpy()
+        predicted = semctx.predict(train(rows), test)["activity"].to_numpy()
         named = []
         for path, recording in left_out.items():
             if path.parent.name in chosen:
-                model = semctx.train(rows[~rows["time"].isin(recording["time"])])
+                model = train(rows[~rows["time"].isin(recording["time"])])
                 answers = semctx.predict(model, recording)["activity"]
                 named.append(answers.mode().tolist() == [path.parent.name])
         own = (predicted == test["activity"]).mean()
