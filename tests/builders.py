@@ -17,8 +17,12 @@ from tests.in_pieces import read_logs
 G = 9.80665
 ZONE = "Europe/Berlin"
 NOON = datetime(2023, 6, 2, 12)
-# For tests that are not about the population model, which takes most of a training's time.
-WITHOUT_POPULATION = {"population_model": {"learners": []}}
+# For tests that are not about the population model or tuning, which take most of a training's time.
+UNTUNED = {
+    "population_model": {"learners": []},
+    "classifier": {"calibrate": False},
+    "smoothing": {"method": "none"},
+}
 ANSWER_HEADER = "Time,Activity,Location,Companion,Duration,User Interaction Time"
 
 

@@ -14,7 +14,10 @@ def model():
 
 
 def test_training_from_a_table_equals_training_from_logs(simulated, tmp_path):
-    config = {"classifier": {"also": ["location"], "calibrate": False}}
+    config = {
+        "classifier": {"also": ["location"], "calibrate": False},
+        "smoothing": {"strength": 0.9},
+    }
     semctx.train(simulated, tmp_path / "from-logs", config=config, timezone=TIMEZONE)
     for table in (tmp_path / "table.csv", tmp_path / "table.parquet"):
         semctx.extract_features(simulated, table, timezone=TIMEZONE)

@@ -1,5 +1,6 @@
 """Each setting changes the result where it applies, and draws a warning where it cannot."""
 
+import json
 import warnings
 from functools import cache
 
@@ -143,7 +144,13 @@ def folder(tmp_path_factory):
     return folder
 
 
-def outcome(source, settings):
+def outcome(on_a_table, settings):
+    return _outcome(on_a_table, json.dumps(settings, sort_keys=True))
+
+
+@cache  # many settings act under the same others
+def _outcome(on_a_table, text):
+    source, settings = table() if on_a_table else "acc.csv", json.loads(text)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         model = semctx.train(source, config=config_of(settings))
@@ -161,7 +168,7 @@ def test_no_setting_is_forgotten():
 def test_it_takes_effect_or_draws_a_warning(name, folder, monkeypatch):
     monkeypatch.chdir(folder)
     value, acting, idle = (ON_A_TABLE | ON_LOGS)[name]
-    source = table() if name in ON_A_TABLE else "acc.csv"
+    source = name in ON_A_TABLE
     (before, said), (after, says) = outcome(source, acting), outcome(source, acting | {name: value})
     assert said != says if name.endswith("alone") else before != after
     if idle is not None:

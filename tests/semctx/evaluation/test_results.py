@@ -8,7 +8,7 @@ import pytest
 import semctx
 from semctx.config import Taxonomy
 from semctx.evaluation import metrics
-from tests.builders import WITHOUT_POPULATION, feature_rows, held_out
+from tests.builders import UNTUNED, feature_rows, held_out
 
 PREDICTIONS = pd.DataFrame(
     {
@@ -33,7 +33,7 @@ def test_errors_within_a_group_are_not_errors_between_groups():
 
 
 def test_the_files_agree_with_each_other(tmp_path):
-    semctx.evaluate(feature_rows(noise=1.5), tmp_path, split="shuffled", config=WITHOUT_POPULATION)
+    semctx.evaluate(feature_rows(noise=1.5), tmp_path, split="shuffled", config=UNTUNED)
     written = json.loads((tmp_path / "metrics.json").read_text())
     predictions = pd.read_csv(tmp_path / "predictions.csv")
     right = (predictions["truth"] == predictions["activity"]).groupby(predictions["user"]).mean()
@@ -45,7 +45,7 @@ def test_the_files_agree_with_each_other(tmp_path):
 
 def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
     table = feature_rows(["<b>ann</b>"]).replace({"eating": "<script>$\\x$ 食事"})
-    semctx.evaluate(table, tmp_path)
+    semctx.evaluate(table, tmp_path, config=UNTUNED)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;$\\x$ 食事" in page
     assert "<script" not in page

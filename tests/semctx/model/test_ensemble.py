@@ -8,7 +8,7 @@ from semctx.model.abstention import Thresholds, answer_or_abstain
 from semctx.model.blend import SmoothingBlend, Weight
 from semctx.temporal.means import recent_means
 from semctx.training.grouping import confused_groups
-from tests.builders import feature_rows
+from tests.builders import UNTUNED, feature_rows
 
 NO_CLOCK = {"features": {"time_of_day": False}}
 
@@ -134,7 +134,7 @@ def test_the_report_says_what_to_do_next(tmp_path):
     table = feature_rows(("ann",), days=4).assign(location="home")
     table["wifi.noise"] = np.random.default_rng(0).normal(size=len(table))
     table.loc[(table["activity"] == "eating") & (table["time"].dt.day > 2), "activity"] = None
-    metrics = semctx.evaluate(table, tmp_path).metrics
+    metrics = semctx.evaluate(table, tmp_path, config=UNTUNED).metrics
     assert metrics["without"]["wifi"]["accuracy"] > metrics["without"]["acc"]["accuracy"] + 0.1
     assert [(row["activity"], row["days"]) for row in metrics["label_days"] if row["days"] < 4] == [
         ("eating", 2)

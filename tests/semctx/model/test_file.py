@@ -15,9 +15,14 @@ from tests.builders import ACTIVITIES, feature_rows
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
+@pytest.fixture(scope="module")
+def trained():
+    return semctx.train(feature_rows())
+
+
 @pytest.fixture
-def saved(tmp_path):
-    semctx.train(feature_rows(), tmp_path / "model.semctx")
+def saved(trained, tmp_path):
+    trained.save(tmp_path / "model.semctx")
     return tmp_path / "model.semctx"
 
 

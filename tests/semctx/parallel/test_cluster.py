@@ -11,7 +11,7 @@ import pytest
 import semctx
 from semctx.datasets.simulator import TIMEZONE
 from semctx.parallel import each, running
-from tests.builders import WITHOUT_POPULATION, feature_rows
+from tests.builders import UNTUNED, feature_rows
 from tests.semctx.service.phones import until
 
 
@@ -72,8 +72,8 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, s
 
     killer = Thread(target=kill_one_at_work)
     killer.start()
-    spread = semctx.evaluate(table, config=WITHOUT_POPULATION, **remote)
+    spread = semctx.evaluate(table, config=UNTUNED, **remote)
     killer.join()
     assert len(client.nthreads()) == 1
-    local = semctx.evaluate(table, config=WITHOUT_POPULATION)
+    local = semctx.evaluate(table, config=UNTUNED)
     pd.testing.assert_frame_equal(spread.predictions, local.predictions)

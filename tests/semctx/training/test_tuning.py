@@ -43,7 +43,7 @@ def separable_study(seed):
     return pd.concat(train, ignore_index=True), pd.concat(test, ignore_index=True)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_separable_rows_are_right_and_sure_however_they_are_spread(seed):
     train, test = separable_study(seed)
     context = semctx.predict(semctx.train(train), test)

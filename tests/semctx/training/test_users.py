@@ -5,7 +5,7 @@ import pytest
 import semctx
 from semctx import DataWarning, InputError
 from semctx.evaluation.metrics import person_scores
-from tests.builders import feature_rows, held_out, write
+from tests.builders import UNTUNED, feature_rows, held_out, write
 
 SWAPPED = {"walking": "eating", "eating": "walking"}
 
@@ -51,7 +51,7 @@ def test_too_little_data_gets_the_universal_model_and_a_message(labelled):
     scarce = table.copy()
     scarce.loc[table.index[table["user"] == "cy"][labelled:], "activity"] = None
     with pytest.warns(DataWarning, match="cy: too little data .* The universal model serves"):
-        model = semctx.train(scarce)
+        model = semctx.train(scarce, config=UNTUNED)
     assert model.users == ["ann", "bob"]
     assert (semctx.predict(model, table)["activity"] == table["activity"]).mean() > 0.95
 
