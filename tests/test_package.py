@@ -45,7 +45,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         path.name for path in (tmp_path / "site").iterdir() if "dist-info" not in path.name
     } == {"annotator", "semctx"}
     feature_rows().to_csv(tmp_path / "table.csv", index=False)
-    code = "import semctx; semctx.evaluate('table.csv', 'out', config='thesis'); print(semctx.__file__)"
+    code = "import semctx as s; s.evaluate('table.csv', 'out', config='thesis'); print(s.__file__)"
     done = python("-c", code, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
     assert done.stdout.startswith(str(tmp_path / "site"))
     assert (tmp_path / "out" / "report.html").exists()
