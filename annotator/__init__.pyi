@@ -1,7 +1,7 @@
-from .alignment import Windows, align
 from .errors import DataWarning, InputError, SkippedFileWarning
-from .readers.logs import read_logs
-from .recording import Recording
+from .logs.reading import read_logs
+from .recording.alignment import Windows, align
+from .recording.recording import Recording
 from .settings import ReadSettings
 
 __all__ = [

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, PositiveFloat, field_validator
 
 from annotator.clock import zone_named
-from annotator.labels import tidy
+from annotator.spelling import tidy
 
 PlainRole = Literal[
     "time",

@@ -12,7 +12,7 @@ from common import parser, print_table
 import semctx
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import day_numbers
-from semctx.model.prompts import spaced
+from semctx.model.doubt import spaced
 
 CONFIG = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
 QUESTIONS, ROUNDS, SEEDS = 10, 4, 3

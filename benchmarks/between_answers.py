@@ -7,15 +7,15 @@ import pandas as pd
 from common import fastest_s, parser, print_table
 
 import semctx
-from semctx.api.answer_scorer import held_out_people
+from models.recipes.answers.fitting import Person, fit_answer_scorer
+from models.recipes.answers.held_out import held_out_people
 from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
 from semctx.evaluation.asking import answers_a_day, asking_scores, with_prompts
 from semctx.evaluation.confidence import calibration_error
-from semctx.model.answer_scorer import AnswerScorer
+from semctx.model.answers.scorer import AnswerScorer
 from semctx.model.fitted import Prediction
 from semctx.tables.times import first_in_each
-from semctx.training.answer_scorer import Person, fit_answer_scorer
 
 FOLDS = 5
 WEEKS = 6

@@ -14,9 +14,10 @@ import pandas as pd
 
 from semctx import DataWarning
 from semctx.config import ConfigLike, load_config
-from semctx.evaluation.cross_validation import Rows, held_out_predictions
+from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import split_table
 from semctx.tables.contract import with_labels
+from semctx.tables.labelled import LabelledRows
 
 
 class Cost(NamedTuple):
@@ -67,7 +68,7 @@ def held_out(
 ) -> pd.DataFrame:
     """The predictions that `semctx evaluate` scores, without its runs for comparison."""
     config = load_config(config)
-    rows = Rows.of(with_labels(table, config))
+    rows = LabelledRows.of(with_labels(table, config))
     return held_out_predictions(rows, config, split_table(rows.whole, split), "", online=online)
 
 

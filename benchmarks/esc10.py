@@ -4,8 +4,8 @@ import pandas as pd
 from common import parser, print_table
 from sklearn.model_selection import PredefinedSplit, cross_val_score
 
-from annotator.readers.audio import decode
-from annotator.readers.files import single_file
+from annotator.files.audio import decode
+from annotator.files.file import single_file
 from semctx.classify import LevelClassifier
 from semctx.features import audio_features
 from semctx.features.audio.yaafe import NAMES, THESIS_NAMES

@@ -9,17 +9,17 @@ import pandas as pd
 from common import parser, print_table
 
 import semctx
-from semctx.api.everyday import build_everyday
-from semctx.api.sources import load_table
+from models.recipes.everyday.build import build_everyday
+from models.recipes.everyday.self_reports import motion_agrees, too_fast, with_sound_units
 from semctx.config import Taxonomy, load_config, with_options
 from semctx.evaluation.confidence import calibration_error
 from semctx.evaluation.metrics import headline
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.parallel import each
+from semctx.sources.opening import load_table
 from semctx.support.resources import bundled
 from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days
-from semctx.training.everyday.self_reports import motion_agrees, too_fast, with_sound_units
 
 LOOKED_AT = ["p01", "p04", "p05"]
 HASC = Taxonomy(movement={"still": ["stay"], "walking": ["stup", "stdown"]})

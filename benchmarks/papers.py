@@ -12,10 +12,11 @@ from common import held_out, parser, print_table
 import semctx
 from semctx.config import load_config
 from semctx.evaluation.comparison import compare_models, summary_of
-from semctx.evaluation.cross_validation import Rows, held_out_predictions
+from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Fold, Split, split_table
 from semctx.tables.contract import with_labels
+from semctx.tables.labelled import LabelledRows
 
 # Each learner: the paper's name for it, and its personal, hybrid and universal accuracy there.
 LOCKHART = {
@@ -69,7 +70,7 @@ def lockhart(data: Path) -> Lines:
         shuffled = split_table(rows, "shuffled", 10 if forest else 3)
         others = split_table(rows, "people", len(people) if forest else 3)
         splits = {"personal": shuffled, "hybrid": shuffled, "universal": others}
-        scores = summary_of(compare_models(Rows.of(rows), config, [learner], splits))
+        scores = summary_of(compare_models(LabelledRows.of(rows), config, [learner], splits))
         yield [f"{learner} for {name}", published, percents(*scores["accuracy"])]
         if forest:
             yield ["its majority-vote error", "0.0 / 6.9 / 30.0", percents(*scores["vote_error"])]
@@ -138,7 +139,7 @@ def movement(data: Path) -> Lines:
     split = Split("last third", "", [Fold(~late, late)], [])
     for preset in ("movement", "movement-personal"):
         accuracy = headline(
-            held_out_predictions(Rows.of(table), load_config(preset), split, "")
+            held_out_predictions(LabelledRows.of(table), load_config(preset), split, "")
         ).accuracy
         yield [
             f"wisdm_2019, 18 activities, each bout's last third, {preset}",

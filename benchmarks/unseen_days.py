@@ -10,7 +10,7 @@ from semctx.config import load_config, with_options
 from semctx.evaluation import confidence
 from semctx.evaluation.metrics import person_scores
 from semctx.evaluation.splits import Fold, split_table
-from semctx.model.blend import EnsembleBlend
+from semctx.model.ensemble.blend import EnsembleBlend
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
 from semctx.parallel import each

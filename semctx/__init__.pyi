@@ -15,11 +15,11 @@ from .cleaning.result import Cleaning
 from .evaluation.results import Evaluation
 from .model.public import Model, load_model
 from .recommend.reranker import Reranker
-from .service.accounts import Accounts
-from .service.backup import backup, restore
 from .service.export import export
-from .service.overview import status
 from .service.server import serve
+from .service.study.accounts import Accounts
+from .service.study.backup import backup, restore
+from .service.study.overview import status
 from .support.errors import DataWarning, InputError, SkippedFileWarning
 
 __version__: str

@@ -8,10 +8,10 @@ import pandas as pd
 import soundfile
 
 from annotator import ReadSettings, align
-from semctx.api.labelled import labelled_rows
 from semctx.config import load_config
 from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import split_table
+from semctx.sources.labelled import labelled_rows
 from tests.in_pieces import read_logs
 
 G = 9.80665

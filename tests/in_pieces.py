@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import annotator
-from annotator import spill
-from annotator.readers.listing import list_files
-from annotator.readers.logs import open_logs
+from annotator.files import spill
+from annotator.logs.listing import list_files
+from annotator.logs.reading import open_logs
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Logs of any known format become one Recording for each person. `study` is the way in."""
+"""What the readers of all apps share: each sensor's checks, and the account of their rows."""

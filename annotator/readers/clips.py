@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from annotator.arrays import Ints
-from annotator.builder import RecordingBuilder
 from annotator.clock import SECOND
 from annotator.errors import InputError
-from annotator.readers.audio import duration_s
-from annotator.readers.files import File
-from annotator.readers.uses import note_use
+from annotator.files.audio import duration_s
+from annotator.files.file import File
+from annotator.files.uses import note_use
+from annotator.recording.builder import RecordingBuilder
 
 
 def add_paused_sound(

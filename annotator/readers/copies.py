@@ -5,10 +5,10 @@ import zlib
 from collections.abc import Iterable
 
 from annotator.audit import Audit
-from annotator.builder import RecordingBuilder
 from annotator.errors import InputError
-from annotator.readers.files import File
-from annotator.readers.source import Source
+from annotator.files.file import File
+from annotator.readers.reader import LogFiles
+from annotator.recording.builder import RecordingBuilder
 
 _COPY_MARK = r"^copy of |([ _-]+(copy|kopie|copie|copia))?( ?\(.*\)| \d+)?$"
 _COMPARED_BYTES = 4096
@@ -40,9 +40,9 @@ class Copies:
     """A recording with a made-up clock would be laid after its own copy, and count twice."""
 
     def __init__(self) -> None:
-        self._first: dict[object, Source] = {}
+        self._first: dict[object, LogFiles] = {}
 
-    def is_second(self, source: Source, builder: RecordingBuilder) -> bool:
+    def is_second(self, source: LogFiles, builder: RecordingBuilder) -> bool:
         if not builder.has_made_up_clock():
             return False
         content = frozenset(

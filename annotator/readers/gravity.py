@@ -6,16 +6,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from annotator.arrays import Floats, Ints, Mask
-from annotator.builder import RecordingBuilder
-from annotator.chunks import Stream
 from annotator.clock import SECOND
-from annotator.duplicates import in_order_once
 from annotator.errors import MissingSettingError
 from annotator.readers.rows import Rows
 from annotator.readers.streams import read_axes
-from annotator.readers.tables.pieces import SAMPLE_RUN, SAMPLE_RUNS
+from annotator.recording.builder import RecordingBuilder
+from annotator.recording.chunks import Stream
+from annotator.recording.duplicates import in_order_once
+from annotator.recording.recording import GRAVITY_M_S2
+from annotator.tables.pieces import SAMPLE_RUN, SAMPLE_RUNS
 
-GRAVITY_M_S2 = 9.80665
 UNITS_M_S2 = {"m/s²": 1.0, "g": GRAVITY_M_S2, "milli-g": GRAVITY_M_S2 / 1000}
 
 

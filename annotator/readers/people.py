@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import takewhile
 
-from annotator.builder import RecordingBuilder
 from annotator.errors import InputError, listed
-from annotator.readers.files import File
-from annotator.readers.source import Source
-from annotator.readers.times.names import date_in_name
-from annotator.readers.workbooks import WORKBOOK_SUFFIXES
+from annotator.files.file import File
+from annotator.files.workbooks import WORKBOOK_SUFFIXES
+from annotator.readers.reader import LogFiles
+from annotator.recording.builder import RecordingBuilder
+from annotator.times.names import date_in_name
 from annotator.user_ids import matching_user, spellings_of_one
 
 Folder = tuple[str, ...]
@@ -18,12 +18,12 @@ _CLOSE_SPELLING = 0.8
 
 
 def person_folders(
-    sources: Sequence[Source], faulty: Sequence[File], *, folders_are_labels: bool
+    sources: Sequence[LogFiles], faulty: Sequence[File], *, folders_are_labels: bool
 ) -> list[Folder]:
     """For each recording, the folder that stands for its person; then those of people who have
     only faulty files. They count, or the last person left would fall apart into their folders."""
     homes = [_home(source, folders_are_labels) for source in sources]
-    others = (_home(Source(file.path, [file]), folders_are_labels) for file in faulty)
+    others = (_home(LogFiles(file.path, [file]), folders_are_labels) for file in faulty)
     homes += [home for home in others if is_apart(home, homes)]
     # Folders that hold everything are only wrapping. People are the first level that branches.
     depth = sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*homes, strict=False)))
@@ -107,7 +107,7 @@ def chosen_people(
     return {user: merged}
 
 
-def _home(source: Source, folders_are_labels: bool) -> Folder:
+def _home(source: LogFiles, folders_are_labels: bool) -> Folder:
     """The folders above a recording that could be a person's: those named by a date are not."""
     exported = source.path[-1].lower().endswith(".zip") or folders_are_labels
     folders = source.path if source.is_folder and not exported else source.path[:-1]

@@ -7,13 +7,13 @@ import numpy as np
 
 from annotator.arrays import Floats, Mask
 from annotator.audit import Entry
-from annotator.builder import RecordingBuilder
 from annotator.clock import EARLIEST, LATEST, NO_TIME, Clock
 from annotator.errors import InputError, counted
-from annotator.readers.tables import Pieces, Table
-from annotator.readers.tables.table import CUT_OFF
-from annotator.readers.times import Times
-from annotator.readers.uses import note_use
+from annotator.files.uses import note_use
+from annotator.recording.builder import RecordingBuilder
+from annotator.tables import Pieces, Table
+from annotator.tables.table import CUT_OFF
+from annotator.times import Times
 
 NO_CLOCK = (
     "The readings have no date or time of day, so they are given made-up times that start in 1970."

@@ -5,16 +5,17 @@ import warnings
 import pandas as pd
 
 from annotator.errors import DataWarning
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.labelled import labelled_rows
-from semctx.api.sources import prepared, warn_if_unlabelled
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
 from semctx.api.training import check_storable
 from semctx.config import ConfigLike, Length, with_options
 from semctx.evaluation.backfill import backfill_context
 from semctx.model.everyday.movement import COLUMNS
 from semctx.model.file import read_model_file
 from semctx.parallel import running
+from semctx.sources.labelled import labelled_rows
+from semctx.sources.opening import prepared, warn_if_unlabelled
+from semctx.sources.options import Labels, LogOptions
 from semctx.support.resources import EVERYDAY
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table

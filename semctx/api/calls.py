@@ -6,21 +6,17 @@ from collections.abc import Callable
 from datetime import tzinfo
 from functools import wraps
 from numbers import Integral, Real
-from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from annotator.errors import InputError
-from annotator.readers.given import DIARY_NAME
-from annotator.readers.inputs import kind_of, user_path
-from semctx.config import Config, ConfigLike, Length, load_config, seconds_in, with_options
-from semctx.tables.outputs import PathLike, protecting_inputs
+from annotator.files.inputs import kind_of, user_path
+from semctx.tables.outputs import protecting_inputs
 
 P = ParamSpec("P")
 R = TypeVar("R")
-
-Labels: TypeAlias = PathLike | pd.DataFrame | None
 
 _PATHS = ("out", "data", "backup")
 _SWITCHES = ("online", "probabilities", "use_labels", "cache", "readings")
@@ -53,22 +49,3 @@ def public_call(function: Callable[P, R]) -> Callable[P, R]:
         return protected(*call.args, **call.kwargs)
 
     return checked
-
-
-class LogOptions(NamedTuple):
-    """Settings of a config's [logs] section that can be given with a call."""
-
-    timezone: str | None = None
-    user: str | None = None
-    format: str | None = None
-    labels: Labels = None
-
-    @property
-    def diary(self) -> pd.DataFrame | None:
-        return self.labels if isinstance(self.labels, pd.DataFrame) else None
-
-    def applied_to(self, config: ConfigLike, window: Length | None = None) -> Config:
-        given = self._asdict() | ({} if self.diary is None else {"labels": DIARY_NAME})
-        logs = {name: str(value) for name, value in given.items() if value is not None}
-        window_s = {} if window is None else {"window_s": seconds_in(window)}
-        return with_options(load_config(config), {"logs": logs, **window_s})

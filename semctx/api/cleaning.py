@@ -4,23 +4,25 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from annotator.alignment import Grid
-from annotator.day_batches import DayBatches, LongRecording
 from annotator.errors import counted
+from annotator.files.file import File
+from annotator.logs.given import Logs
+from annotator.logs.reading import open_logs
 from annotator.progress import track
-from annotator.readers.files import File
-from annotator.readers.given import Logs
-from annotator.readers.logs import open_logs
-from annotator.recording import Recording
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.opened import open_files
-from semctx.api.sources import as_logs, prepared, warn_of_misspellings
+from annotator.recording.alignment import Grid
+from annotator.recording.day_batches import DayBatches, LongRecording
+from annotator.recording.recording import Recording
+from semctx.api.calls import public_call
 from semctx.cleaning.result import Cleaning, audit_table
 from semctx.cleaning.suspects import suspect_labels
 from semctx.config import Config, ConfigLike, FeatureSettings, load_config
 from semctx.extraction.batches import warn_of_lost_labels
-from semctx.extraction.exported import FEATURES_ONLY, Export
 from semctx.extraction.sensors import LOOK_BACK_NS, extract
+from semctx.sources.exports import Export
+from semctx.sources.manifest import FEATURES_ONLY
+from semctx.sources.opening import as_logs, prepared, warn_of_misspellings
+from semctx.sources.options import Labels, LogOptions
+from semctx.sources.source import open_files
 from semctx.tables.columns import COUNT_COLUMNS
 from semctx.tables.outputs import PathLike, check_target, whole_folder
 from semctx.tables.writing import write_table

@@ -5,16 +5,17 @@ import re
 import pandas as pd
 import pyarrow as pa
 
-from annotator.readers.files import single_file
-from annotator.readers.given import Logs
-from annotator.readers.inputs import user_path
-from annotator.readers.tables import Table, key_of, read_table
+from annotator.files.file import single_file
+from annotator.files.inputs import user_path
+from annotator.logs.given import Logs
+from annotator.tables import Table, key_of, read_table
 from annotator.user_ids import USER_COLUMNS
-from semctx.api.calls import Labels, LogOptions, public_call
+from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length, load_config, seconds_in
 from semctx.recommend.context_table import read_context
 from semctx.recommend.enrich import context_columns
 from semctx.recommend.episodes import MAX_GAP, episodes_of
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_events, write_table
 

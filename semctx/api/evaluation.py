@@ -3,13 +3,14 @@
 import json
 
 from annotator.errors import InputError
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.labelled import labelled_rows
-from semctx.api.sources import prepared
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
 from semctx.config import Config, ConfigLike, Length, seconds_in
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
+from semctx.sources.labelled import labelled_rows
+from semctx.sources.opening import prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target, whole_folder
 from semctx.tables.writing import write_table
 

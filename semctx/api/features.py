@@ -6,13 +6,14 @@ from contextlib import closing
 
 import pandas as pd
 
-from annotator.chunks import joined
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.sources import load_table, open_source, prepared
+from annotator.logs.given import Logs
+from annotator.recording.chunks import joined
+from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length
 from semctx.datasets.arff import write_arff
 from semctx.parallel import running
+from semctx.sources.opening import load_table, open_source, prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
 from semctx.tables.writing import check_table_target, write_parts
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from annotator.labels import tidy_labels
-from annotator.readers.files import single_file
-from annotator.readers.given import Logs, inputs_of
-from annotator.readers.own_outputs import MODEL, own_output_kind
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.sources import open_source, prepared
+from annotator.files.file import single_file
+from annotator.labels.normaliser import normal_labels
+from annotator.logs.given import Logs, inputs_of
+from annotator.logs.own_outputs import MODEL, own_output_kind
+from semctx.api.calls import public_call
 from semctx.config import ConfigLike
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.report.descriptions import describe_logs, describe_model, describe_table
+from semctx.sources.opening import open_source, prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.support.resources import is_bundled_model
 
 
@@ -59,7 +60,9 @@ def info(
         return describe_logs(opened.recordings, settings.window_s)
     table = opened.with_reports(cache=True)
     activity = table.get("activity", pd.Series(None, table.index, "str"))
-    return describe_table(table.assign(activity=tidy_labels(activity, settings.logs.final_aliases)))
+    return describe_table(
+        table.assign(activity=normal_labels(activity, settings.logs.final_aliases))
+    )
 
 
 def _is_model(path: Model | Path | pd.DataFrame) -> bool:

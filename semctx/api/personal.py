@@ -3,17 +3,18 @@
 import pandas as pd
 
 from annotator.errors import InputError, listed
-from annotator.readers.given import Logs
-from annotator.readers.logs import read_logs
-from annotator.six_positions import calibration_of
-from semctx.api.calls import Labels, LogOptions, public_call
+from annotator.logs.given import Logs
+from annotator.logs.reading import read_logs
+from annotator.recording.six_positions import calibration_of
+from semctx.api.calls import public_call
 from semctx.api.prediction import predict
-from semctx.api.sources import as_logs, load_table, prepared
 from semctx.api.training import check_storable, trained
 from semctx.config import ConfigLike, load_config, with_options
 from semctx.model.abstention import UNKNOWN
 from semctx.model.public import Model
 from semctx.parallel import running
+from semctx.sources.opening import as_logs, load_table, prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.contract import with_labels
 from semctx.tables.outputs import PathLike, check_target, whole_file
 

@@ -5,23 +5,24 @@ import warnings
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError, listed
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.sources import (
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
+from semctx.config import Config, ConfigLike, load_config
+from semctx.config.idle import changed_settings
+from semctx.model.checks import check_fit, warn_of_training_rows
+from semctx.model.doubt import doubt_of, spaced
+from semctx.model.ensemble.traits import read_traits
+from semctx.model.prediction import context_of
+from semctx.model.public import Model, as_model, fitted_model_of
+from semctx.parallel import running
+from semctx.sources.opening import (
     load_table,
     open_source,
     prepared,
     warn_if_unlabelled,
     warn_of_misspellings,
 )
-from semctx.config import Config, ConfigLike, load_config
-from semctx.config.idle import changed_settings
-from semctx.model.checks import check_fit, warn_of_training_rows
-from semctx.model.prediction import context_of
-from semctx.model.prompts import doubt_of, spaced
-from semctx.model.public import Model, as_model, fitted_model_of
-from semctx.model.traits import read_traits
-from semctx.parallel import running
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.contract import with_tidy_activities
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from annotator.errors import InputError, listed
-from annotator.readers.given import Logs
-from annotator.readers.inputs import kind_of
-from semctx.api.calls import LogOptions, public_call
+from annotator.files.inputs import kind_of
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
 from semctx.recommend.context_table import read_context
 from semctx.report.context import write_context_report
+from semctx.sources.options import LogOptions
 from semctx.tables.outputs import PathLike, check_target, whole_file
 
 if TYPE_CHECKING:

@@ -7,10 +7,8 @@ from typing import Any
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.labelled import labelled_rows
-from semctx.api.sources import as_logs, prepared
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
 from semctx.classify.learners.foreign import package_of
 from semctx.config import Config, ConfigLike, Length
 from semctx.evaluation.comparison import compare_models, summary_of
@@ -20,6 +18,9 @@ from semctx.evaluation.splits import Split, split_table
 from semctx.evaluation.sweep import scores_and_times
 from semctx.parallel import running
 from semctx.report import studies as report
+from semctx.sources.labelled import labelled_rows
+from semctx.sources.opening import as_logs, prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
 
 _LOCKHART = ("random-forest", "knn", "mlp", "c5-tree", "ripper", "naive-bayes", "logistic")

@@ -3,14 +3,15 @@
 import pandas as pd
 
 from annotator.errors import InputError
-from annotator.readers.given import Logs
-from semctx.api.calls import Labels, LogOptions, public_call
-from semctx.api.labelled import labelled_rows, warn_of_few_days
-from semctx.api.sources import prepared
+from annotator.logs.given import Logs
+from semctx.api.calls import public_call
 from semctx.classify.learners import is_foreign
 from semctx.config import Config, ConfigLike, Length, load_config, with_options
 from semctx.model.public import Model
 from semctx.parallel import running
+from semctx.sources.labelled import labelled_rows, warn_of_few_days
+from semctx.sources.opening import prepared
+from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
 from semctx.training.train import train_model
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from annotator.readers.given import Logs
+from annotator.logs.given import Logs
 from semctx.api.calls import public_call
 from semctx.config import Length, seconds_in
 from semctx.model.public import Model, as_model

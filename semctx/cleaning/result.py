@@ -8,7 +8,7 @@ import pandas as pd
 
 from annotator.clock import NO_TIME, to_datetimes
 from annotator.errors import counted, listed
-from annotator.recording import Recording
+from annotator.recording.recording import Recording
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from annotator.errors import InputError, counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
 from semctx.cli.study_status import say_status
-from semctx.service.database import database_file
+from semctx.service.store.database import database_file
 from semctx.support.extras import optional
 from semctx.tables.outputs import check_target, whole_file
 

@@ -13,11 +13,11 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from annotator.errors import DataWarning, InputError
-from annotator.readers.files import single_file
-from annotator.readers.inputs import note_input, user_path
-from annotator.readers.path_labels import LABELS_FROM_PATH
-from annotator.readers.tables.encoding import to_utf8
+from annotator.files.file import single_file
+from annotator.files.inputs import note_input, user_path
+from annotator.logs.path_labels import LABELS_FROM_PATH
 from annotator.settings import Settings
+from annotator.tables.encoding import to_utf8
 from semctx.config.idle import idle_settings
 from semctx.config.settings import Config
 from semctx.support.resources import bundled, is_bundled_model

@@ -13,8 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from annotator.labels import tidy
 from annotator.settings import ReadSettings, Settings
+from annotator.spelling import tidy
 from semctx.config.movements import USUAL_NAMES, Movement
 from semctx.support.resources import EVERYDAY
 

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from annotator.apps.wisdm import ACTIVITIES
 from annotator.clock import SECOND, format_times, to_ns
 from annotator.errors import DataWarning, InputError
-from annotator.readers.apps.wisdm import ACTIVITIES
-from annotator.readers.files import File
+from annotator.files.file import File
 from annotator.readers.rows import NO_CLOCK
-from annotator.readers.tables import Table, key_of
-from annotator.readers.tables.encoding import to_utf8
-from annotator.readers.tables.table import CUT_OFF
+from annotator.tables import Table, key_of
+from annotator.tables.encoding import to_utf8
+from annotator.tables.table import CUT_OFF
 from semctx.config import Config
 from semctx.tables.columns import FEATURE_PREFIXES, feature_columns
 from semctx.tables.contract import feature_table

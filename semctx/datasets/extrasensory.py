@@ -7,9 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from annotator.errors import InputError, listed
+from annotator.files.file import File
 from annotator.progress import track
-from annotator.readers.files import File
-from annotator.readers.tables import Table, read_table
+from annotator.tables import Table, read_table
 from semctx.config import Config, LabelRule
 from semctx.tables.contract import feature_table, of_user
 

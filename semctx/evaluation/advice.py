@@ -7,17 +7,18 @@ import pandas as pd
 
 from annotator.errors import InputError
 from semctx.config import Config, with_options
-from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
+from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
 from semctx.tables.columns import columns_of
+from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import local_days
 from semctx.training.columns import usable_features
 
 ENOUGH_DAYS = 4
 
 
-def without_each_sensor(rows: Rows, config: Config, split: Split) -> dict[str, Any]:
+def without_each_sensor(rows: LabelledRows, config: Config, split: Split) -> dict[str, Any]:
     """The scores of the classifier on its own, trained again without one source at a time."""
     config, table = bare(config), rows.trimmed
     features = usable_features(table.dropna(subset="activity"), config.features)

@@ -10,15 +10,16 @@ import pandas as pd
 from annotator.arrays import Mask
 from annotator.errors import InputError
 from semctx.config import Config
-from semctx.evaluation.cross_validation import Rows, Trial, scored_rows, trials_of
+from semctx.evaluation.cross_validation import Trial, scored_rows, trials_of
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
-from semctx.model.answer_scorer import AnswerScorer
+from semctx.model.answers.carrying import with_reports
+from semctx.model.answers.scorer import AnswerScorer
 from semctx.model.fitted import Prediction
 from semctx.model.prediction import as_context, predictions_of
-from semctx.model.reports import with_reports
 from semctx.parallel import each
 from semctx.tables.columns import LABEL_COLUMNS, LABELLED_AT
+from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import first_in_each, local_days
 from semctx.training.train import train_model
 
@@ -27,7 +28,7 @@ _CARRIED = pd.Timedelta(hours=1)
 
 
 def asked_predictions(
-    rows: Rows, config: Config, split: Split, every_s: float, *, online: bool
+    rows: LabelledRows, config: Config, split: Split, every_s: float, *, online: bool
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The scored rows with a prompt every so often, and the scores at that and other intervals."""
     if split.name == "shuffled":

@@ -9,13 +9,13 @@ import pandas as pd
 from annotator.arrays import Mask
 from annotator.clock import to_ns
 from semctx.config import Config
-from semctx.evaluation.cross_validation import Rows
+from semctx.model.answers.carrying import MEMORY, with_reports
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.model.fitted import FittedModel, Prediction
 from semctx.model.prediction import as_context, predictions_of
-from semctx.model.reports import MEMORY, with_reports
 from semctx.parallel import each
 from semctx.tables.columns import LABEL_COLUMNS
+from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import known_from_ns, local_days
 from semctx.training.train import train_model
 
@@ -33,7 +33,7 @@ class Period(NamedTuple):
 
 
 def backfill_context(
-    rows: Rows, config: Config, start: FittedModel | None, *, use_labels: bool
+    rows: LabelledRows, config: Config, start: FittedModel | None, *, use_labels: bool
 ) -> pd.DataFrame:
     """`start` serves until there are labels. Each user's models learn from that user alone."""
     table, taxonomy = rows.whole, config.classifier.taxonomy

@@ -9,8 +9,9 @@ import pandas as pd
 from annotator.progress import track
 from semctx.config import Config
 from semctx.evaluation import metrics
-from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
+from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.splits import Split
+from semctx.tables.labelled import LabelledRows
 
 
 def name_of(learner: Any) -> str:
@@ -18,7 +19,7 @@ def name_of(learner: Any) -> str:
 
 
 def compare_models(
-    rows: Rows, config: Config, learners: Sequence[Any], splits: dict[str, Split]
+    rows: LabelledRows, config: Config, learners: Sequence[Any], splits: dict[str, Split]
 ) -> pd.DataFrame:
     """A row for each learner, kind of model and person. `splits` has each kind's split."""
     runs, tables = list(product(learners, splits)), []

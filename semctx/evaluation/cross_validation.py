@@ -1,65 +1,23 @@
 """Train on one side of each fold and predict the other."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import Mask
 from annotator.errors import InputError
-from annotator.labels import tidy_labels
+from annotator.labels.normaliser import normal_labels
 from semctx.config import Config, with_options
 from semctx.evaluation.splits import Fold, Split
 from semctx.model.prediction import context_of
 from semctx.parallel import each
-from semctx.tables.columns import LABEL_COLUMNS, REPORT_COLUMNS
+from semctx.tables.columns import LABEL_COLUMNS
+from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import local_days
 from semctx.training.baseline import commonest_activities
 from semctx.training.train import train_model
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Each window as `predict` sees it (`whole`) and as `train` does (`trimmed`).
-
-    From logs, a labelled window keeps only the readings that its label covers, which a prediction
-    cannot know. Both tables have the labels. A window has the same index in both, and `whole`'s
-    index counts its rows, so folds are masks over `whole`.
-    """
-
-    whole: pd.DataFrame
-    trimmed: pd.DataFrame
-
-    @classmethod
-    def of(cls, labelled: pd.DataFrame, whole: pd.DataFrame | None = None) -> Self:
-        """`labelled` is a result of `with_labels`; `whole` has the same logs without labels."""
-        if whole is None:
-            return cls(labelled, labelled)
-        keys = ["user", "time"]
-        rows = whole.drop(columns=REPORT_COLUMNS).merge(
-            labelled[keys + REPORT_COLUMNS], "outer", keys
-        )
-        index = pd.MultiIndex.from_frame(rows[keys]).get_indexer(
-            pd.MultiIndex.from_frame(labelled[keys])
-        )
-        # Cutting a long sound at a label's edge can make a window that only `labelled` has.
-        rows = rows.fillna(labelled[["end", "utc_offset_s"]].set_axis(index))
-        return cls(rows, labelled.set_axis(index))
-
-    def for_training(self, chosen: Mask, unlabelled: Mask) -> pd.DataFrame:
-        """The `chosen` rows with their labels, and the `unlabelled` ones without."""
-        rows = self.trimmed[chosen[self.trimmed.index]]
-        if not unlabelled.any():
-            return rows
-        others = self.whole[unlabelled].drop(columns=REPORT_COLUMNS, errors="ignore")
-        return pd.concat([rows, others]).sort_index()
-
-    def without(self, columns: list[str]) -> Self:
-        return type(self)(
-            *(t.drop(columns=columns, errors="ignore") for t in (self.whole, self.trimmed))
-        )
 
 
 class Trial(NamedTuple):
@@ -94,7 +52,7 @@ def bare(config: Config, model: str | None = None, **classifier: object) -> Conf
 
 
 def held_out_predictions(
-    rows: Rows, config: Config, split: Split, step: str, *, online: bool = False
+    rows: LabelledRows, config: Config, split: Split, step: str, *, online: bool = False
 ) -> pd.DataFrame:
     """The context of each labelled test row, with its `truth`, `baseline` guess and `fold`."""
 
@@ -114,7 +72,7 @@ def scored_rows(
     context: pd.DataFrame, train: pd.DataFrame, test: pd.DataFrame, trial: Trial
 ) -> pd.DataFrame:
     test = test.loc[context.index]
-    others = {f"true_{n}": tidy_labels(test[n], {}) for n in LABEL_COLUMNS[1:] if n in context}
+    others = {f"true_{n}": normal_labels(test[n], {}) for n in LABEL_COLUMNS[1:] if n in context}
     baseline = commonest_activities(train, test["user"])
     scored = context.assign(truth=test["activity"], **others, fold=trial.fold, baseline=baseline)
     return scored.dropna(subset="truth")

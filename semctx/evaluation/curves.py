@@ -8,12 +8,13 @@ import pandas as pd
 from annotator.arrays import Mask
 from annotator.progress import track
 from semctx.config import Config, with_options
-from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
+from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Fold, Split
+from semctx.tables.labelled import LabelledRows
 
 
-def learning_curves(data: Rows, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
+def learning_curves(data: LabelledRows, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
     """A row for each kind of model in `splits`, number of people and amount of data.
 
     The test rows stay the same. Training gets each person's first rows of each activity.

@@ -9,8 +9,9 @@ from annotator.errors import InputError, counted
 from semctx.config import Config
 from semctx.evaluation import advice, confidence, metrics
 from semctx.evaluation.asking import asked_predictions
-from semctx.evaluation.cross_validation import Rows, bare, held_out_predictions
+from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.splits import split_table
+from semctx.tables.labelled import LabelledRows
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Evaluation:
 
 
 def evaluate_table(
-    rows: Rows,
+    rows: LabelledRows,
     config: Config,
     split_name: str,
     *,

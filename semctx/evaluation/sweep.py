@@ -9,19 +9,15 @@ import pandas as pd
 
 from semctx.config import Config
 from semctx.evaluation.comparison import name_of
-from semctx.evaluation.cross_validation import (
-    Rows,
-    bare,
-    held_out_predictions,
-    trials_of,
-)
+from semctx.evaluation.cross_validation import bare, held_out_predictions, trials_of
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
+from semctx.tables.labelled import LabelledRows
 from semctx.training.train import train_model
 
 
 def scores_and_times(
-    rows: Rows, config: Config, learners: Sequence[Any], split: Split
+    rows: LabelledRows, config: Config, learners: Sequence[Any], split: Split
 ) -> pd.DataFrame:
     """A row for each learner. The time is that of training for the first fold, with nothing else
     running."""

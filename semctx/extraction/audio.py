@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Windows
 from annotator.arrays import changes, expand, run_edges
-from annotator.readers.audio import AUDIO_SUFFIXES
-from annotator.readers.files import File
+from annotator.files.audio import AUDIO_SUFFIXES
+from annotator.files.file import File
+from annotator.recording.alignment import Windows
 from semctx.extraction.audio_worker import Clip, cached_mel_bank, measure_clips, warm_up
 from semctx.features.audio import yaafe
 from semctx.parallel.processes import in_processes, start_processes

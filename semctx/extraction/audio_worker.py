@@ -9,8 +9,8 @@ import numpy as np
 
 from annotator.arrays import Floats
 from annotator.errors import InputError
-from annotator.readers.audio import decode, decode_pieces
-from annotator.readers.files import File
+from annotator.files.audio import decode, decode_pieces
+from annotator.files.file import File
 from semctx.features.audio import yaafe
 from semctx.features.audio.mel import BANDS, FRAME_SAMPLES, HIGHEST_HZ, LOWEST_HZ, RATE_HZ, mel_bank
 from semctx.support.cache_files import cache_folder, read_cached, write_cached

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Grid, Windows
 from annotator.arrays import changes, run_edges
 from annotator.audit import Audit
 from annotator.clock import DAY
-from annotator.day_batches import DayBatches, LongRecording
 from annotator.errors import DataWarning, SkippedFileWarning, listed
 from annotator.progress import track
-from annotator.recording import Recording
+from annotator.recording.alignment import Grid, Windows
+from annotator.recording.day_batches import DayBatches, LongRecording
+from annotator.recording.recording import Recording
 from semctx.config import Config, FeatureSettings, MicroSettings
 from semctx.extraction import cache
 from semctx.extraction.micro import micro_columns

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 import annotator
-from annotator.alignment import Windows
 from annotator.errors import InputError
-from annotator.readers.files import File
+from annotator.files.file import File
+from annotator.recording.alignment import Windows
 from semctx.config import Config
 from semctx.support.cache_files import cache_folder, read_cached, write_cached
 from semctx.support.resources import bundled

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Windows
 from annotator.clock import SECOND
 from annotator.errors import InputError
+from annotator.recording.alignment import Windows
 from semctx.config import FeatureSettings, MicroSettings
 from semctx.extraction.motion import accelerometer_columns
 from semctx.support.resources import STARTER

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Windows
 from annotator.arrays import Floats, Ints
 from annotator.clock import SECOND
+from annotator.recording.alignment import Windows
 from semctx.config import FeatureSettings, MotionSet
 from semctx.features.motion import (
     accelerometer,

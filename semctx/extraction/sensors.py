@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from annotator.alignment import Windows
 from annotator.arrays import Floats, Ints, after_gaps, changes, expand, run_edges
 from annotator.clock import MINUTE, SECOND
 from annotator.errors import DataWarning
+from annotator.recording.alignment import Windows
 from semctx.config import FeatureSettings
 from semctx.extraction.audio import start_audio_columns
 from semctx.extraction.motion import accelerometer_columns, magnetometer_columns

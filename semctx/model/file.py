@@ -13,9 +13,9 @@ from pydantic import ValidationError
 
 from annotator.arrays import Array
 from annotator.errors import InputError
-from annotator.readers.files import single_file
-from annotator.readers.inputs import user_path
-from annotator.readers.limits import check_unpacked_size
+from annotator.files.file import single_file
+from annotator.files.inputs import user_path
+from annotator.files.limits import check_unpacked_size
 from semctx.model.checks import needed_columns
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of

@@ -8,15 +8,15 @@ import pandas as pd
 from annotator.arrays import Array, Floats, Mask
 from semctx.config import Config
 from semctx.model.abstention import UNKNOWN, answer_or_abstain, groups_of
-from semctx.model.blend import Members
+from semctx.model.ensemble.blend import Members
+from semctx.model.ensemble.missing_sensors import lacking_sensors
+from semctx.model.ensemble.population import PopulationModel
+from semctx.model.ensemble.postprocessing import PostProcessor, blend_members
+from semctx.model.ensemble.traits import Traits, with_traits
+from semctx.model.ensemble.user_classifier import UserClassifier
 from semctx.model.everyday.model import EverydayModel
 from semctx.model.everyday.movement import COLUMNS
-from semctx.model.missing_sensors import lacking_sensors
-from semctx.model.population import PopulationModel
-from semctx.model.postprocessing import PostProcessor, blend_members
 from semctx.model.summary import TrainingSummary
-from semctx.model.traits import Traits, with_traits
-from semctx.model.user_classifier import UserClassifier
 from semctx.support.stored import Stored, stored_as
 from semctx.tables.columns import columns_of
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from semctx.config import Taxonomy
 from semctx.model.abstention import UNKNOWN
+from semctx.model.answers.carrying import with_reports
 from semctx.model.fitted import FittedModel, Prediction
-from semctx.model.reports import with_reports
 from semctx.tables.columns import INDEX_COLUMNS
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 import semctx
 from annotator.errors import listed
-from annotator.readers.given import Logs
+from annotator.logs.given import Logs
 from semctx.config import Config, ConfigLike
 from semctx.model.file import read_model_file, write_model_file
 from semctx.model.fitted import FittedModel

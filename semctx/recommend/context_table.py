@@ -6,11 +6,11 @@ from contextlib import contextmanager
 import pandas as pd
 
 from annotator.errors import InputError
-from annotator.readers.files import single_file
-from annotator.readers.given import Logs, inputs_of, with_index_as_columns
-from annotator.readers.tables import Table, read_table
-from annotator.readers.tables.table import is_text
+from annotator.files.file import single_file
+from annotator.logs.given import Logs, inputs_of, with_index_as_columns
 from annotator.settings import ReadSettings
+from annotator.tables import Table, read_table
+from annotator.tables.table import is_text
 from semctx.tables.columns import INDEX_COLUMNS
 from semctx.tables.contract import index_of
 from semctx.tables.outputs import PathLike

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from annotator.arrays import Ints
 from annotator.clock import NO_TIME, SECOND, to_ns
 from annotator.errors import DataWarning, counted, listed
-from annotator.readers.tables import Table
-from annotator.readers.times import read_times
 from annotator.settings import ReadSettings
+from annotator.tables import Table
+from annotator.times import read_times
 from annotator.user_ids import USER_COLUMNS, matching_users, spellings_of_one
 from semctx.tables.columns import INDEX_COLUMNS
 

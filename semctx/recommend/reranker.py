@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from annotator.arrays import Floats
 from annotator.errors import InputError, listed
-from annotator.readers.inputs import kind_of
+from annotator.files.inputs import kind_of
 from semctx.config import Length, seconds_in
 
 _AGES = ("context_age_s", "age_s")

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from annotator.alignment import Grid
 from annotator.audit import Audit
-from annotator.day_batches import DayBatches, LongRecording
 from annotator.errors import listed
+from annotator.recording.alignment import Grid
+from annotator.recording.day_batches import DayBatches, LongRecording
 from semctx.evaluation.advice import ENOUGH_DAYS
+from semctx.model.ensemble.missing_sensors import sensors_in
 from semctx.model.fitted import FittedModel
-from semctx.model.missing_sensors import sensors_in
 from semctx.model.summary import HeldOutScore, LabelCount, label_counts
 from semctx.tables.columns import columns_of, feature_columns
 from semctx.tables.times import local_days, window_lengths_s

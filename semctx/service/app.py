@@ -15,12 +15,12 @@ from fastapi.staticfiles import StaticFiles
 import semctx
 from annotator.errors import InputError
 from semctx.config import Config, with_options
-from semctx.service.accounts import Accounts
-from semctx.service.database import Database
-from semctx.service.gate import Gate
-from semctx.service.models import Models, remember_config
+from semctx.service.live.models import Models, remember_config
 from semctx.service.routes import ROUTERS
+from semctx.service.routes.gate import Gate
 from semctx.service.settings import study_in
+from semctx.service.store.database import Database
+from semctx.service.study.accounts import Accounts
 from semctx.tables.outputs import PathLike
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from annotator.errors import DataWarning, InputError
 from semctx.api.calls import public_call
 from semctx.config import Config, ConfigLike, load_config
-from semctx.service.database import Database
 from semctx.service.settings import Study
+from semctx.service.store.database import Database
 from semctx.support.extras import optional
 from semctx.tables.outputs import PathLike
 

@@ -8,8 +8,8 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from annotator.clock import zone_named
 from annotator.errors import InputError
-from annotator.labels import tidy
 from annotator.settings import Settings
+from annotator.spelling import tidy
 from semctx.config.files import parsed_toml, validated
 
 STUDY_FILE = "study.toml"

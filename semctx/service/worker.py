@@ -18,20 +18,20 @@ from threadpoolctl import threadpool_limits
 
 from annotator.errors import DataWarning
 from semctx.config import Config
+from semctx.model.answers.carrying import MEMORY
 from semctx.model.prediction import context_of
-from semctx.model.reports import MEMORY
-from semctx.service.database import Database
-from semctx.service.deletion import forget, unfinished_deletions
-from semctx.service.measuring import FEATURES_REACH, measure
-from semctx.service.minutes import Minute, stored_minutes, table_of
-from semctx.service.models import Models
-from semctx.service.problems import last_due_minute
-from semctx.service.prompts import open_prompt
-from semctx.service.reports import reports_of
-from semctx.service.retention import delete_old_readings
+from semctx.service.live.labels import reports_of
+from semctx.service.live.measuring import FEATURES_REACH, measure
+from semctx.service.live.models import Models
+from semctx.service.live.retention import delete_old_readings
+from semctx.service.prompting.prompts import open_prompt
+from semctx.service.prompting.web_push import Notifier
 from semctx.service.settings import Study
-from semctx.service.users import User, all_users, user_by_id
-from semctx.service.web_push import Notifier
+from semctx.service.store.database import Database
+from semctx.service.store.deletion import forget, unfinished_deletions
+from semctx.service.store.minutes import Minute, stored_minutes, table_of
+from semctx.service.store.users import User, all_users, user_by_id
+from semctx.service.study.problems import last_due_minute
 from semctx.tables.columns import INDEX_COLUMNS
 
 _log = logging.getLogger(__name__)

@@ -12,11 +12,11 @@ import pandas as pd
 from annotator.arrays import Floats
 from annotator.clock import MINUTE, NO_TIME, to_datetimes
 from annotator.errors import DataWarning, InputError, listed
-from annotator.labels import tidy_labels
-from annotator.readers.tables import Table
-from annotator.readers.tables.table import is_text
-from annotator.readers.times import read_times, require_times
+from annotator.labels.normaliser import normal_labels
 from annotator.settings import ReadSettings
+from annotator.tables import Table
+from annotator.tables.table import is_text
+from annotator.times import read_times, require_times
 from annotator.user_ids import matching_user
 from semctx.config import Config
 from semctx.tables.columns import (
@@ -102,8 +102,8 @@ def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
 def with_tidy_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
     """Spelt and merged as the config says. Call it once: a second merge could move one again."""
     activity = table.get("activity", pd.Series(None, table.index, "str"))
-    activity = tidy_labels(activity, config.logs.final_aliases)
-    return table.assign(activity=tidy_labels(activity, config.classifier.taxonomy.merge))
+    activity = normal_labels(activity, config.logs.final_aliases)
+    return table.assign(activity=normal_labels(activity, config.classifier.taxonomy.merge))
 
 
 def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from annotator.errors import InputError
-from annotator.readers.inputs import watching_inputs
+from annotator.files.inputs import watching_inputs
 
 PathLike = str | os.PathLike[str]
 P = ParamSpec("P")

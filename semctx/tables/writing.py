@@ -13,8 +13,8 @@ import pyarrow.parquet
 
 from annotator.clock import format_times, to_ns
 from annotator.errors import InputError
-from annotator.readers.tables.reading import PARQUET_SUFFIXES
-from annotator.readers.tables.table import FORMULA
+from annotator.tables.reading import PARQUET_SUFFIXES
+from annotator.tables.table import FORMULA
 from semctx.tables.outputs import PathLike, check_target, whole_file
 
 _ROW_GROUP_BYTES = 2**24

@@ -13,9 +13,9 @@ from semctx.classify.calibration import (
     days_can_be_held_out,
     rows_to_calibrate_on,
 )
-from semctx.model.blend import Members
+from semctx.model.ensemble.blend import Members
+from semctx.model.ensemble.missing_sensors import blanked, possible_losses
 from semctx.model.fitted import Ensemble
-from semctx.model.missing_sensors import blanked, possible_losses
 from semctx.parallel import each
 from semctx.tables.times import bout_numbers, local_days
 from semctx.training.baseline import commonest_activities

@@ -5,9 +5,9 @@ import pandas as pd
 from annotator.errors import InputError, listed
 from semctx.config import Config
 from semctx.model.checks import check_columns
+from semctx.model.ensemble.postprocessing import PostProcessor, blend_members
 from semctx.model.file import read_model_file
 from semctx.model.fitted import FittedModel
-from semctx.model.postprocessing import PostProcessor, blend_members
 from semctx.training.out_of_fold import OutOfFold
 from semctx.training.training_set import TrainingSet
 from semctx.training.users import UserPlan

@@ -1,7 +1,7 @@
 """The summary that a model keeps of its training."""
 
 from semctx.config import SmoothingSettings
-from semctx.model.postprocessing import PostProcessor, blend_members
+from semctx.model.ensemble.postprocessing import PostProcessor, blend_members
 from semctx.model.summary import HeldOutScore
 from semctx.training.out_of_fold import OutOfFold
 

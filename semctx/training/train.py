@@ -6,13 +6,13 @@ from collections.abc import Collection
 import pandas as pd
 
 from annotator.errors import DataWarning
-from annotator.labels import tidy_labels
+from annotator.labels.normaliser import normal_labels
 from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
 from semctx.model.summary import TrainingSummary, label_counts, labelled_stretches
 from semctx.training.columns import matched
-from semctx.training.everyday.personal import for_own_labels, on_everyday
 from semctx.training.grouping import with_learnt_groups
+from semctx.training.on_everyday import for_own_labels, on_everyday
 from semctx.training.out_of_fold import predict_held_out_days, predict_unseen_users
 from semctx.training.self_training import keep_better_classifiers, right_rows, starting_model
 from semctx.training.summary import held_out_score
@@ -31,7 +31,7 @@ def train_model(
     """
     table, config = matched(table.reset_index(drop=True), config)
     labels = {
-        name: tidy_labels(table[name], {}) for name in config.classifier.also if name in table
+        name: normal_labels(table[name], {}) for name in config.classifier.also if name in table
     }
     also: dict[str, FittedModel] = {
         name: fit_model(table.assign(activity=values), _for_other_answers(config), only, {})[0]

@@ -12,10 +12,10 @@ import pandas as pd
 import semctx.support.fitting  # noqa: F401
 from annotator.arrays import Ints
 from semctx.config import Config, with_options
+from semctx.model.ensemble.population import PopulationModel
+from semctx.model.ensemble.traits import Traits, read_traits, trait_table, with_traits
+from semctx.model.ensemble.user_classifier import UserClassifier
 from semctx.model.fitted import Ensemble
-from semctx.model.population import PopulationModel
-from semctx.model.traits import Traits, read_traits, trait_table, with_traits
-from semctx.model.user_classifier import UserClassifier
 from semctx.parallel import each
 from semctx.places.known import Places
 from semctx.training.columns import usable_features

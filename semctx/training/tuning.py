@@ -4,8 +4,8 @@ from annotator.arrays import Array, Floats
 from semctx.classify.calibration import Calibration
 from semctx.config import Config
 from semctx.model.abstention import Thresholds, groups_of
-from semctx.model.blend import EnsembleBlend, SmoothingBlend, Weight
-from semctx.model.postprocessing import (
+from semctx.model.ensemble.blend import EnsembleBlend, SmoothingBlend, Weight
+from semctx.model.ensemble.postprocessing import (
     Confidence,
     PostProcessor,
     SmoothingStage,

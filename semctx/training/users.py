@@ -8,7 +8,7 @@ import numpy as np
 
 from annotator.errors import InputError, listed
 from semctx.classify.scaling import Scaler
-from semctx.model.traits import trait_table
+from semctx.model.ensemble.traits import trait_table
 from semctx.training.training_set import TrainingSet
 
 

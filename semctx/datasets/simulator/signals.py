@@ -8,7 +8,7 @@ import scipy.fft
 from scipy.spatial.transform import Rotation
 
 from annotator.arrays import Floats
-from annotator.readers.gravity import GRAVITY_M_S2
+from annotator.recording.recording import GRAVITY_M_S2
 from semctx.datasets.simulator.routine import PLACES, Bout, Signature
 
 SOUND_RATE_HZ = 16_000

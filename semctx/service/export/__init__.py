@@ -8,11 +8,11 @@ import pandas as pd
 
 from annotator.progress import track
 from semctx.api.calls import public_call
-from semctx.service.database import Database
 from semctx.service.export.readings import write_readings
 from semctx.service.export.tables import Opener, write_tables
-from semctx.service.models import Models, served_config
-from semctx.service.users import User, all_users
+from semctx.service.live.models import Models, served_config
+from semctx.service.store.database import Database
+from semctx.service.store.users import User, all_users
 from semctx.tables.outputs import (
     PathLike,
     check_new_folder,

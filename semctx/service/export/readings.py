@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from typing import Any
 
 from annotator.clock import LATEST, SECOND
-from semctx.service.database import Database
 from semctx.service.export.tables import Opener
-from semctx.service.sensors import ALL, UPLOADED, WIFI, Sensor
-from semctx.service.users import User, clock_of
+from semctx.service.ingest.sensors import ALL, UPLOADED, WIFI, Sensor
+from semctx.service.store.database import Database
+from semctx.service.store.users import User, clock_of
 
 # A query that ran for long would keep deleted data on disk, so each is short.
 _ROWS_AT_ONCE = 10_000

@@ -7,14 +7,15 @@ from typing import IO, Any
 import pandas as pd
 
 from annotator.clock import LATEST, MINUTE, to_datetimes
-from semctx.extraction import exported
 from semctx.model.file import model_bytes
-from semctx.service.contexts import ALL, context_table, stored_contexts
-from semctx.service.database import Database
-from semctx.service.measuring import labelled_spans, measure
-from semctx.service.minutes import Minute, stored_minutes, table_of
-from semctx.service.models import Models
-from semctx.service.users import User, clock_of
+from semctx.service.live.contexts import ALL, context_table, stored_contexts
+from semctx.service.live.measuring import labelled_spans, measure
+from semctx.service.live.models import Models
+from semctx.service.store.database import Database
+from semctx.service.store.minutes import Minute, stored_minutes, table_of
+from semctx.service.store.users import User, clock_of
+from semctx.sources.exports import columns_for
+from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
 from semctx.tables.columns import COUNT_COLUMNS, INDEX_COLUMNS, LABELLED_AT, REPORT_COLUMNS
 from semctx.tables.writing import as_text
 
@@ -45,13 +46,13 @@ def write_tables(
     minutes = _write_minutes(models, user, opener)
     write("derived/settings.json", user.settings.model_dump_json().encode())
     write("derived/model.semctx", model_bytes(models.of(user)[0]))
-    manifest = exported.Manifest(
+    manifest = Manifest(
         config=models.config,
         minutes=minutes,
         reading_files=reading_files,
-        label_files={name: exported.digest(content) for name, content in label_files.items()},
+        label_files={name: digest(content) for name, content in label_files.items()},
     )
-    write(f"derived/{exported.MANIFEST}", manifest.model_dump_json(indent=1).encode())
+    write(f"derived/{MANIFEST}", manifest.model_dump_json(indent=1).encode())
     return minutes, context
 
 
@@ -112,7 +113,7 @@ def _write_minutes(models: Models, user: User, opener: Opener) -> int:
     heard = {
         m for (m,) in database.rows(f"SELECT time / {MINUTE} FROM clips WHERE user = ?", user.id)
     }
-    features = exported.columns_for(models.config)
+    features = columns_for(models.config)
     labelled: list[bytes] = []
 
     def text(
@@ -123,22 +124,22 @@ def _write_minutes(models: Models, user: User, opener: Opener) -> int:
             table[LABELLED_AT] = pd.to_datetime(table[LABELLED_AT], utc=True, format="ISO8601")
         return as_text(table).to_csv(index=False, header=first).encode()
 
-    with opener(f"derived/{exported.WHOLE}") as file:
+    with opener(f"derived/{WHOLE}") as file:
         for day in _days(models, user):
             rows = [
                 json.loads(row.features)
                 | {name: getattr(row, name) for name in COUNT_COLUMNS}
-                | {exported.FEATURES_ONLY: int(row.expired or row.minute in heard)}
+                | {FEATURES_ONLY: int(row.expired or row.minute in heard)}
                 for row in day
             ]
-            columns = [*features, *COUNT_COLUMNS, exported.FEATURES_ONLY]
+            columns = [*features, *COUNT_COLUMNS, FEATURES_ONLY]
             file.write(text([row.minute for row in day], rows, columns, not count))
             count += len(day)
             if day := [row for row in day if row.taught or row.minute in corrections]:
                 rows = [_as_labelled(row, corrections.get(row.minute)) for row in day]
                 minutes = [row.minute for row in day]
                 labelled.append(text(minutes, rows, REPORT_COLUMNS + features, not labelled))
-    with opener(f"derived/{exported.LABELLED}") as file:
+    with opener(f"derived/{LABELLED}") as file:
         file.writelines(labelled)
     return count
 

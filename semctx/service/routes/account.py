@@ -9,12 +9,13 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi import Path as InPath
 from fastapi.responses import FileResponse, Response, StreamingResponse
 
-from semctx.service import messages, views
-from semctx.service.deletion import forget
 from semctx.service.export import write_export
-from semctx.service.intake import adding
+from semctx.service.ingest.intake import adding
+from semctx.service.routes import messages
 from semctx.service.settings import UserSettings, check_schedule
-from semctx.service.tokens import push_token_for
+from semctx.service.store.deletion import forget
+from semctx.service.study import views
+from semctx.service.study.tokens import push_token_for
 
 router = APIRouter(prefix="/v1")
 

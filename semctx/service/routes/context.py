@@ -9,11 +9,12 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from annotator.errors import InputError, listed
-from semctx.service import contexts, messages
-from semctx.service.messages import minute_of
-from semctx.service.problems import pending_minutes
-from semctx.service.tokens import audience_of
-from semctx.service.users import User, user_by_id
+from semctx.service.live import contexts
+from semctx.service.routes import messages
+from semctx.service.routes.messages import minute_of
+from semctx.service.store.users import User, user_by_id
+from semctx.service.study.problems import pending_minutes
+from semctx.service.study.tokens import audience_of
 
 router = APIRouter(prefix="/v1")
 

@@ -7,11 +7,13 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Request
 
 from annotator.errors import InputError
-from annotator.labels import tidy
-from annotator.prompt_spans import reach_min
-from semctx.service import messages, prompts, views, web_push
-from semctx.service.intake import adding
-from semctx.service.messages import Time, minute_of, ns_of
+from annotator.labels.prompts import reach_min
+from annotator.spelling import tidy
+from semctx.service.ingest.intake import adding
+from semctx.service.prompting import prompts, web_push
+from semctx.service.routes import messages
+from semctx.service.routes.messages import Time, minute_of, ns_of
+from semctx.service.study import views
 
 router = APIRouter(prefix="/v1")
 

@@ -13,9 +13,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
 from annotator.errors import InputError, counted
-from semctx.service import messages, uploads
-from semctx.service.intake import adding
-from semctx.service.pushes import Push, batch_of
+from semctx.service.ingest import uploads
+from semctx.service.ingest.intake import adding
+from semctx.service.ingest.pushes import Push, batch_of
+from semctx.service.routes import messages
 
 router = APIRouter(prefix="/v1")
 

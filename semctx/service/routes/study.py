@@ -5,9 +5,10 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import JSONResponse
 
-from semctx.service import invitations, messages
-from semctx.service.overview import overview
-from semctx.service.problems import server_problems
+from semctx.service.routes import messages
+from semctx.service.study import invitations
+from semctx.service.study.overview import overview
+from semctx.service.study.problems import server_problems
 
 router, public = APIRouter(prefix="/v1"), APIRouter()
 

@@ -6,9 +6,10 @@ import pytest
 
 import semctx
 from semctx.config import load_config
-from semctx.evaluation.cross_validation import Rows, held_out_predictions
+from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import Split, split_table
 from semctx.tables.contract import with_labels
+from semctx.tables.labelled import LabelledRows
 from tests.builders import feature_rows, plain_acc, write
 
 SVMS = {"population_model": {"learners": []}}
@@ -18,7 +19,7 @@ SIMILAR = {"personalisation": {"model": "universal", "similar_people": 1}}
 
 def predictions(table, config, fold):
     context = held_out_predictions(
-        Rows.of(table), load_config(config), Split("", "", [fold], []), ""
+        LabelledRows.of(table), load_config(config), Split("", "", [fold], []), ""
     )
     return context.drop(columns="truth")
 

@@ -7,7 +7,8 @@ import pytest
 import soundfile
 
 import semctx
-from annotator import ReadSettings, align, day_batches, read_logs
+from annotator import ReadSettings, align, read_logs
+from annotator.recording import day_batches
 from semctx.config import FeatureSettings
 from semctx.datasets.simulator import TIMEZONE
 from semctx.extraction import audio, audio_worker

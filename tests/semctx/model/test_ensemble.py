@@ -5,7 +5,7 @@ import pytest
 import semctx
 from semctx.evaluation import confidence
 from semctx.model.abstention import Thresholds, answer_or_abstain
-from semctx.model.blend import SmoothingBlend, Weight
+from semctx.model.ensemble.blend import SmoothingBlend, Weight
 from semctx.temporal.means import recent_means
 from semctx.training.grouping import confused_groups
 from tests.builders import UNTUNED, feature_rows

@@ -6,7 +6,7 @@ import pytest
 
 import semctx
 from semctx import DataWarning
-from semctx.model.missing_sensors import lacking_sensors
+from semctx.model.ensemble.missing_sensors import lacking_sensors
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 ACC = ["acc.size", "acc.rhythm"]

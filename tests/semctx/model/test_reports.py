@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import semctx
+from models.recipes.answers import fitting as answer_scorer
 from semctx import DataWarning, InputError
-from semctx.training import answer_scorer
 from tests.builders import ZONE, Launch, feature_rows
 from tests.journeys import journey
 

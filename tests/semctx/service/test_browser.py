@@ -9,8 +9,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import semctx
-from semctx.service.database import Database
-from semctx.service.retention import delete_old_readings
+from semctx.service.live.retention import delete_old_readings
+from semctx.service.store.database import Database
 from tests.browser import chromium, picture
 from tests.semctx.service.phones import MINUTE, batch, client, running, until
 

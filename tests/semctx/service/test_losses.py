@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 import semctx
-from semctx.service import deletion, worker
+from semctx.service import worker
 from semctx.service.routes import account
+from semctx.service.store import deletion
 from tests.builders import plain_acc
 from tests.semctx.service.phones import MINUTE, START, at, batch, exported, history
 

@@ -4,8 +4,8 @@ from typing import get_args
 
 import pytest
 
-from semctx.service.deletion import DATA_TABLES
-from semctx.service.tokens import Scope, StudyScope
+from semctx.service.store.deletion import DATA_TABLES
+from semctx.service.study.tokens import Scope, StudyScope
 from tests.semctx.service.phones import at, batch
 
 # Who may use each route. One that is missing here fails the test, and so cannot be forgotten.

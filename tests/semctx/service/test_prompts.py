@@ -7,7 +7,7 @@ import pytest
 from py_vapid import Vapid
 
 import semctx
-from semctx.service.schedules import planned_minutes
+from semctx.service.prompting.schedules import planned_minutes
 from semctx.service.settings import PromptSettings, Study
 from tests.semctx.service.phones import MINUTE, at, batch, history
 

@@ -7,7 +7,7 @@ import httpx
 import psutil
 
 from semctx import Accounts
-from semctx.service.database import Database
+from semctx.service.store.database import Database
 from tests.semctx.service.phones import MINUTE, batch, client, running, until
 
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import semctx
+from models.recipes.everyday import movement, prior
+from models.recipes.everyday.simulated_gait import simulated_gait
 from semctx import DataWarning, InputError
 from semctx.model.everyday.movement import MOVEMENTS
-from semctx.training.everyday import movement, prior
-from semctx.training.everyday.simulated_gait import simulated_gait
 from tests.journeys import START, journey
 
 KINDS = ["still", "fidgeting", "walking", "running", "biking", "in a vehicle"]

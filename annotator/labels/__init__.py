@@ -1,0 +1,1 @@
+"""One normaliser and one order of precedence, for labels from every kind of source."""

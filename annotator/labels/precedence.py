@@ -1,0 +1,128 @@
+"""Which label holds where several speak of the same time.
+
+1. A correction replaces every other label.
+2. Among the rest, a span that lies inside the others wins, being the more exact.
+3. Otherwise nobody can say which is right, and the disputed time has no label.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, expand, run_edges
+from annotator.audit import Audit
+from annotator.clock import LATEST, NO_TIME
+from annotator.labels.normaliser import normal_labels, with_normal_labels
+from annotator.labels.prompts import interactions_of, spans_of
+from annotator.labels.spans import ANSWER_COLUMNS, as_spans, no_spans
+
+
+@dataclass
+class FoundLabels:
+    """One person's labels as they were found: unsorted, and perhaps at odds with each other."""
+
+    answers: list[pd.DataFrame] = field(default_factory=list)
+    spans: list[pd.DataFrame] = field(default_factory=list)
+    corrections: list[pd.DataFrame] = field(default_factory=list)
+
+    def absorb(self, other: "FoundLabels") -> None:
+        self.answers += other.answers
+        self.spans += other.spans
+        self.corrections += other.corrections
+
+    def forget(self, reason: str, audit: Audit) -> None:
+        """Give up the labels found so far. Prompts still count as handling the phone."""
+        for spans in (*self.spans, *self.corrections):
+            audit.drop("labels", reason, spans["start_ns"].to_numpy())
+        self.spans = []
+        self.corrections = []
+        if self.answers:
+            audit.note("labels", f"answers {reason}")
+        self.answers = [answers.assign(activity="") for answers in self.answers]
+
+    def shift(self, by_ns: int) -> None:
+        """For a made-up clock, which only spans can have."""
+        self.spans = [
+            spans.assign(start_ns=spans["start_ns"] + by_ns, end_ns=spans["end_ns"] + by_ns)
+            for spans in self.spans
+        ]
+
+    def interactions(self) -> Ints:
+        """Shape (n, 2): each time that the phone was handled to answer a prompt."""
+        if not self.answers:
+            return np.empty((0, 2), np.int64)
+        return np.unique(interactions_of(pd.concat(self.answers)), axis=0)
+
+    def resolved(self, aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
+        """Normalised spans that are sorted and never overlap."""
+        reported = [no_spans(), *self.spans]
+        if self.answers:
+            answers = pd.concat(self.answers, ignore_index=True)
+            reported.append(as_spans(spans_of(answers, audit)))
+        spans = _usable(reported, aliases, audit)
+        if self.corrections:
+            corrections = without_overlaps(_usable(self.corrections, aliases, audit), audit)
+            spans = _overridden(spans, corrections)
+        return without_overlaps(spans, audit)
+
+
+def _usable(found: list[pd.DataFrame], aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
+    spans = with_normal_labels(pd.concat(found, ignore_index=True), aliases)
+    spans["duration"] = normal_labels(spans["duration"])
+    start = spans["start_ns"].to_numpy()
+    blank = spans["activity"].isna().to_numpy()
+    again = spans.duplicated().to_numpy() & ~blank
+    audit.drop("labels", "no activity", start[blank])
+    audit.drop("labels", "duplicate", start[again])
+    audit.kept("labels", start[~blank & ~again])
+    return spans[~blank & ~again]
+
+
+def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
+    """Sorted spans that never overlap."""
+    spans = spans.sort_values(["start_ns", "end_ns", *ANSWER_COLUMNS], ignore_index=True)
+    start, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
+    clear = np.ones(len(spans), bool)
+    clear[1:] = start[1:] >= np.maximum.accumulate(end)[:-1]
+    if clear.all():
+        return spans
+    activity = spans["activity"].to_numpy()
+    pieces = []
+    for first, last in pairwise(run_edges(clear)):
+        rows = np.arange(first, last)
+        for since, until in pairwise(np.unique([start[rows], end[rows]]).tolist()):
+            active = rows[(start[rows] <= since) & (end[rows] >= until)]
+            inner = active[
+                (start[active] == start[active].max()) & (end[active] == end[active].min())
+            ]
+            disputed = sorted(set(activity[active]))
+            winners = active if len(disputed) == 1 else inner
+            settled = len(set(activity[winners])) == 1
+            if settled:
+                pieces.append((winners[-1], since, until))
+            if len(disputed) > 1:
+                verdict = (
+                    f"the inner one, {activity[winners[0]]}, is used"
+                    if settled
+                    else "left unlabelled"
+                )
+                audit.note("labels", f"{' and '.join(disputed)} overlap: {verdict}", since, until)
+    rows, starts, ends = np.array(pieces, np.int64).reshape(-1, 3).T
+    return spans.iloc[rows].assign(start_ns=starts, end_ns=ends).reset_index(drop=True)
+
+
+def _overridden(spans: pd.DataFrame, corrections: pd.DataFrame) -> pd.DataFrame:
+    """The corrections, which are sorted and apart, and what they leave of the spans."""
+    gap_start = np.append(NO_TIME, corrections["end_ns"])
+    gap_end = np.append(corrections["start_ns"], LATEST)
+    start, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
+    first = np.searchsorted(gap_end, start, side="right")
+    row, rank = expand((np.searchsorted(gap_start, end) - first).clip(min=0))
+    left = spans.iloc[row].assign(
+        start_ns=np.maximum(start[row], gap_start[first[row] + rank]),
+        end_ns=np.minimum(end[row], gap_end[first[row] + rank]),
+    )
+    return pd.concat([left[left["start_ns"] < left["end_ns"]], corrections], ignore_index=True)

@@ -1,0 +1,61 @@
+"""Labelled spans of time, and the windows that they label."""
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, expand
+from annotator.clock import NO_TIME, to_datetimes
+from annotator.labels.normaliser import LABEL_COLUMNS
+
+# An answer to a prompt also says for how long its labels have held.
+ANSWER_COLUMNS = (*LABEL_COLUMNS, "duration")
+_DTYPES = {
+    "start_ns": "int64",
+    "end_ns": "int64",
+    **dict.fromkeys(ANSWER_COLUMNS, "str"),
+    "labelled_ns": "int64",
+}
+
+
+def no_spans() -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _DTYPES.items()})
+
+
+def as_spans(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with exactly a span's columns; labels that it lacks are missing."""
+    frame = frame.assign(labelled_ns=frame.get("labelled_ns", NO_TIME))
+    return frame.reindex(columns=list(_DTYPES)).astype(_DTYPES)
+
+
+def span_at(spans: pd.DataFrame, time_ns: Ints) -> Ints:
+    """The row of the span that holds each time, or -1."""
+    row = np.searchsorted(spans["start_ns"].to_numpy(), time_ns, side="right") - 1
+    end = np.append(spans["end_ns"].to_numpy(), 0)
+    return np.where(time_ns < end[row], row, -1)
+
+
+def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFrame:
+    """Each window's labels, from its longest span of the activity that covers at least half of it.
+
+    `labelled_at` is when the answers that cover that half had been given.
+    """
+    spans = as_spans(spans)
+    begin, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
+    first = np.searchsorted(end, starts, side="right")
+    window, rank = expand(np.searchsorted(begin, starts + length) - first)
+    span = first[window] + rank
+    shared = np.minimum(end[span], starts[window] + length) - np.maximum(
+        begin[span], starts[window]
+    )
+    pairs = pd.DataFrame({"window": window, "span": span, "shared": shared})
+    keys = [window, spans["activity"].to_numpy()[span]]
+    by_activity = pairs.groupby(keys)["shared"]
+    given = pd.Series(spans["labelled_ns"].to_numpy()[span])
+    pairs["given"] = given.where(2 * shared >= length, given.groupby(keys).transform("max"))
+    winners = pairs[2 * by_activity.transform("sum") >= length]
+    winners = winners.sort_values(["shared", "span"], ascending=[False, True])
+    winners = winners.drop_duplicates("window")
+    chosen, given_ns = np.full(len(starts), -1), np.full(len(starts), NO_TIME)
+    chosen[winners["window"]], given_ns[winners["window"]] = winners["span"], winners["given"]
+    labels = spans[list(ANSWER_COLUMNS)].reindex(chosen).reset_index(drop=True)
+    return labels.assign(labelled_at=to_datetimes(given_ns))

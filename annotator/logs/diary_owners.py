@@ -1,0 +1,197 @@
+"""Finding the diaries, and giving each person their own rows."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+import pyarrow as pa
+
+from annotator.errors import InputError, MissingSettingError, listed
+from annotator.files.file import File, single_file
+from annotator.labels.diaries.cells import moment_of, weekday_of
+from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header
+from annotator.labels.diaries.tools import tool_diary
+from annotator.logs.diary_rows import add_diary
+from annotator.logs.listing import sheets_of
+from annotator.logs.own_outputs import own_output_kind
+from annotator.logs.path_labels import LABELS_FROM_PATH
+from annotator.readers.people import Folder, is_in
+from annotator.recording.builder import RecordingBuilder
+from annotator.settings import ReadSettings
+from annotator.user_ids import matching_user, matching_users
+
+People = Mapping[str, RecordingBuilder]
+
+_NOBODYS_SHEET = r"(sheet|day|week|part|page|diary|labels?|tabelle|feuil|hoja|blad) ?\d*"
+_NOBODY = ("", "no focal subject")
+
+
+def label_from_diaries(
+    people: People,
+    homes: dict[str, Folder],
+    files: Sequence[File],
+    settings: ReadSettings,
+    given: File | None,
+) -> list[File]:
+    """Use the `given` or named diary, or else any among the logs. Returns the other files."""
+    if settings.labels in LABELS_FROM_PATH or not people:
+        return list(files)
+    if settings.labels is not None:
+        named = given or single_file(settings.labels)
+        for builder in people.values():
+            builder.labels.forget(f"replaced by {named.name}", builder.audit)
+        _add_book(sheets_of(named), people, settings)
+        if kind := own_output_kind(named):
+            _first(people).audit.warn(
+                "labels",
+                f"{named} holds {kind} that semctx wrote. They are a model's guesses, so use them "
+                "as labels only if you have checked them.",
+            )
+        return [file for file in files if file.disk.resolve() != named.disk.resolve()]
+    books: dict[object, list[File]] = {}
+    for file in files:
+        books.setdefault((file.disk, file.members), []).append(file)
+    diaries = [book for book in books.values() if any(has_diary_header(f, settings) for f in book)]
+    for book in diaries:
+        owners = {u: people[u] for u, home in homes.items() if is_in(book[0].folder, home)}
+        try:
+            _add_book(book, owners or people, settings)
+        except InputError as fault:
+            # One person's own labels do not stop a study of several.
+            if isinstance(fault, MissingSettingError) or not len(owners) == 1 < len(people):
+                raise
+            _first(owners).audit.skip("labels", fault)
+    used = {file for book in diaries for file in book}
+    return [file for file in files if file not in used]
+
+
+def _first(people: People) -> RecordingBuilder:
+    return next(iter(people.values()))
+
+
+def _add_book(sheets: Sequence[File], people: People, settings: ReadSettings) -> None:
+    """A file, or the sheets of one workbook. Those may be days, people or notes."""
+    diaries, audit = dict[File, Diary](), _first(people).audit
+    for sheet in sheets:
+        try:
+            diaries[sheet] = tool_diary(sheet, settings) or diary_of(sheet, settings, people)
+        except MissingSettingError:
+            if sheet is sheets[-1] and not diaries:
+                raise
+            audit.note("files", f"{'/'.join(sheet.path[-2:])}: passed over, as it is not a diary")
+    owners = {
+        sheet: _owners(sheet, diary, len(diaries) > 1, people) for sheet, diary in diaries.items()
+    }
+    meant = _meant(
+        sorted({name for names in owners.values() for name in names}), sheets[0], people, settings
+    )
+    for sheet, diary in diaries.items():
+        notes, diary = [], _dated_for_each_person(diary, owners[sheet])
+        for user, rows in (
+            owners[sheet].map(meant).groupby(owners[sheet].map(meant)).indices.items()
+        ):
+            own = replace(diary, table=diary.table.take(rows))
+            notes += add_diary(own, people[user], settings, sheet.sheet if _is_day(sheet) else "")
+        _account_for(sheet, diary, notes, _first(people))
+
+
+def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
+    """A date that is given once serves the rows below it, whoever they are about."""
+    if "date" not in diary.roles:
+        return diary
+    dates, table = diary.cells("date"), diary.table
+    dates = dates.mask(names != names.shift(), dates.replace("", None).ffill().fillna(""))
+    name = table.names[diary.roles["date"]]
+    data = table.data.set_column(table.data.column_names.index(name), name, pa.array(dates))
+    return replace(diary, table=replace(table, data=data))
+
+
+def _is_day(sheet: File) -> bool:
+    moment = moment_of(sheet.sheet, 2000)
+    return weekday_of(sheet.sheet) is not None or bool(moment and moment.date)
+
+
+def _owners(sheet: File, diary: Diary, among_others: bool, people: People) -> pd.Series:
+    """The name that each row is given, or else empty text. One name serves the rows below it."""
+    names = diary.cells("user")
+    named = matching_user(sheet.sheet, people) or (
+        among_others
+        and not _is_day(sheet)
+        and not re.fullmatch(_NOBODYS_SHEET, sheet.sheet.lower())
+    )
+    return names.mask(names.str.lower().isin(_NOBODY)).ffill().fillna(sheet.sheet if named else "")
+
+
+def _meant(
+    names: list[str], file: File, people: People, settings: ReadSettings
+) -> dict[str, str | None]:
+    """The person of each name; None for someone who has no logs."""
+    where, audit, typed = (
+        file.disk if file.sheet else file,
+        _first(people).audit,
+        [n for n in names if n],
+    )
+    meant = matching_users(typed, people)
+    told = settings.user and any(matching_users(typed, [settings.user]).values())
+    if len(people) == 1 and (told or not any(meant.values())) and not _first(people).user:
+        # A folder's name is only a guess at whose the logs are.
+        [folder] = people
+        whose = settings.user or folder
+        same = matching_users(typed, [whose])
+        if not told and typed:
+            same = matching_users(typed, typed[:1])
+        if told or all(same.values()):
+            meant = {name: match and folder for name, match in same.items()}
+        if typed and all(meant.values()) and not told:
+            audit.warn(
+                "labels",
+                f"{where} has labels for {typed[0]}, so {whose}'s logs are taken as theirs.",
+            )
+    elif respelt := [
+        f"{name} as {user}" for name, user in meant.items() if user not in (name, None)
+    ]:
+        audit.warn(
+            "labels", f"The people in {where} are matched to those in the logs: {listed(respelt)}."
+        )
+    if strangers := [name for name, user in meant.items() if user is None]:
+        problem = (
+            f"{where} has labels for {listed(strangers)}, but the logs are of {listed(people)}."
+        )
+        if len(strangers) == len(names):
+            raise InputError(problem)
+        audit.warn("labels", problem)
+    if "" in names and (len(people) > 1 or strangers):
+        problem = (
+            f"{where} does not say whose {'first rows' if typed else 'labels'} it holds: "
+            f"{listed([*people, *strangers])}. Add a `user` column, or put a file in each "
+            "person's folder."
+        )
+        if not typed:
+            raise InputError(problem)
+        audit.warn("labels", problem)
+        return meant | {"": None}
+    return meant | {"": next(iter(people))}
+
+
+def _account_for(sheet: File, diary: Diary, notes: list[str], builder: RecordingBuilder) -> None:
+    names, name = (
+        diary.table.names,
+        "/".join(
+            sheet.path[
+                -1 - (len(sheet.path) > 1 and sheet.path[-2].lower().endswith((".xlsx", ".xls"))) :
+            ]
+        ),
+    )
+    roles = listed(
+        (f"{names[key]} as the {role.replace('_', ' ')}" for role, key in diary.roles.items()), 12
+    )
+    unused = [names[key] for key in names if key not in diary.roles.values()]
+    parts = [f"{name}: a diary, with {roles}", *dict.fromkeys(notes)]
+    builder.audit.note("files", "; ".join(parts + [f"passed over {listed(unused)}"] * bool(unused)))
+    if diary.guessed:
+        builder.audit.warn(
+            "labels",
+            f"The columns of {name} were recognised by their content: {roles}. If that is wrong, "
+            "name them under [logs.diary] in the config.",
+        )

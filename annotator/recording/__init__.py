@@ -1,0 +1,1 @@
+"""A person's readings are put in order, and cut into windows."""

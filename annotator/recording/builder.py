@@ -1,0 +1,178 @@
+"""What readers have found so far, and how that is put in order as one Recording."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, Mask, changes, run_edges
+from annotator.audit import Audit, Entry
+from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
+from annotator.errors import InputError
+from annotator.labels.precedence import FoundLabels
+from annotator.labels.spans import as_spans
+from annotator.recording.chunks import FileReadings, Stream
+from annotator.recording.day_batches import LongRecording
+from annotator.recording.duplicates import in_order_once
+from annotator.recording.recording import STREAM_COLUMNS, Recording
+from annotator.settings import ReadSettings
+
+_DEFAULTS = {"has_gravity": True, "start_s": 0.0, "continuous": False}
+_RATE_SAMPLES = 50_000
+
+
+@dataclass
+class RecordingBuilder:
+    """Readings and labels as they were found: unsorted, and perhaps there twice.
+
+    `user` is set only if the files themselves name the person, and `device` if they name a phone.
+    `faults` says why files of the recording were left out. A `second_choice` serves only where
+    the person has no other readings of its sensor.
+    """
+
+    user: str | None = None
+    device: str | None = None
+    parts: dict[str, list[FileReadings]] = field(default_factory=dict)
+    labels: FoundLabels = field(default_factory=FoundLabels)
+    clocks: list[Clock] = field(default_factory=list)
+    audit: Audit = field(default_factory=Audit)
+    faults: list[InputError] = field(default_factory=list)
+    second_choice: bool = False
+    _made_up_until: dict[str, int] = field(default_factory=dict)
+
+    def add(self, stream: str, time_ns: Ints, origin: object = None, **values: Any) -> None:
+        """Store usable readings, which the caller has counted as read.
+
+        Those of the same `origin` as the last are the next piece of one file.
+        """
+        if len(time_ns):
+            columns = {
+                name: values.get(name, _DEFAULTS.get(name, np.nan))
+                for name in STREAM_COLUMNS[stream]
+            }
+            parts = self.parts.setdefault(stream, [])
+            if not (origin and parts and parts[-1].origin is origin):
+                parts.append(FileReadings(origin))
+            parts[-1].extend(pd.DataFrame({"time_ns": time_ns, **columns}, copy=False))
+
+    def add_spans(self, spans: pd.DataFrame, *, overriding: bool = False) -> None:
+        self.audit.read("labels", spans["start_ns"].to_numpy())
+        found = self.labels.corrections if overriding else self.labels.spans
+        found.append(as_spans(spans))
+
+    def as_duplicate(self) -> "RecordingBuilder":
+        """Nothing but the account of having dropped it all."""
+        emptied = RecordingBuilder(self.user, self.device)
+        for stream, parts in self.parts.items():
+            count = sum(part.count for part in parts)
+            emptied.audit.entries += [
+                Entry(stream, "read", "", count),
+                Entry(stream, "dropped", "duplicate", count),
+            ]
+        return emptied
+
+    def first_ns(self) -> int | None:
+        firsts = (part.bounds()[0] for parts in self.parts.values() for part in parts)
+        return min(firsts, default=None)
+
+    def has_made_up_clock(self) -> bool:
+        return (first := self.first_ns()) is not None and first < EARLIEST
+
+    def extent(self) -> tuple[int, int] | None:
+        """From the first reading to just after the last."""
+        if (first := self.first_ns()) is None:
+            return None
+        return first, max(_end_of(name, p) for name, parts in self.parts.items() for p in parts)
+
+    def overlaps(self, other: "RecordingBuilder") -> bool:
+        """Whether both have readings of one sensor within the same stretch of time."""
+        return any(
+            own.bounds()[0] <= theirs.bounds()[1] and theirs.bounds()[0] <= own.bounds()[1]
+            for stream, parts in self.parts.items()
+            for own in parts
+            for theirs in other.parts.get(stream, ())
+        )
+
+    def meets(self, start_ns: Ints, end_ns: Ints) -> Mask:
+        """Whether each span has a reading. A long sound counts for all of its length."""
+        met = np.zeros(len(start_ns), bool)
+        chunks = ((s, c) for s, parts in self.parts.items() for part in parts for c in part.chunks)
+        for stream, chunk in chunks:
+            near = (
+                ~met
+                & (start_ns <= chunk.last_ns + DAY * (stream == "audio"))
+                & (end_ns > chunk.first_ns)
+            )
+            if near.any():
+                rows = chunk.load().sort_values("time_ns")
+                time = rows["time_ns"].to_numpy()
+                until = time + (rows.get("duration_s", 0 * time) * SECOND).astype(np.int64)
+                before = np.searchsorted(time, end_ns[near]) - 1
+                met[near] = np.maximum.accumulate(np.asarray(until))[before] >= start_ns[near]
+        return met
+
+    def absorb(self, other: "RecordingBuilder") -> None:
+        """Take in more of the same person."""
+        self._make_room_for(other)
+        for stream, parts in other.parts.items():
+            self.parts.setdefault(stream, []).extend(parts)
+        self.labels.absorb(other.labels)
+        self.clocks += other.clocks
+        self.faults += other.faults
+        self.audit.entries += other.audit.entries
+
+    def finish(self, user: str, settings: ReadSettings) -> LongRecording:
+        recording = Recording(user, clock=Clock.joined(self.clocks), audit=self.audit)
+        streams = {
+            name: in_order_once(name, parts, self.audit) for name, parts in self.parts.items()
+        }
+        _describe(recording, streams)
+        self.audit.warn_of_losses()
+        recording.interactions = self.labels.interactions()
+        recording.spans = self.labels.resolved(settings.final_aliases, self.audit)
+        return LongRecording(recording, streams)
+
+    def _make_room_for(self, other: "RecordingBuilder") -> None:
+        """Every made-up clock starts at zero, so recordings with one are laid end to end."""
+        if not other.has_made_up_clock() or (extent := other.extent()) is None:
+            return
+        shift = max(self._made_up_until.get(stream, 0) for stream in other.parts)
+        self._made_up_until |= dict.fromkeys(other.parts, shift + (extent[1] // HOUR + 2) * HOUR)
+        for parts in other.parts.values():
+            for part in parts:
+                part.shift(shift)
+        other.labels.shift(shift)
+        other.audit.entries = [entry.shifted(shift) for entry in other.audit.entries]
+
+
+def sampling_rate_hz(time_ns: Ints) -> float:
+    """Count over span, within bursts. The usual step would be off wherever stamps are rounded."""
+    steps = np.diff(time_ns)
+    if not (time_ns % SECOND).any():
+        return float(np.median(np.diff(run_edges(changes(time_ns)))))
+    within = steps[steps <= SECOND]
+    return len(within) * SECOND / int(within.sum()) if within.any() else np.nan
+
+
+def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
+    for name in sorted(streams.keys() & {"acc", "mag"}):
+        rate = sampling_rate_hz(streams[name].head(_RATE_SAMPLES)["time_ns"].to_numpy())
+        if rate > 1:
+            recording.audit.note(name, f"sampled at {rate:.0f} Hz")
+    real = any(stream.chunks[-1].last_ns >= EARLIEST for stream in streams.values())
+    if real and not recording.clock.zones:
+        recording.audit.warn(
+            "files",
+            "The logs do not name their time zone, so times stay in UTC and the time of day is "
+            "not used. Give --timezone to use it.",
+        )
+
+
+def _end_of(stream: str, part: FileReadings) -> int:
+    """When the last reading ends: a clip lasts its duration, a sample until the next was due."""
+    if stream == "audio":
+        clips = Stream(part.chunks).whole()
+        return int((clips["time_ns"] + (clips["duration_s"] * SECOND).astype(np.int64)).max())
+    first, last = part.bounds()
+    return last + min(max((last - first) // max(part.count - 1, 1), 1), SECOND)

@@ -1,0 +1,164 @@
+"""Readings in chunks that are loaded when wanted: a file's as found, and a stream's in order."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints, changes, run_edges
+from annotator.clock import HOUR, SECOND
+from annotator.files.spill import is_spilling, spilled
+
+LAP = "lap"
+_GLANCE = 100
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Readings from `first_ns` to `last_ns`: within one hour, if they are in the spill file.
+
+    A file's `lap` counts how often its times have gone back. Where that happens within the chunk,
+    it is None, and a column of the readings has it. If `rising`, no two times are even equal.
+    """
+
+    load: Callable[[], pd.DataFrame]
+    count: int
+    first_ns: int
+    last_ns: int
+    lap: int | None = 0
+    rising: bool = False
+
+    def changed(self, change: Callable[[pd.DataFrame], pd.DataFrame], shift_ns: int = 0) -> Self:
+        """`shift_ns` is how far the change moves the times."""
+        first_ns, last_ns = self.first_ns + shift_ns, self.last_ns + shift_ns
+        return replace(self, load=lambda: change(self.load()), first_ns=first_ns, last_ns=last_ns)
+
+
+def chunks_of(readings: pd.DataFrame, lap: int | None = 0, rising: bool = False) -> list[Chunk]:
+    """The readings must be in order, unless their `lap` is None."""
+    pieces = _by_hour(readings, ordered=lap is not None) if is_spilling() else [readings]
+    chunks = []
+    for piece in pieces:
+        time = piece["time_ns"].to_numpy()
+        first, last = (time.min(), time.max()) if lap is None else (time[0], time[-1])
+        load = spilled(piece, 8 * piece.size)
+        chunks.append(Chunk(load, len(piece), int(first), int(last), lap, rising))
+    return chunks
+
+
+def _by_hour(readings: pd.DataFrame, *, ordered: bool) -> list[pd.DataFrame]:
+    hours = readings["time_ns"].to_numpy() // HOUR
+    if not ordered:
+        order = np.argsort(hours, kind="stable")
+        readings, hours = readings.take(order), hours[order]
+    edges = run_edges(changes(hours))
+    # A slice would keep all the rest in memory.
+    return [readings[a:b].copy() for a, b in pairwise(edges)] if len(edges) > 2 else [readings]
+
+
+def joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, ignore_index=True) if len(frames := list(frames)) > 1 else frames[0]
+
+
+@dataclass
+class FileReadings:
+    """One file's readings of one stream, in the file's order. `origin` stands for that file.
+
+    It is `coarse` if every stamp is a whole second. `opening_ns` and `closing_ns` are the times
+    of its first row and its last.
+    """
+
+    origin: object = None
+    chunks: list[Chunk] = field(default_factory=list)
+    count: int = 0
+    laps: int = 0
+    coarse: bool = True
+    opening_ns: int = 0
+    closing_ns: int = 0
+
+    def extend(self, readings: pd.DataFrame) -> None:
+        time = readings["time_ns"].to_numpy()
+        if not self.count:
+            self.opening_ns = self.closing_ns = int(time[0])
+        self.laps += int(time[0] < self.closing_ns)
+        rising = bool((time[1:] > time[:-1]).all())
+        if rising or not (backward := time[1:] < time[:-1]).any():
+            self.chunks += chunks_of(readings, self.laps, rising)
+        else:
+            laps = self.laps + np.append(0, np.cumsum(backward))
+            self.chunks += chunks_of(readings.assign(**{LAP: laps}), None)
+            self.laps = int(laps[-1])
+        self.coarse = self.coarse and _whole_seconds(time[:_GLANCE]) and _whole_seconds(time)
+        self.count += len(time)
+        self.closing_ns = int(time[-1])
+
+    def shift(self, by_ns: int) -> None:
+        def moved(readings: pd.DataFrame) -> pd.DataFrame:
+            return readings.assign(time_ns=readings["time_ns"] + by_ns)
+
+        self.chunks = [chunk.changed(moved, by_ns) for chunk in self.chunks]
+        self.opening_ns += by_ns
+        self.closing_ns += by_ns
+
+    def bounds(self) -> tuple[int, int]:
+        return min(c.first_ns for c in self.chunks), max(c.last_ns for c in self.chunks)
+
+
+def _whole_seconds(time_ns: Ints) -> bool:
+    return not (time_ns % SECOND).any()
+
+
+def sharing_times(parts: Sequence[FileReadings]) -> Iterator[list[tuple[int, Chunk]]]:
+    """Groups of chunks that overlap, from early to late. Within a group they keep the order of
+    their parts and files, and each has the number of its part."""
+    chunks = [(number, chunk) for number, part in enumerate(parts) for chunk in part.chunks]
+    first, last = np.array([(chunk.first_ns, chunk.last_ns) for _, chunk in chunks]).T
+    order = np.argsort(first, kind="stable")
+    apart = np.append(True, first[order][1:] > np.maximum.accumulate(last[order])[:-1])
+    for begin, end in pairwise(run_edges(apart)):
+        yield [chunks[index] for index in sorted(order[begin:end])]
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A sensor's readings, in order. It has at least one."""
+
+    chunks: list[Chunk]
+
+    @classmethod
+    def of(cls, readings: pd.DataFrame) -> Self:
+        return cls(chunks_of(readings))
+
+    def whole(self) -> pd.DataFrame:
+        return joined(chunk.load() for chunk in self.chunks).reset_index(drop=True)
+
+    def head(self, count: int) -> pd.DataFrame:
+        enough = np.searchsorted(np.cumsum([chunk.count for chunk in self.chunks]), count) + 1
+        return joined(chunk.load() for chunk in self.chunks[:enough])[:count]
+
+    def between(self, start_ns: int, end_ns: int) -> pd.DataFrame | None:
+        """The readings of [start, end); None if there are none."""
+        frames = []
+        for chunk in self.chunks[slice(*self._reaching(start_ns, end_ns))]:
+            readings = chunk.load()
+            rows = np.searchsorted(readings["time_ns"].to_numpy(), [start_ns, end_ns])
+            frames += [readings[slice(*rows)]] if rows[0] < rows[1] else []
+        return joined(frames).reset_index(drop=True) if frames else None
+
+    def around(self, start_ns: int, end_ns: int) -> pd.DataFrame:
+        """The readings from start to end, and at least the nearest on either side."""
+        first, after = self._reaching(start_ns, end_ns + 1)
+        return joined(chunk.load() for chunk in self.chunks[max(first - 1, 0) : after + 1])
+
+    def changed(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "Stream":
+        return Stream([chunk.changed(change) for chunk in self.chunks])
+
+    def _reaching(self, start_ns: int, end_ns: int) -> tuple[int, int]:
+        return (
+            bisect_left(self.chunks, start_ns, key=lambda chunk: chunk.last_ns),
+            bisect_left(self.chunks, end_ns, key=lambda chunk: chunk.first_ns),
+        )

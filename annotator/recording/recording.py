@@ -1,0 +1,71 @@
+"""Everything that one person's phone logged, in one form whatever app wrote it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Ints
+from annotator.audit import Audit
+from annotator.clock import Clock
+from annotator.labels.spans import no_spans
+
+GRAVITY_M_S2 = 9.80665
+_XYZ = {"x": "float64", "y": "float64", "z": "float64"}
+
+# Each stream also has `time_ns`, and is sorted by it.
+STREAM_COLUMNS: dict[str, dict[str, str]] = {
+    "acc": {**_XYZ, "has_gravity": "bool"},
+    "mag": _XYZ,
+    # A row is a clip, or the piece of a continuous recording that begins `start_s` into `file`.
+    "audio": {
+        "duration_s": "float64",
+        "file": "object",
+        "start_s": "float64",
+        "continuous": "bool",
+    },
+    "loudness": {"dbfs": "float64"},
+    "gps": dict.fromkeys(["latitude", "longitude", "accuracy_m", "speed_m_s"], "float64"),
+    # A scan is the rows that share a time. An empty `network` is a scan that found nothing.
+    "wifi": {"network": "str", "dbm": "float64"},
+}
+
+
+@dataclass
+class Recording:
+    """One person's readings and labels: in UTC, in m/s² with gravity, and with Android's signs.
+
+    Attributes
+    ----------
+    user : str
+        Whose they are.
+    streams : dict of DataFrame
+        Each sensor's readings, sorted by `time_ns`.
+    spans : DataFrame
+        The labelled stretches [start_ns, end_ns), sorted and never overlapping. Their
+        `labelled_ns` is when a prompt was answered, and the least int64 for any other label.
+    interactions : ndarray of shape (n, 2)
+        The first and last instant of each handling of the phone to answer a prompt.
+    clock, audit
+        The person's time zones, and the record of what was read and dropped.
+
+    Examples
+    --------
+    >>> [recording] = annotator.read_logs("today.zip")
+    >>> list(recording.stream("acc"))
+    ['time_ns', 'x', 'y', 'z', 'has_gravity']
+    """
+
+    user: str
+    streams: dict[str, pd.DataFrame] = field(default_factory=dict)
+    spans: pd.DataFrame = field(default_factory=no_spans)
+    interactions: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    clock: Clock = field(default_factory=Clock)
+    audit: Audit = field(default_factory=Audit)
+
+    def stream(self, name: str) -> pd.DataFrame:
+        """A stream's readings; an empty table with its columns if the sensor is missing."""
+        if name in self.streams:
+            return self.streams[name]
+        dtypes = {"time_ns": "int64", **STREAM_COLUMNS[name]}
+        return pd.DataFrame(columns=list(dtypes)).astype(dtypes)

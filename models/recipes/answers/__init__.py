@@ -1,0 +1,1 @@
+"""Builds answers.npz from public data."""

@@ -1,0 +1,37 @@
+"""What the answer scorer learns from: real lives, predicted from each person's other days."""
+
+import pandas as pd
+
+from models.recipes.answers.fitting import Person
+from semctx.config import load_config
+from semctx.evaluation.splits import Fold, split_table
+from semctx.parallel import each
+from semctx.sources.opening import Source, load_table
+from semctx.tables.contract import with_labels
+from semctx.training.train import train_model
+
+
+def held_out_people(source: Source) -> tuple[list[Person], list[str]]:
+    """Each person with the default model's probabilities, and the activities that those are of."""
+    config = load_config()
+    table = with_labels(load_table(source, config), config)
+    activities = sorted(table["activity"].dropna().unique())
+
+    def predict(fold: Fold) -> list[pd.DataFrame]:
+        test = table[fold.test]
+        model = train_model(table[fold.train], config, only=list(test["user"].unique()))
+        both = (model.predict(test, online=online, precision=0.8) for online in (True, False))
+        return [pd.DataFrame(one.probabilities_of(activities), test.index) for one in both]
+
+    folds = each(predict, split_table(table, "days").folds, "Testing on days")
+    online, offline = map(pd.concat, zip(*folds, strict=True))
+    people = [
+        Person(
+            rows,
+            pd.Index(activities).get_indexer(rows["activity"]),
+            online.loc[rows.index].to_numpy(),
+            offline.loc[rows.index].to_numpy(),
+        )
+        for _, rows in table.loc[online.index.sort_values()].groupby("user")
+    ]
+    return people, activities

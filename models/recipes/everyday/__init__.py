@@ -1,0 +1,1 @@
+"""Builds everyday.semctx from public data."""

@@ -1,0 +1,85 @@
+"""Rebuilding the everyday model from the public data sets that it may learn from."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from annotator.arrays import Floats, Ints
+from annotator.logs.reading import open_logs
+from annotator.recording.alignment import align
+from models.recipes.everyday.movement import fit_movement_model
+from models.recipes.everyday.prior import fit_prior
+from models.recipes.everyday.self_reports import with_sound_units
+from models.recipes.everyday.simulated_gait import simulated_gait
+from semctx.config import Config, load_config, with_options
+from semctx.extraction.sensors import extract
+from semctx.features.motion.extrasensory import PIECE_S
+from semctx.features.segments import means, spread_out
+from semctx.model.everyday.model import EverydayModel
+from semctx.model.fitted import FittedModel
+from semctx.model.public import Model
+from semctx.sources.opening import load_table
+from semctx.support.resources import bundled
+from semctx.tables.contract import with_labels
+
+_SCRIPTED = ("qrowd", "motionsense")
+_NOISE_M_S2 = (0.03, 0.2)
+_GENTLER = (0.5, 0.8)
+_SLOW_HZ = 20
+
+
+def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
+    """From the folders extrasensory, qrowd and motionsense, `without` some ExtraSensory people."""
+    recipe, default = load_config(bundled("models") / "everyday.toml"), load_config()
+
+    def lives(config: Config) -> pd.DataFrame:
+        table = with_labels(load_table(data / "extrasensory", config), config)
+        return with_sound_units(table[~table["user"].isin(without)])
+
+    scripted = [
+        with_labels(pd.concat(_scripted(data / name / "accelerometer.parquet", recipe)), recipe)
+        for name in _SCRIPTED
+    ]
+    movement = fit_movement_model(lives(recipe), [*scripted, simulated_gait()])
+    everyday = EverydayModel(movement=movement, prior=fit_prior(lives(default)))
+    config = with_options(default, {"features": recipe.features.model_dump()})
+    return Model(
+        FittedModel(
+            config=config,
+            features=[],
+            activities=[],
+            classifiers={},
+            fallback=None,
+            everyday=everyday,
+        )
+    )
+
+
+def _scripted(logs: Path, recipe: Config) -> Iterator[pd.DataFrame]:
+    """Each person's pieces of 20 s: as recorded, and simulated for a noisier sensor and for a
+    gentler mover at a lower rate. So few phones and people would otherwise be learnt by heart."""
+    rng = np.random.default_rng(0)
+
+    def noisier(xyz: Floats, edges: Ints) -> Floats:
+        size = spread_out(rng.uniform(*_NOISE_M_S2, len(edges) - 1), edges)
+        return xyz + size * rng.normal(size=xyz.shape)
+
+    def gentler(xyz: Floats, edges: Ints) -> Floats:
+        mean = spread_out(means(xyz, edges), edges)
+        return mean + (xyz - mean) * spread_out(rng.uniform(*_GENTLER, len(edges) - 1), edges)
+
+    for person in open_logs(logs, recipe.logs):
+        windows = align(person.whole(), window_s=PIECE_S)
+        readings, edges = windows.recording.stream("acc"), np.unique(windows.edges("acc"))
+        xyz = readings[[*"xyz"]].to_numpy().T
+        as_recorded, noisy, gentle = (
+            readings.assign(**dict(zip("xyz", values, strict=True)))
+            for values in (xyz, noisier(xyz, edges), gentler(xyz, edges))
+        )
+        step = max(int(np.median(np.diff(edges))) // (PIECE_S * _SLOW_HZ), 1)
+        for stream in (as_recorded, noisy, gentle[::step]):
+            recording = replace(windows.recording, streams={"acc": stream})
+            yield extract(replace(windows, recording=recording), recipe.features)

@@ -1,0 +1,1 @@
+"""The classifiers that learn from labels, and how their probabilities are combined."""

@@ -1,0 +1,101 @@
+"""The population model: a forest and a network that learn from all users' labels."""
+
+from typing import Annotated, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+from annotator.arrays import Floats, Ints
+from semctx.classify.learners.network import Network
+from semctx.classify.learners.trees import Trees
+from semctx.classify.scaling import Scaler
+from semctx.classify.thinning import thinned
+from semctx.config import Config
+from semctx.model.ensemble.blend import Members
+from semctx.model.ensemble.inputs import EnsembleInputs
+from semctx.places.known import Places
+from semctx.support.stored import Stored, StoredArray, stored_as
+from semctx.tables.times import bout_numbers
+
+_MOST_ROWS = 40_000
+_MOST_FOREST_ROWS = 15_000
+_TREES = 100
+
+
+class PopulationModel(Stored):
+    """`classes` are the numbers of the activities that it has seen."""
+
+    inputs: Annotated[EnsembleInputs, stored_as("view")]
+    scaler: Scaler
+    classes: StoredArray
+    forest: Trees | None
+    network: Network | None
+
+    @classmethod
+    def fit(
+        cls,
+        table: pd.DataFrame,
+        y: Ints,
+        features: list[str],
+        activities: int,
+        places: dict[str, Places],
+        config: Config,
+    ) -> Self | None:
+        """The table is sorted by user and time, and `y` is -1 where it has no label."""
+        from semctx.support.fitting import ExtraTreesClassifier
+
+        settings, labelled = config.population_model, np.flatnonzero(y >= 0)
+        classes, codes = np.unique(y[labelled], return_inverse=True)
+        if not settings.learners:
+            return None
+        inputs = EnsembleInputs.fit(table, y, features, activities, places, config)
+        kept = thinned(codes, _MOST_ROWS)
+        chosen = np.isin(np.arange(len(table)), labelled[kept])
+        people = table.groupby("user", sort=False).indices.items()
+        X = np.vstack(
+            [inputs.matrix(table.iloc[rows], user)[chosen[rows]] for user, rows in people]
+        )
+        scaler = Scaler.fit(X.astype(float), "standard")
+        X = scaler.transform(X).astype(np.float32)
+        bout = bout_numbers(table.iloc[labelled])
+        weight = np.bincount(bout)[bout] ** (-0.5 if settings.by_bout else 0.0)
+        forest = network = None
+        if "forest" in settings.learners and codes.any():
+            few = thinned(codes[kept], _MOST_FOREST_ROWS)
+            trees = ExtraTreesClassifier(_TREES, min_samples_leaf=3, random_state=0)
+            trees.fit(
+                inputs.for_forest(X)[few], codes[kept[few]], _balanced(weight, codes, kept[few])
+            )
+            forest = Trees.of(trees.estimators_)
+        if "network" in settings.learners and codes.any():
+            weight = _balanced(weight, codes, kept)
+            network = Network.with_dropout(
+                inputs.for_network(X), codes[kept], weight, spared=inputs.user_columns()
+            )
+        return cls(inputs=inputs, scaler=scaler, classes=classes, forest=forest, network=network)
+
+    def members(self, rows: pd.DataFrame, user: str) -> Members:
+        """The learners' probabilities, and how common each activity is for the user and for all."""
+        X = self.scaler.transform(self.inputs.matrix(rows, user))
+        shape = (len(X), len(self.inputs.pooled_profile.counts))
+
+        def probabilities(learner: Trees | Network | None, shown: Floats) -> Floats:
+            result = np.zeros(shape)
+            if learner:
+                result[:, self.classes] = softmax(learner.scores(shown), axis=1)
+            return result
+
+        return {
+            "forest": probabilities(self.forest, self.inputs.for_forest(X)),
+            "network": probabilities(self.network, self.inputs.for_network(X)),
+            "user_prior": np.broadcast_to(self.inputs.profile_of(user).prior(), shape),
+            "population_prior": np.broadcast_to(self.inputs.pooled_profile.prior(), shape),
+        }
+
+
+def _balanced(weight: Floats, y: Ints, kept: Ints) -> Floats:
+    """The kept rows' weights, halfway to each activity counting the same."""
+    wanted = np.sqrt(np.bincount(y, weight))
+    weight = weight[kept] * (wanted / np.bincount(y[kept], weight[kept]))[y[kept]]
+    return weight / weight.mean()

@@ -1,0 +1,97 @@
+"""From the members' probabilities to the model's: blending, smoothing and calibration."""
+
+import pandas as pd
+
+from annotator.arrays import Floats
+from semctx.classify.calibration import Calibration
+from semctx.config import SmoothingSettings
+from semctx.model.abstention import Thresholds
+from semctx.model.ensemble.blend import EnsembleBlend, Members, SmoothingBlend
+from semctx.model.ensemble.missing_sensors import share_lost
+from semctx.support.stored import Stored
+from semctx.temporal.means import fading_means
+from semctx.temporal.smoothing import Chain, vote
+from semctx.temporal.timeline import Timeline
+
+_NEARBY_STEPS = 5
+_LEAST_KEPT = 0.01  # so that a row with no sensor at all still has a likeliest activity
+
+
+class Confidence(Stored):
+    """How far probabilities are softened, and from which confidence an answer is given."""
+
+    calibration: Calibration = Calibration()
+    thresholds: Thresholds | None = None
+
+
+class SmoothingStage(Confidence):
+    """How probabilities are smoothed and calibrated, either with later rows or without them.
+
+    A `strength` of 0 means no HMM. Without a `blend`, the HMM's posterior is taken as it is.
+    `without` has the confidence of rows that lack some sensors, by the name of that set.
+    """
+
+    strength: float = 0.0
+    blend: SmoothingBlend | None = None
+    without: dict[str, Confidence] = {}
+
+    def confidence(self, lacking: str, features: list[str]) -> Confidence:
+        """For rows that lack these of the `features`' sensors."""
+        if not lacking:
+            return self
+        if lacking in self.without:
+            return self.without[lacking]
+        kept = (1 - self.calibration.doubt) * max(1 - share_lost(lacking, features), _LEAST_KEPT)
+        return Confidence(calibration=Calibration(power=self.calibration.power, doubt=1 - kept))
+
+    def smooth(
+        self, raw: Floats, timeline: Timeline, method: str, chain: Chain | None, *, online: bool
+    ) -> Floats:
+        if method == "vote":
+            return vote(raw, timeline)
+        if not (chain and self.strength):
+            return raw
+        if self.blend is None:
+            return chain.smooth(raw, timeline, self.strength, online=online)
+        members = smoothing_members(raw, timeline, chain, self.strength, online=online)
+        return blend_smoothers(self.blend, members)
+
+
+class PostProcessor(Stored):
+    """Without a `blend`, only the user's classifier counts."""
+
+    blend: EnsembleBlend | None = None
+    chain: Chain | None = None
+    offline: SmoothingStage = SmoothingStage()
+    online: SmoothingStage = SmoothingStage()
+
+    def stage(self, online: bool) -> SmoothingStage:
+        return self.online if online else self.offline
+
+    def smooth(
+        self, rows: pd.DataFrame, blended: Floats, settings: SmoothingSettings, online: bool
+    ) -> Floats:
+        timeline = Timeline.of(rows, settings.max_gap_s)
+        return self.stage(online).smooth(
+            blended, timeline, settings.method, self.chain, online=online
+        )
+
+
+def blend_members(blend: EnsembleBlend | None, members: Members) -> Floats:
+    return blend.apply(members) if blend else members["classifier"]
+
+
+def smoothing_members(
+    raw: Floats, timeline: Timeline, chain: Chain, strength: float, *, online: bool
+) -> Members:
+    return {
+        "row": raw,
+        "hmm": chain.smooth(raw, timeline, strength, online=online),
+        "nearby": fading_means(raw, timeline, _NEARBY_STEPS * chain.step_s, online=online),
+    }
+
+
+def blend_smoothers(blend: SmoothingBlend, members: Members) -> Floats:
+    """An activity that was impossible for a row stays so."""
+    smoothed = blend.apply(members) * (members["row"] > 0)
+    return smoothed / smoothed.sum(axis=1, keepdims=True)

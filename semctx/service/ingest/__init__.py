@@ -1,0 +1,1 @@
+"""What phones and people send is checked and stored."""

@@ -1,0 +1,1 @@
+"""Stored readings become minutes, models and contexts."""

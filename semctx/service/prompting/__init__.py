@@ -1,0 +1,1 @@
+"""When a person is asked, and how the question reaches their phone."""

@@ -1,0 +1,1 @@
+"""A study's people, their tokens, and how their part is going."""

@@ -1,0 +1,88 @@
+"""A copy of a study's folder that is safe to make while the server runs."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from annotator.errors import InputError
+from semctx.api.calls import public_call
+from semctx.service.settings import STUDY_FILE
+from semctx.service.store.database import FILE_NAME, database_file
+from semctx.tables.outputs import PathLike, check_new_folder, whole_folder
+
+
+@public_call
+def backup(data: PathLike, out: PathLike) -> None:
+    """Copy the service's database, as it is at one instant, with its study.toml.
+
+    The server may be running.
+
+    Parameters
+    ----------
+    data : path
+        The service's folder.
+    out : path
+        A new folder.
+
+    Returns
+    -------
+    None
+        The checked copy is written to `out`.
+
+    Examples
+    --------
+    >>> token = semctx.Accounts("live").add("ann")
+    >>> semctx.backup("live", "copy")
+    >>> Path("copy/semctx.sqlite").exists()
+    True
+    """
+    _copy(data, out)
+
+
+@public_call
+def restore(backup: PathLike, data: PathLike) -> None:
+    """Check a backup, and make a new folder for the service from it.
+
+    Parameters
+    ----------
+    backup : path
+        A folder from `semctx.backup`.
+    data : path
+        The new folder. Tokens and links are as valid in it as they were at the backup.
+
+    Returns
+    -------
+    None
+        The service can now be started on `data`.
+
+    Examples
+    --------
+    >>> token = semctx.Accounts("live").add("ann")
+    >>> semctx.backup("live", "copy")
+    >>> semctx.restore("copy", "again")
+    >>> semctx.Accounts("again").names()
+    ['ann']
+    """
+    _copy(backup, data)
+
+
+def _copy(folder: PathLike, out: PathLike) -> None:
+    source = database_file(folder)
+    check_new_folder(out)
+    with whole_folder(out) as draft:
+        (draft / FILE_NAME).touch(mode=0o600)
+        try:
+            with closing(sqlite3.connect(source)) as original:
+                original.execute("VACUUM INTO ?", (str((draft / FILE_NAME).absolute()),))
+            with closing(sqlite3.connect(draft / FILE_NAME)) as copy:
+                [verdict] = copy.execute("PRAGMA quick_check(1)").fetchone()
+                copy.execute("SELECT 1 FROM users")
+                copy.execute("PRAGMA journal_mode = WAL")
+        except sqlite3.Error as error:
+            verdict = error
+        if verdict != "ok":
+            raise InputError(f"{source} cannot be copied: {verdict}.")
+        if (settings := source.with_name(STUDY_FILE)).is_file():
+            shutil.copy(settings, draft)
+    Path(out).chmod(0o700)

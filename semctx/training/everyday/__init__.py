@@ -1,1 +1,0 @@
-"""Building the everyday model from public data, and a person's model on top of it."""
