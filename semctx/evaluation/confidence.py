@@ -26,27 +26,29 @@ def calibration_error(predictions: pd.DataFrame) -> float:
 
 
 def precision_by_coverage(predictions: pd.DataFrame) -> pd.Series:
-    """The precision when only the surest rows are answered, by their share of all."""
+    """The precision of only the surest rows, by their share of all rows."""
     right = (predictions["truth"] == predictions["activity"]).groupby(predictions["confidence"])
     totals = right.agg(["sum", "size"]).iloc[::-1].cumsum()
     return (totals["sum"] / totals["size"]).set_axis(totals["size"] / len(predictions))
 
 
 def best_coverage(predictions: pd.DataFrame, precision: float) -> float:
-    """With the threshold set in hindsight."""
+    """The largest share of rows that reaches the precision, with a threshold set in hindsight."""
     curve = precision_by_coverage(predictions)
     return float(curve.index[curve >= precision].to_numpy().max(initial=0))
 
 
-def answer_scores(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, dict[str, Any]]:
-    """The share and precision of each kind of answer, with the thresholds that training set."""
-    answer, truth = predictions["answer"], predictions["truth"]
-    by_activity = answer == predictions["activity"]
+def sure_guess_scores(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, dict[str, Any]]:
+    """How often the `answer` column names an activity, or only a group, and how often rightly."""
+    guess = predictions["answer"]
+    truth = predictions["truth"]
+    names_activity = guess == predictions["activity"]
+    names_group = ~names_activity & (guess != UNKNOWN)
     kinds = {
-        "activity": (answer == truth)[by_activity],
-        "group": (answer == taxonomy.group_of(truth))[~by_activity & (answer != UNKNOWN)],
+        "activity": (guess == truth)[names_activity],
+        "group": (guess == taxonomy.group_of(truth))[names_group],
     }
     return {
-        kind: {"share": len(right) / len(answer), "precision": right.mean() if len(right) else None}
+        kind: {"share": len(right) / len(guess), "precision": right.mean() if len(right) else None}
         for kind, right in kinds.items()
     }
