@@ -1,6 +1,7 @@
 """The feature table: a plain DataFrame, checked once on entry.
 
 It has user, time and end (UTC), utc_offset_s (NaN if unknown), any labels, then the features.
+Its labels are normalised on entry, as those of logs are, so nothing later needs to tidy them.
 """
 
 import re
@@ -12,7 +13,7 @@ import pandas as pd
 from annotator.arrays import Floats
 from annotator.clock import MINUTE, NO_TIME, to_datetimes
 from annotator.errors import DataWarning, InputError, listed
-from annotator.labels.normaliser import normal_labels
+from annotator.labels.normaliser import normal_labels, with_normal_labels
 from annotator.settings import ReadSettings
 from annotator.tables import Table
 from annotator.tables.table import is_text
@@ -22,7 +23,6 @@ from semctx.config import Config
 from semctx.tables.columns import (
     FEATURE_PREFIXES,
     FINGERPRINT_COLUMN,
-    INDEX_COLUMNS,
     LABEL_COLUMNS,
     LABELLED_AT,
     MICRO_PREFIX,
@@ -32,41 +32,40 @@ from semctx.tables.columns import (
 TEXT_COLUMNS = "user|activity|location|companions|place.access_points"
 _FEATURE = f"({'|'.join(map(re.escape, FEATURE_PREFIXES))}).*"
 KNOWN_COLUMNS = f"time|end|labelled_at|{TEXT_COLUMNS}|{_FEATURE}"
+_MOST_DEGREES = {"place.latitude": 90, "place.longitude": 180}
 
 
 def index_of(table: Table, settings: ReadSettings) -> pd.DataFrame:
     """The INDEX_COLUMNS of any table of windows."""
     table.require(["time"] if settings.user else ["user", "time"])
-    user = (
-        table.text("user")
-        if "user" in table
-        else pd.Series([settings.user] * len(table), dtype="str")
-    )
-    if (user == "").any():
-        table.fail("user", (user == "").to_numpy(), "names no user")
+    user = _users(table, settings)
     times = read_times(table, "time", settings)
     start = require_times(table, times)
-    end = (
-        require_times(table, read_times(table, "end", settings))
-        if "end" in table
-        else start + MINUTE
-    )
+    end = start + MINUTE
+    if "end" in table:
+        end = require_times(table, read_times(table, "end", settings))
     if (end <= start).any():
         table.fail("end", end <= start, "is not after the row's time")
     offset_s = times.offsets_s()
     if "utc_offset_s" in table:
         stated = table.numbers("utc_offset_s")
-        offset_s = np.where(np.isnan(stated) & bool(settings.zone), offset_s, stated)
+        # An empty cell means that the local time is unknown, unless a time zone was given.
+        offset_s = np.where(np.isnan(stated), offset_s, stated) if settings.zone else stated
     for remark in table.remarks():
         warnings.warn(remark, DataWarning, stacklevel=1)
-    columns = (user, to_datetimes(start), to_datetimes(end), offset_s)
-    return pd.DataFrame(dict(zip(INDEX_COLUMNS, columns, strict=True)))
+    return pd.DataFrame(
+        {
+            "user": user,
+            "time": to_datetimes(start),
+            "end": to_datetimes(end),
+            "utc_offset_s": offset_s,
+        }
+    )
 
 
 def feature_table(table: Table, settings: ReadSettings) -> pd.DataFrame:
     """A table from a file or a user's DataFrame, in the form described above."""
-    features = [key for key in table.names if key.startswith(FEATURE_PREFIXES)]
-    if not features:
+    if not any(key.startswith(FEATURE_PREFIXES) for key in table.names):
         raise InputError(
             f"{table.source} has no features: their names start with {listed(FEATURE_PREFIXES)} "
             f"Its columns are {listed(table.names.values())}."
@@ -74,24 +73,21 @@ def feature_table(table: Table, settings: ReadSettings) -> pd.DataFrame:
     if not len(table):
         raise InputError(f"{table.source} has no rows.")
     labels = {key: table.text(key) for key in LABEL_COLUMNS if key in table}
-    numbers = [*features, *(key for key in table.names if key.startswith(MICRO_PREFIX))]
-    values = {key: _measured(table, key) for key in [*numbers, *POSITION_COLUMNS] if key in table}
-    if FINGERPRINT_COLUMN in table:
-        values[FINGERPRINT_COLUMN] = table.text(FINGERPRINT_COLUMN).replace("", None)
-    for key, limit in zip(POSITION_COLUMNS, (90, 180), strict=True):
-        if key in table and (beyond := np.abs(values[key]) > limit).any():
-            table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")
-    given = {LABELLED_AT: _labelled_at(table, settings)} if LABELLED_AT in table else {}
-    frame = index_of(table, settings).join(pd.DataFrame({**labels, **given, **values}))
-    frame[list(labels)] = frame[list(labels)].replace("", None)
+    measurements = _measurements(table)
+    if LABELLED_AT in table:
+        labels[LABELLED_AT] = _labelled_at(table, settings)
+    frame = index_of(table, settings).join(pd.DataFrame({**labels, **measurements}))
+    frame = with_normal_labels(frame, settings.final_aliases)
     return of_user(frame, settings.user, table.source)
 
 
 def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
     """`user` picks one of several people, or says whose the rows are."""
+    if user is None:
+        return table
     users = table["user"].unique()
-    if user is None or len(users) == 1:
-        return table if user is None else table.assign(user=user)
+    if len(users) == 1:
+        return table.assign(user=user)
     if (meant := matching_user(user, users)) is None:
         raise InputError(f"{source} has no user {user!r}. It has {listed(users)}.")
     if meant != user:
@@ -103,6 +99,12 @@ def with_tidy_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
     """Spelt and merged as the config says. Call it once: a second merge could move one again."""
     activity = table.get("activity", pd.Series(None, table.index, "str"))
     activity = normal_labels(activity, config.logs.final_aliases)
+    return table.assign(activity=normal_labels(activity, config.classifier.taxonomy.merge))
+
+
+def with_merged_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """Activities joined as the taxonomy says. Call it once: a second merge could move one again."""
+    activity = table.get("activity", pd.Series(None, table.index, "str"))
     return table.assign(activity=normal_labels(activity, config.classifier.taxonomy.merge))
 
 
@@ -119,8 +121,33 @@ def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -
     return table.sort_values(["user", "time"], kind="stable", ignore_index=True)
 
 
+def _users(table: Table, settings: ReadSettings) -> pd.Series:
+    if "user" not in table:
+        return pd.Series([settings.user] * len(table), dtype="str")
+    user = table.text("user")
+    if (user == "").any():
+        table.fail("user", (user == "").to_numpy(), "names no user")
+    return user
+
+
+def _measurements(table: Table) -> dict[str, Floats | pd.Series]:
+    """The features, then the columns of micro activities, then those of places."""
+    features = [key for key in table.names if key.startswith(FEATURE_PREFIXES)]
+    micro = [key for key in table.names if key.startswith(MICRO_PREFIX)]
+    positions = [key for key in POSITION_COLUMNS if key in table]
+    numbers = {key: _measured(table, key) for key in features + micro + positions}
+    for key in positions:
+        beyond = np.abs(numbers[key]) > _MOST_DEGREES[key]
+        if beyond.any():
+            table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")
+    if FINGERPRINT_COLUMN not in table:
+        return {**numbers}
+    return {**numbers, FINGERPRINT_COLUMN: table.text(FINGERPRINT_COLUMN).replace("", None)}
+
+
 def _labelled_at(table: Table, settings: ReadSettings) -> pd.Series:
-    time_ns, column = np.full(len(table), NO_TIME), table.column(LABELLED_AT)
+    column = table.column(LABELLED_AT)
+    time_ns = np.full(len(table), NO_TIME)
     stated = np.asarray(table.text(LABELLED_AT) != "" if is_text(column) else column.is_valid())
     if stated.any():
         time_ns = read_times(table, LABELLED_AT, settings).ns
