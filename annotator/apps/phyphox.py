@@ -14,7 +14,7 @@ from annotator.readers.gravity import (
     add_with_gravity,
     gravity_stream,
     store_acceleration,
-    unit_by_gravity,
+    unit_of_log,
 )
 from annotator.readers.reader import LogFiles, Reader
 from annotator.readers.rows import Log, Rows
@@ -133,7 +133,7 @@ def _add_motion(
         for rows in rows_of(kind, "acc"):
             xyz = read_axes(rows, axes[kind])
             # An iPhone's linear acceleration, once renamed, can be told only by its size.
-            has_gravity = kind == "acc" and unit_by_gravity(rows, axes[kind], xyz) == "m/s²"
+            has_gravity = kind == "acc" and unit_of_log(rows, axes[kind], xyz) == "m/s²"
             store_acceleration(rows, xyz, has_gravity=has_gravity)
 
 

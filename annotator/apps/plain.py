@@ -158,7 +158,7 @@ def _add_acceleration(rows: Rows, file: File, layout: Layout) -> None:
         unit=(given.unit and given.unit.replace("2", "²")) or stated_unit(axes[0]),
         sign=sign,
         # Sensor Logger's own tables have this column, under whatever name they were saved.
-        g_is_ios="seconds_elapsed" in rows.table and not is_app,
+        g_is_ios="seconds_elapsed" in rows.table and not is_app and sign > 0,
         may_be_linear=is_app or bool(re.search(_LINEAR, f"{file.stem} {axes[0]}")),
         unit_is_setting=bool(given.unit) and not is_app,
     )

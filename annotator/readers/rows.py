@@ -10,6 +10,7 @@ from annotator.audit import Entry
 from annotator.clock import EARLIEST, LATEST, NO_TIME, Clock
 from annotator.errors import InputError, counted
 from annotator.files.uses import note_use
+from annotator.readers import rules
 from annotator.recording.builder import RecordingBuilder
 from annotator.tables import Pieces, Table
 from annotator.tables.table import CUT_OFF
@@ -121,8 +122,8 @@ class Rows:
         """NaN where unknown, which apps also write as a negative number."""
         if key is None or key not in self.table:
             return np.full(len(self.table), np.nan)
-        values = self.table.loose_numbers(key)[0]
-        return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
+        values, _ = self.table.loose_numbers(key)
+        return rules.unknown_as_nan(values)
 
     def store(self, **values: object) -> None:
         rows = slice(None) if self.keep.all() else self.keep

@@ -8,9 +8,9 @@ import numpy as np
 from annotator.arrays import Floats, Ints
 from annotator.clock import SECOND
 from annotator.errors import InputError
+from annotator.readers import rules
 from annotator.readers.rows import Rows
 
-_ANDROID_NO_ID, _ANDROID_NO_SIGNAL = "02:00:00:00:00:00", -127
 _CROWD = 300
 _STALE_S = -1.0
 _SPEED_UNITS_M_S = {"km[/_ ]?h|kph": 1 / 3.6, "mph": 0.44704, "knots?|kn": 0.514444}
@@ -51,7 +51,7 @@ def add_fixes(
     """`columns` names the table's latitude and longitude, and its accuracy and speed if any."""
     north, east = str(columns["latitude"]), str(columns["longitude"])
     latitude, longitude = rows.numbers(north), rows.numbers(east)
-    rows.drop((latitude == 0) & (longitude == 0), "no fix")
+    rows.drop(rules.is_no_fix(latitude, longitude), "no fix")
     beyond_pole = np.abs(latitude) > 90
     swapped = beyond_pole.any() and not (np.abs(longitude) > 90).any()
     hint = ", so latitude and longitude seem swapped" if swapped else ""
@@ -91,12 +91,11 @@ def _outruns_positions(time_ns: Ints, latitude: Floats, longitude: Floats, speed
 
 
 def add_scans(rows: Rows, network_key: str, signal_key: str) -> None:
-    network = rows.table.text(network_key).str.lower().to_numpy()
+    network = rules.network_ids(rows.table.text(network_key))
     dbm, unreadable = rows.table.loose_numbers(signal_key)
     rows.reject(signal_key, unreadable, "is not a number")
-    hidden = (network == _ANDROID_NO_ID) | (dbm <= _ANDROID_NO_SIGNAL)
-    rows.drop(hidden, "Android withheld the network")
-    rows.drop((network == "") != np.isnan(dbm), "a value is missing")
+    rows.drop(rules.is_withheld(network, dbm), "Android withheld the network")
+    rows.drop(rules.is_half_a_sighting(network, dbm), "a value is missing")
     if rows.is_first and (dbm[rows.keep] > 0).sum() > rows.keep.sum() / 2:
         raise InputError(
             f"{rows.table.where(signal_key, dbm > 0)} is not a signal strength in dBm, which "

@@ -13,8 +13,7 @@ from annotator.clock import NO_TIME, SECOND, to_datetimes
 from annotator.errors import InputError
 from annotator.labels.spans import ANSWER_COLUMNS, no_spans, span_at, window_labels
 from annotator.recording.recording import Recording
-
-_COUNTED_STREAMS = ("acc", "audio", "gps", "wifi")
+from annotator.recording.sensors import SENSORS
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,10 @@ class Windows:
 
     def records(self) -> pd.DataFrame:
         """One record a window: its labels, and how many readings of each sensor it holds."""
-        counts = {f"n_{stream}": np.diff(self.edges(stream)) for stream in _COUNTED_STREAMS}
-        counts["n_audio"] += np.diff(self.edges("loudness"))
+        counts: dict[str, Ints] = {}
+        for stream, sensor in SENSORS.items():
+            if column := sensor.counted_in:
+                counts[column] = counts.get(column, 0) + np.diff(self.edges(stream))
         labels = self.labels[list(ANSWER_COLUMNS)]
         return self.index().drop(columns="end").join(labels).assign(**counts)
 

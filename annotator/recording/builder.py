@@ -15,10 +15,10 @@ from annotator.labels.spans import as_spans
 from annotator.recording.chunks import FileReadings, Stream
 from annotator.recording.day_batches import LongRecording
 from annotator.recording.duplicates import in_order_once
-from annotator.recording.recording import STREAM_COLUMNS, Recording
+from annotator.recording.recording import Recording
+from annotator.recording.sensors import is_motion, with_defaults
 from annotator.settings import ReadSettings
 
-_DEFAULTS = {"has_gravity": True, "start_s": 0.0, "continuous": False}
 _RATE_SAMPLES = 50_000
 
 
@@ -47,10 +47,7 @@ class RecordingBuilder:
         Those of the same `origin` as the last are the next piece of one file.
         """
         if len(time_ns):
-            columns = {
-                name: values.get(name, _DEFAULTS.get(name, np.nan))
-                for name in STREAM_COLUMNS[stream]
-            }
+            columns = with_defaults(stream, values)
             parts = self.parts.setdefault(stream, [])
             if not (origin and parts and parts[-1].origin is origin):
                 parts.append(FileReadings(origin))
@@ -156,7 +153,7 @@ def sampling_rate_hz(time_ns: Ints) -> float:
 
 
 def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
-    for name in sorted(streams.keys() & {"acc", "mag"}):
+    for name in sorted(filter(is_motion, streams)):
         rate = sampling_rate_hz(streams[name].head(_RATE_SAMPLES)["time_ns"].to_numpy())
         if rate > 1:
             recording.audit.note(name, f"sampled at {rate:.0f} Hz")

@@ -18,8 +18,8 @@ from annotator.recording.chunks import (
     joined,
     sharing_times,
 )
+from annotator.recording.sensors import is_motion
 
-_MOTION_STREAMS = ("acc", "mag")
 _ROWS_PER_LAP = 20
 _PART = "part"
 
@@ -31,23 +31,22 @@ def in_order_once(stream: str, parts: Sequence[FileReadings], audit: Audit) -> S
     going_back = (later.opening_ns < earlier.closing_ns for earlier, later in pairwise(parts))
     if any(part.laps for part in parts) or any(going_back):
         audit.note(stream, "rows were out of order, and are sorted")
-    is_motion = stream in _MOTION_STREAMS
     chunks: list[Chunk] = []
     turns, latest = 0, -1
     for group in sharing_times(parts):
         numbers = np.array([group[0][0]])
-        if _is_tidy(group, coarse=is_motion and parts[numbers[0]].coarse):
+        if _is_tidy(group, coarse=is_motion(stream) and parts[numbers[0]].coarse):
             chunks += [chunk for _, chunk in group]
         else:
             readings = _loaded(group)
-            again = _repeated(readings, parts if is_motion else None)
+            again = _repeated(readings, parts if is_motion(stream) else None)
             audit.drop(stream, "duplicate", readings["time_ns"].to_numpy()[again])
             readings = readings[~again].sort_values("time_ns", kind="stable", ignore_index=True)
             numbers = readings[_PART].to_numpy()
             chunks += chunks_of(readings.drop(columns=[_PART, LAP]))
         turns += int(changes(np.append(latest, numbers))[1:].sum())
         latest = numbers[-1]
-    if is_motion and turns > 3 * len(parts):
+    if is_motion(stream) and turns > 3 * len(parts):
         audit.warn(
             stream,
             "Two files hold different readings of the same time. If they come from two phones, "

@@ -9,26 +9,8 @@ from annotator.arrays import Ints
 from annotator.audit import Audit
 from annotator.clock import Clock
 from annotator.labels.spans import no_spans
-
-GRAVITY_M_S2 = 9.80665
-_XYZ = {"x": "float64", "y": "float64", "z": "float64"}
-
-# Each stream also has `time_ns`, and is sorted by it.
-STREAM_COLUMNS: dict[str, dict[str, str]] = {
-    "acc": {**_XYZ, "has_gravity": "bool"},
-    "mag": _XYZ,
-    # A row is a clip, or the piece of a continuous recording that begins `start_s` into `file`.
-    "audio": {
-        "duration_s": "float64",
-        "file": "object",
-        "start_s": "float64",
-        "continuous": "bool",
-    },
-    "loudness": {"dbfs": "float64"},
-    "gps": dict.fromkeys(["latitude", "longitude", "accuracy_m", "speed_m_s"], "float64"),
-    # A scan is the rows that share a time. An empty `network` is a scan that found nothing.
-    "wifi": {"network": "str", "dbm": "float64"},
-}
+from annotator.recording.sensors import GRAVITY_M_S2 as GRAVITY_M_S2
+from annotator.recording.sensors import SENSORS
 
 
 @dataclass
@@ -67,5 +49,5 @@ class Recording:
         """A stream's readings; an empty table with its columns if the sensor is missing."""
         if name in self.streams:
             return self.streams[name]
-        dtypes = {"time_ns": "int64", **STREAM_COLUMNS[name]}
+        dtypes = {"time_ns": "int64", **SENSORS[name].columns}
         return pd.DataFrame(columns=list(dtypes)).astype(dtypes)

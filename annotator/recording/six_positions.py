@@ -8,10 +8,11 @@ import pandas as pd
 from annotator.clock import SECOND
 from annotator.errors import InputError, listed
 from annotator.recording.day_batches import LongRecording
-from annotator.recording.recording import GRAVITY_M_S2, Recording
+from annotator.recording.recording import Recording
+from annotator.recording.sensors import GRAVITY_M_S2, XYZ
 from annotator.settings import ReadSettings, SensorCalibration
 
-_AXES = ["x", "y", "z"]
+_AXES = list(XYZ)
 _STILL_M_S2 = 0.1
 _FEWEST_SAMPLES = 4
 _FEWEST_SECONDS = 2

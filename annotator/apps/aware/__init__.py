@@ -13,6 +13,7 @@ from annotator.files.uses import note_use
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.reader import LogFiles, Reader
 from annotator.readers.rows import Log, Rows
+from annotator.readers.rules import network_ids
 from annotator.readers.streams import add_fixes, add_magnetism, add_scans
 from annotator.readers.surveys import add_prompts
 from annotator.recording.builder import RecordingBuilder
@@ -134,7 +135,7 @@ def _add(rows: Rows) -> None:
         if "rssi" in table:
             add_scans(rows, "bssid", "rssi")
         else:  # the connected network, which is all that an iPhone tells
-            rows.store(network=table.text("bssid").str.lower().to_numpy())
+            rows.store(network=network_ids(table.text("bssid")))
     else:
         if "label" in table:
             rows.drop(table.text("label").str.lower().isin(_NO_FIX).to_numpy(), "no fix")

@@ -2,11 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from annotator.apps.sensor_logger.export import ANNOTATION, METADATA, SensorLoggerExport, pauses_in
 from annotator.apps.sensor_logger.json_export import is_json_export, json_tables
-from annotator.apps.sensor_logger.sensors import SENSORS, Export
+from annotator.apps.sensor_logger.sensors import (
+    ACCELEROMETER,
+    GRAVITY,
+    LOGGED_SENSORS,
+    MICROPHONE,
+    TOTAL_ACCELERATION,
+)
 from annotator.clock import Clock
 from annotator.files.audio import AUDIO_SUFFIXES, started_ns
 from annotator.files.file import File, by_folder
@@ -21,6 +29,16 @@ from annotator.tables import Pieces, header_of, read_pieces
 _KNOWN = "time|seconds_elapsed|[xyz]|text|platform|version|device name|appversion"
 _NOT_THE_PHONE = r"(watch|wrist|headphone|linear|user)[ _-]?$"
 _TEXT = "text|s?sid|bssid"
+# In the order in which they are read, so the best source of acceleration comes first.
+_TABLES = (*(sensor.key for sensor in LOGGED_SENSORS), ANNOTATION.key, METADATA)
+_ACCELERATION = {sensor.key for sensor in LOGGED_SENSORS if sensor.stream == "acc"}
+
+
+class _FileName(NamedTuple):
+    """`run1Location.csv` has the prefix `run1` and the table `location`."""
+
+    prefix: str
+    table: str
 
 
 def _is_its_table(file: File, settings: ReadSettings) -> bool:
@@ -28,86 +46,91 @@ def _is_its_table(file: File, settings: ReadSettings) -> bool:
     return {"time", "seconds_elapsed"} <= header or {"platform", "device name"} <= header
 
 
-def _named(file: File) -> tuple[str, str]:
-    """What stands before the sensor in a name such as `run1Location`, and that sensor."""
+def _name_of(file: File) -> _FileName:
     name = original_name(file)
-    sensor = max((s for s in SENSORS if name.endswith(s)), key=len, default="")
-    prefix = name.removesuffix(sensor)
-    return ("", name) if not sensor or re.search(_NOT_THE_PHONE, prefix) else (prefix, sensor)
+    table = max((table for table in _TABLES if name.endswith(table)), key=len, default="")
+    prefix = name.removesuffix(table)
+    if not table or re.search(_NOT_THE_PHONE, prefix):
+        return _FileName("", name)
+    return _FileName(prefix, table)
 
 
 def _is_sound(file: File) -> bool:
-    return file.suffix in AUDIO_SUFFIXES and _named(file)[1] == "microphone"
+    return file.suffix in AUDIO_SUFFIXES and _name_of(file).table == MICROPHONE.key
+
+
+def _longest_prefix(file: File, prefixes: set[str]) -> str | None:
+    return max(filter(original_name(file).startswith, prefixes), key=len, default=None)
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
     for folder, beside in by_folder(files).items():
-        sounds = list(filter(_is_sound, beside))
-        named = {f: _named(f) for f in beside}
         prefixes = {
-            p
-            for f, (p, sensor) in named.items()
-            if sensor in SENSORS and _is_its_table(f, settings)
+            _name_of(file).prefix
+            for file in beside
+            if _name_of(file).table in _TABLES and _is_its_table(file, settings)
         }
         for prefix in sorted(prefixes):
             # Its other sensors, and those that logged nothing, belong to the export too.
-            own = [
-                f
-                for f in beside
-                if max(
-                    (p for p in prefixes if original_name(f).startswith(p)), key=len, default=None
-                )
-                == prefix
-            ]
+            own = [file for file in beside if _longest_prefix(file, prefixes) == prefix]
             tables = [
-                f for f in own if f.suffix == ".csv" and (not f.size or _is_its_table(f, settings))
+                file
+                for file in own
+                if file.suffix == ".csv" and (not file.size or _is_its_table(file, settings))
             ]
-            yield LogFiles(
-                folder or tables[0].path,
-                tables + [f for f in own if f in sounds],
-                is_folder=bool(folder),
-            )
+            path = folder or tables[0].path
+            yield LogFiles(path, [*tables, *filter(_is_sound, own)], is_folder=bool(folder))
         exports = list(filter(is_json_export, beside))
-        yield from (LogFiles(file.path, [file, *sounds[: len(exports) == 1]]) for file in exports)
+        # Beside several exports, it cannot be told whose a sound is.
+        sounds = list(filter(_is_sound, beside)) if len(exports) == 1 else []
+        yield from (LogFiles(file.path, [file, *sounds[:1]]) for file in exports)
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     builder = RecordingBuilder()
-    tables = _tables(source, builder, settings)
-    export = Export(
-        builder, {sensor: table for sensor, table in tables.items() if len(table)}, settings
-    )
-    for sound in one_of_each(
-        (f for f in source.files if _is_sound(f) and f.size), builder.audit
-    ).values():
-        start = np.array([export.start_ns() or started_ns(sound)])
-        builder.audit.read("audio", start)
-        builder.clocks.append(Clock.in_zone(export.settings.zone, start))
-        add_paused_sound(builder, int(start[0]), sound, *export.pauses_ns())
+    tables = _tables(log_files, builder, settings)
+    with_rows = {name: table for name, table in tables.items() if len(table)}
+    export = SensorLoggerExport(builder, with_rows, settings)
+    sounds = [file for file in log_files.files if _is_sound(file) and file.size]
+    for sound in one_of_each(sounds, builder.audit).values():
+        _add_sound(export, sound)
     export.add_sensors(loudness="audio" not in builder.parts)
     export.add_marks()
     if "acc" not in builder.parts:
-        builder.audit.warn("acc", f"{'/'.join(source.path)} has no accelerometer readings.")
+        builder.audit.warn("acc", f"{'/'.join(log_files.path)} has no accelerometer readings.")
     yield builder
 
 
+def _add_sound(export: SensorLoggerExport, sound: File) -> None:
+    start_ns = export.start_ns() or started_ns(sound)
+    export.builder.audit.read("audio", np.array([start_ns]))
+    export.builder.clocks.append(Clock.in_zone(export.settings.zone, np.array([start_ns])))
+    heard_ns = export.loudness_times_ns()
+    until_ns = int(heard_ns.max(initial=0))
+    add_paused_sound(export.builder, int(start_ns), sound, pauses_in(heard_ns), until_ns)
+
+
 def _tables(
-    source: LogFiles, builder: RecordingBuilder, settings: ReadSettings
+    log_files: LogFiles, builder: RecordingBuilder, settings: ReadSettings
 ) -> dict[str, Pieces]:
-    if source.files[0].suffix == ".json":
-        note_use(str(source.files[0]), "the whole recording")
-        return json_tables(source.files[0], builder.audit, settings.encoding)
-    files = one_of_each((f for f in source.files if f.size and not _is_sound(f)), builder.audit)
-    files = {_named(file)[1]: file for file in files.values()}
+    first = log_files.files[0]
+    if first.suffix == ".json":
+        note_use(str(first), "the whole recording")
+        return json_tables(first, builder.audit, settings.encoding)
+    csv_files = [file for file in log_files.files if file.size and not _is_sound(file)]
+    files = {_name_of(file).table: file for file in one_of_each(csv_files, builder.audit).values()}
     tables: dict[str, Pieces] = {}
-    for sensor in SENSORS:
-        has = {name for name, table in tables.items() if len(table) > 1}
-        has_gravity = "totalacceleration" in has or {"accelerometer", "gravity"} <= has
-        if sensor in files and not (has_gravity and sensor in SENSORS[:4]):
-            tables[sensor] = read_pieces(
-                files[sensor], _KNOWN, text=_TEXT, encoding=settings.encoding
-            )
+    for name in _TABLES:
+        is_spare = name in _ACCELERATION and _has_gravity(tables)
+        if name in files and not is_spare:
+            tables[name] = read_pieces(files[name], _KNOWN, text=_TEXT, encoding=settings.encoding)
     return tables
+
+
+def _has_gravity(tables: dict[str, Pieces]) -> bool:
+    # A single row may be only the stale reading with which the app begins a table.
+    has = {name for name, table in tables.items() if len(table) > 1}
+    return TOTAL_ACCELERATION.key in has or {ACCELEROMETER.key, GRAVITY.key} <= has
 
 
 READER = Reader("sensor-logger", find, read)

@@ -1,158 +1,123 @@
-"""Sensor Logger's tables, from CSV or JSON alike, become streams and labels."""
+"""Sensor Logger's sensors, and how readings that are numbers already become our streams.
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from zoneinfo import available_timezones
+export.py applies the same rules to its files, and accounts for each row that it leaves out.
+"""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
 import pandas as pd
 
-from annotator.arrays import Ints
-from annotator.clock import NO_TIME, SECOND
-from annotator.readers.gravity import (
-    add_acceleration,
-    add_with_gravity,
-    gravity_stream,
-    store_acceleration,
+from annotator.readers import rules
+from annotator.recording.sensors import XYZ
+
+
+class LoggedSensor(NamedTuple):
+    """`name` is the app's, and `columns` gives its column for each of our stream's."""
+
+    name: str
+    stream: str
+    columns: Mapping[str, str]
+
+    @property
+    def key(self) -> str:
+        """Its name as pushes spell it, and as files are compared."""
+        return self.name.lower()
+
+
+_AXES = {axis: axis for axis in XYZ}
+TOTAL_ACCELERATION = LoggedSensor("TotalAcceleration", "acc", _AXES)
+ACCELEROMETER = LoggedSensor("Accelerometer", "acc", _AXES)  # without gravity
+GRAVITY = LoggedSensor("Gravity", "acc", _AXES)
+UNCALIBRATED = LoggedSensor("AccelerometerUncalibrated", "acc", _AXES)
+MAGNETOMETER = LoggedSensor("Magnetometer", "mag", _AXES)
+LOCATION = LoggedSensor(
+    "Location",
+    "gps",
+    {
+        "latitude": "latitude",
+        "longitude": "longitude",
+        "accuracy_m": "horizontalAccuracy",
+        "speed_m_s": "speed",
+    },
 )
-from annotator.readers.rows import Log, Rows
-from annotator.readers.streams import add_fixes, add_magnetism, add_scans, drop_stale, read_axes
-from annotator.recording.builder import RecordingBuilder
-from annotator.settings import ReadSettings
-from annotator.spelling import tidy
-from annotator.tables import Pieces
-from annotator.times import read_times, timed
-
-SENSORS = (
-    *("totalacceleration", "accelerometer", "gravity", "accelerometeruncalibrated"),
-    *("magnetometer", "location", "microphone", "wifi", "annotation", "metadata"),
+MICROPHONE = LoggedSensor("Microphone", "loudness", {"dbfs": "dBFS"})
+WIFI = LoggedSensor("WiFi", "wifi", {"network": "bssid", "dbm": "level"})
+LOGGED_SENSORS = (
+    TOTAL_ACCELERATION,
+    ACCELEROMETER,
+    GRAVITY,
+    UNCALIBRATED,
+    MAGNETOMETER,
+    LOCATION,
+    MICROPHONE,
+    WIFI,
 )
-_GPS = {
-    "latitude": "latitude",
-    "longitude": "longitude",
-    "accuracy": "horizontalaccuracy",
-    "speed": "speed",
-}
-_PAUSE_NS = 5 * SECOND
-_SILENCE_DBFS = -100.0
 
 
-@dataclass
-class Export:
-    """One recording. `tables` has those sensors that have any rows."""
-
-    builder: RecordingBuilder
-    tables: Mapping[str, Pieces]
-    user_settings: ReadSettings
-
-    def stated(self, key: str) -> str:
-        metadata = self.tables.get("metadata")
-        return metadata.sample.text(key)[0] if metadata and key in metadata.sample else ""
-
-    @cached_property
-    def settings(self) -> ReadSettings:
-        zone = self.stated("recording timezone")
-        if zone not in available_timezones():
-            return self.user_settings
-        return self.user_settings.model_copy(update={"timezone": zone})
-
-    @cached_property
-    def platform(self) -> str | None:
-        stated = tidy(self.stated("platform"))
-        return next((name for name in ("ios", "android") if name in stated), None)
-
-    def start_ns(self) -> int | None:
-        """When the recording was started: any row's time, less its seconds elapsed."""
-        for table in (pieces.sample for pieces in self.tables.values()):
-            if "seconds_elapsed" in table:
-                time = read_times(table, "time", self.settings).ns
-                elapsed = table.loose_numbers("seconds_elapsed")[0]
-                if len(rows := np.flatnonzero((time != NO_TIME) & ~np.isnan(elapsed))):
-                    return int(time[rows[0]]) - round(elapsed[rows[0]] * SECOND)
+def uncalibrated_unit(platform: str | None) -> str | None:
+    """The uncalibrated accelerometer is the only one that the app leaves in the system's unit."""
+    if platform is None:
         return None
+    return "g" if platform == "ios" else "m/s²"
 
-    def pauses_ns(self) -> tuple[Ints, int]:
-        """The gaps in the logged loudness, in shape (gaps, 2), and when it ends."""
-        pieces = self.tables.get("microphone")
-        found = [
-            np.empty(0, np.int64),
-            *(t.ns for _, t in (timed(pieces, "time", self.settings) if pieces else ())),
-        ]
-        time_ns = np.unique(np.concatenate(found))
-        time_ns = time_ns[time_ns >= (self.start_ns() or 0)]
-        steps = np.diff(time_ns)
-        usual = int(np.median(steps)) if len(steps) else 0
-        before = np.flatnonzero(steps > max(_PAUSE_NS, 3 * usual))
-        return np.column_stack([time_ns[before] + usual, time_ns[before + 1]]), int(
-            time_ns.max(initial=0)
-        )
 
-    def rows(
-        self, sensor: str, stream: str, builder: RecordingBuilder | None = None
-    ) -> Iterator[Rows]:
-        """None at all if the sensor is missing."""
-        if (pieces := self.tables.get(sensor)) is None:
-            return
-        log = Log(builder or self.builder, stream, pieces)
-        for rows in log.each(timed(pieces, "time", self.settings)):
-            drop_stale(rows)
-            yield rows
+def as_stream(
+    sensor: LoggedSensor,
+    readings: pd.DataFrame,
+    platform: str | None,
+    gravity: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """The usable readings, in our units and signs.
 
-    def add_sensors(self, *, loudness: bool) -> None:
-        self._add_acceleration()
-        for rows in self.rows("magnetometer", "mag"):
-            add_magnetism(rows, "xyz")
-        for rows in self.rows("location", "gps"):
-            if _GPS["accuracy"] in rows.table:
-                invalid = rows.table.loose_numbers(_GPS["accuracy"])[0] < 0
-                rows.drop(invalid, "the phone marked the fix as invalid")
-            add_fixes(rows, _GPS)
-        for rows in self.rows("wifi", "wifi"):
-            add_scans(rows, "bssid", "level")
-        for rows in self.rows("microphone", "loudness") if loudness else ():
-            rows.store(dbfs=np.maximum(rows.numbers("dbfs"), _SILENCE_DBFS))
+    `readings` has `time_ns` and the sensor's columns under our names, with the values as the
+    app gave them. So has `gravity`, in order, which serves only the ACCELEROMETER.
+    """
+    match sensor.stream:
+        case "acc":
+            return _acceleration(sensor, readings, platform, gravity)
+        case "gps":
+            return _fixes(readings)
+        case "wifi":
+            return _scans(readings)
+        case "loudness":
+            return readings.assign(dbfs=rules.floored_loudness(readings["dbfs"].to_numpy()))
+    return readings
 
-    def add_marks(self) -> None:
-        """A mark says where an activity starts. It lasts until the next, or the recording's end."""
-        if "annotation" not in self.tables or (extent := self.builder.extent()) is None:
-            return
-        apart = RecordingBuilder()
-        marks = pd.concat(
-            pd.DataFrame({"start_ns": rows.times.ns, "activity": rows.table.text("text")})[
-                rows.keep
-            ]
-            for rows in self.rows("annotation", "labels", apart)
-        ).sort_values("start_ns", kind="stable", ignore_index=True)
-        self.builder.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], extent[1])[1:]))
-        self.builder.audit.entries += [e for e in apart.audit.entries if e.outcome == "warning"]
 
-    def _add_acceleration(self) -> None:
-        has = self.tables.keys()
-        if "totalacceleration" in has:
-            sign = self._sign(needs_platform=False)
-            for rows in self.rows("totalacceleration", "acc"):
-                store_acceleration(rows, read_axes(rows, "xyz"), scale=sign)
-        elif "accelerometeruncalibrated" in has and not {"accelerometer", "gravity"} <= has:
-            sign = self._sign(needs_platform=False)
-            unit = ("g" if sign < 0 else "m/s²") if self.platform else None
-            for rows in self.rows("accelerometeruncalibrated", "acc"):
-                add_acceleration(rows, "xyz", unit=unit, g_is_ios=True)
-        elif "accelerometer" in has:
-            gravity, sign = (
-                gravity_stream(self.rows("gravity", "acc", RecordingBuilder()), "xyz"),
-                self._sign(),
-            )
-            for rows in self.rows("accelerometer", "acc"):
-                add_with_gravity(rows, "xyz", gravity, sign)
+def _acceleration(
+    sensor: LoggedSensor, readings: pd.DataFrame, platform: str | None, gravity: pd.DataFrame | None
+) -> pd.DataFrame:
+    xyz = [readings[axis].to_numpy() for axis in XYZ]
+    scale: float = rules.platform_sign(platform)
+    has_gravity: object = sensor is not ACCELEROMETER
+    if sensor is UNCALIBRATED:
+        unit = rules.unit_by_gravity(xyz) or uncalibrated_unit(platform)
+        scale = rules.platform_sign(rules.platform_of_unit(unit)) * rules.m_s2_per(unit)
+    elif sensor is ACCELEROMETER and gravity is not None:
+        xyz, has_gravity = rules.plus_gravity(readings["time_ns"].to_numpy(), xyz, gravity)
+    x, y, z = (axis * scale for axis in xyz)
+    return readings.assign(x=x, y=y, z=z, has_gravity=has_gravity)
 
-    def _sign(self, *, needs_platform: bool = True) -> int:
-        if needs_platform and not self.platform:
-            self.builder.audit.warn(
-                "acc",
-                f"{self.tables['accelerometer'].sample.source} does not say which kind of phone "
-                "recorded it, so it is read as from Android. An iPhone's axes have the opposite "
-                "signs.",
-            )
-        standardised = self.stated("standardisation").lower() in ("true", "1")
-        return -1 if self.platform == "ios" and not standardised else 1
+
+def _fixes(fixes: pd.DataFrame) -> pd.DataFrame:
+    accuracy_m = fixes["accuracy_m"].to_numpy()
+    no_fix = rules.is_no_fix(fixes["latitude"].to_numpy(), fixes["longitude"].to_numpy())
+    fixes = fixes.assign(
+        accuracy_m=rules.unknown_as_nan(accuracy_m),
+        speed_m_s=rules.unknown_as_nan(fixes["speed_m_s"].to_numpy()),
+    )
+    return fixes[~no_fix & ~rules.is_invalid_fix(accuracy_m)]
+
+
+def _scans(scans: pd.DataFrame) -> pd.DataFrame:
+    network = rules.network_ids(scans["network"].astype("str").str.strip())
+    dbm = scans["dbm"].to_numpy()
+    unusable = rules.is_withheld(network, dbm) | rules.is_half_a_sighting(network, dbm)
+    return scans.assign(network=network)[~unusable]
+
+
+def Export(*arguments: Any) -> Any:
+    from annotator.apps.sensor_logger.export import SensorLoggerExport
+
+    return SensorLoggerExport(*arguments)
