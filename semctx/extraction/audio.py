@@ -1,18 +1,32 @@
-"""The audio columns of a person's windows, measured in other processes in the meantime."""
+"""The measures of the families that read sound. Other processes decode the clips."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
-from annotator.arrays import changes, expand, run_edges
+from annotator.arrays import Floats, Ints, changes, expand, run_edges
 from annotator.files.audio import AUDIO_SUFFIXES
 from annotator.files.file import File
 from annotator.recording.alignment import Windows
-from semctx.extraction.audio_worker import Clip, cached_mel_bank, measure_clips, warm_up
+from semctx.config import Config
+from semctx.extraction.audio_worker import (
+    YAAFE,
+    Clip,
+    SoundMeasure,
+    cached_mel_bank,
+    measure_clips,
+    warm_up,
+)
+from semctx.extraction.measured import Measured
 from semctx.features.audio import yaafe
 from semctx.parallel.processes import in_processes, start_processes
+
+# The stream of sound files.
+CLIPS = "audio"
+# A stream of clips whose sound was not kept. Its columns are time_ns, frames and yaafe.NAMES.
+MEASURED_AUDIO = "measured_audio"
 
 _WINDOWS_AT_ONCE = 20
 # With less sound than this, starting processes would take longer than the work.
@@ -26,35 +40,55 @@ def expect_sound(files: Iterable[File]) -> None:
         start_processes(warm_up)
 
 
-def start_audio_columns(windows: Windows) -> Callable[[], tuple[pd.DataFrame, list[str]]]:
-    """Call the result for the columns, and for remarks on damaged files."""
-    rows = windows.recording.stream("audio")
-    columns, edges = (rows[name].tolist() for name in Clip._fields[1:]), windows.edges("audio")
-    window = expand(np.diff(edges))[0]
-    clips = list(map(Clip, window.tolist(), *columns))
-    # A long recording is decoded from its start, so its pieces stay together.
-    opens = rows["start_s"].to_numpy()[edges[window]] == 0
-    batch = np.maximum.accumulate(np.where(opens, window, 0)) // _WINDOWS_AT_ONCE
-    batches = [clips[first:after] for first, after in pairwise(run_edges(changes(batch)))]
-    if clips:
+def measure_yaafe(windows: Windows, config: Config) -> Measured:
+    """From the best that each window has: its clips, their stored features, or its loudness."""
+    streams = windows.recording.streams
+    if CLIPS in streams:
         cached_mel_bank()  # so that the workers find it on disk
-    much = rows["duration_s"].sum() >= _WORTH_PROCESSES_S
-    heard = in_processes(measure_clips, batches) if much else map(measure_clips, batches)
+    values, remarks = measure_sound(windows, YAAFE, len(yaafe.NAMES))
+    if MEASURED_AUDIO in streams:
+        summaries = np.ascontiguousarray(streams[MEASURED_AUDIO][list(yaafe.NAMES)], float)
+        frames = streams[MEASURED_AUDIO]["frames"].to_numpy(float)
+        for window, rows in _unfilled(values, windows.edges(MEASURED_AUDIO)):
+            values[window] = yaafe.pooled(summaries[rows], frames[rows])
+    if "loudness" in streams:
+        dbfs = streams["loudness"]["dbfs"].to_numpy()
+        for window, rows in _unfilled(values, windows.edges("loudness")):
+            values[window] = yaafe.summarise([yaafe.measure_loudness(dbfs[rows])])
+    return Measured(values, remarks)
 
-    def finish() -> tuple[pd.DataFrame, list[str]]:
-        values, remarks = np.full((len(windows.start_ns), len(yaafe.NAMES)), np.nan), []
-        for features, faults in heard:
-            remarks += faults
-            for window, row in features.items():
-                values[window] = row
-        dbfs, edges = (
-            windows.recording.stream("loudness")["dbfs"].to_numpy(),
-            windows.edges("loudness"),
-        )
-        for window in np.flatnonzero(np.isnan(values).all(axis=1) & (np.diff(edges) > 0)).tolist():
-            values[window] = yaafe.summarise(
-                [yaafe.measure_loudness(dbfs[edges[window] : edges[window + 1]])]
-            )
-        return pd.DataFrame(values, columns=yaafe.NAMES), remarks
 
-    return finish
+def measure_sound(windows: Windows, measure: SoundMeasure, width: int) -> Measured:
+    """Decode each window's clips, and give the `width` values that `measure` makes of them."""
+    values = np.full((len(windows.start_ns), width), np.nan)
+    remarks: list[str] = []
+    work = partial(measure_clips, measure=measure)
+    batches = _clip_batches(windows)
+    total_s = sum(clip.duration_s for batch in batches for clip in batch)
+    results = in_processes(work, batches) if total_s >= _WORTH_PROCESSES_S else map(work, batches)
+    for features, faults in results:
+        remarks += faults
+        for window, row in features.items():
+            values[window] = row
+    return Measured(values, remarks)
+
+
+def _clip_batches(windows: Windows) -> list[list[Clip]]:
+    """The clips of a few windows at a time."""
+    rows = windows.recording.stream(CLIPS)
+    edges = windows.edges(CLIPS)
+    window, _ = expand(np.diff(edges))
+    clips = [
+        Clip(number, row.file, row.start_s, row.duration_s, row.continuous)
+        for number, row in zip(window.tolist(), rows.itertuples(), strict=True)
+    ]
+    # A long recording is decoded from its start, so its pieces stay together.
+    opens_file = rows["start_s"].to_numpy()[edges[window]] == 0
+    batch = np.maximum.accumulate(np.where(opens_file, window, 0)) // _WINDOWS_AT_ONCE
+    return [clips[first:after] for first, after in pairwise(run_edges(changes(batch)))]
+
+
+def _unfilled(values: Floats, edges: Ints) -> Iterator[tuple[int, slice]]:
+    """Each window that has readings of a stream but no values yet, with its rows of that stream."""
+    for window in np.flatnonzero(np.isnan(values).all(axis=1) & (np.diff(edges) > 0)).tolist():
+        yield window, slice(edges[window], edges[window + 1])

@@ -1,6 +1,6 @@
 """Sound files become their windows' features. This runs in workers, so it imports no pandas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from typing import NamedTuple
@@ -26,13 +26,33 @@ class Clip(NamedTuple):
     continuous: bool
 
 
+class SoundMeasure(NamedTuple):
+    """How a family measures sound. Workers import both functions by their names.
+
+    `of_clip` takes a clip's samples at RATE_HZ. `of_window` takes its results for all of a
+    window's clips, and gives that window's values.
+    """
+
+    of_clip: Callable[[Floats], Floats]
+    of_window: Callable[[Sequence[Floats]], Floats]
+
+
 @cache
 def cached_mel_bank() -> Floats:
     """It is kept on disk, because importing librosa would cost each process seconds."""
     path = cache_folder() / f"mel-{RATE_HZ}-{FRAME_SAMPLES}-{BANDS}-{LOWEST_HZ}-{HIGHEST_HZ}"
-    if (data := read_cached(path)) is None:
-        write_cached(path, data := mel_bank().astype("<f4").tobytes())
+    data = read_cached(path)
+    if data is None:
+        data = mel_bank().astype("<f4").tobytes()
+        write_cached(path, data)
     return np.frombuffer(data, "<f4").reshape(BANDS, -1)
+
+
+def _yaafe_frames(samples: Floats) -> Floats:
+    return yaafe.measure_frames(samples, cached_mel_bank())
+
+
+YAAFE = SoundMeasure(of_clip=_yaafe_frames, of_window=yaafe.summarise)
 
 
 def warm_up() -> None:
@@ -40,25 +60,28 @@ def warm_up() -> None:
     import_module("av")
 
 
-def measure_clips(clips: Sequence[Clip]) -> tuple[dict[int, Floats], list[str]]:
+def measure_clips(
+    clips: Sequence[Clip], measure: SoundMeasure
+) -> tuple[dict[int, Floats], list[str]]:
     """The features of each window, all of whose clips are here, and remarks on damaged files."""
     by_file: dict[File, list[Clip]] = {}
     for clip in clips:
         by_file.setdefault(clip.file, []).append(clip)
-    last = {clip.window: clip for pieces in by_file.values() for clip in pieces}
-    heard: dict[int, list[Floats]] = {}
-    features, remarks = {}, []
+    last_clip = {clip.window: clip for pieces in by_file.values() for clip in pieces}
+    unfinished: dict[int, list[Floats]] = {}
+    features = {}
+    remarks = []
     for file, pieces in by_file.items():
         try:
             for clip, samples in zip(pieces, _samples(file, pieces), strict=True):
-                heard.setdefault(clip.window, []).append(
-                    yaafe.measure_frames(samples, cached_mel_bank())
-                )
-                if clip is last[clip.window]:
-                    features[clip.window] = yaafe.summarise(heard.pop(clip.window))
+                unfinished.setdefault(clip.window, []).append(measure.of_clip(samples))
+                if clip is last_clip[clip.window]:
+                    features[clip.window] = measure.of_window(unfinished.pop(clip.window))
         except InputError as error:
             remarks.append(f"{error} Its minutes have no audio features.")
-    return features | {window: yaafe.summarise(frames) for window, frames in heard.items()}, remarks
+    # The last clip of these windows was damaged, so they make do with their other clips.
+    features |= {window: measure.of_window(heard) for window, heard in unfinished.items()}
+    return features, remarks
 
 
 def _samples(file: File, pieces: Sequence[Clip]) -> Iterator[Floats]:

@@ -19,20 +19,20 @@ from annotator.progress import track
 from annotator.recording.alignment import Grid, Windows
 from annotator.recording.day_batches import DayBatches, LongRecording
 from annotator.recording.recording import Recording
-from semctx.config import Config, FeatureSettings, MicroSettings
+from semctx.config import Config
 from semctx.extraction import cache
-from semctx.extraction.micro import micro_columns
-from semctx.extraction.sensors import LOOK_BACK_NS, sensor_columns, table_of
-from semctx.features.audio import yaafe
+from semctx.extraction.audio import CLIPS
+from semctx.extraction.families import Family, families_for, look_back_ns, measure_families
+from semctx.extraction.sensors import table_of
 from semctx.parallel import streamed
+from semctx.tables.columns import INDEX_COLUMNS, REPORT_COLUMNS
 
 # More would only wait for each other, and hold more batches. Sound has processes of its own.
 _MOST_THREADS = 6
-_SOUND_ALONE = {"features": FeatureSettings(sensors=["audio"]), "micro": MicroSettings()}
 
 
 class _Job(NamedTuple):
-    """The windows of one batch, for each shift; or some windows that have only their sound."""
+    """The windows of one batch, for each shift; or a day's windows with only their clips."""
 
     windows: Sequence[Windows]
     is_sound: bool = False
@@ -51,7 +51,8 @@ def extract_batches(
     people = [person if use_labels else person.without_labels() for person in recordings]
     jobs = (job for person in people for job in _jobs_of(person, config))
     results = streamed(partial(_measure, config=config, cached=cached), jobs, _MOST_THREADS)
-    total, any_rows = sum(len(person.batch_starts()) for person in people), False
+    total = sum(len(person.batch_starts()) for person in people)
+    any_rows = False
     with closing(results):
         for table in track(_with_sound(results), "Measuring", total):
             if len(table):
@@ -62,7 +63,9 @@ def extract_batches(
 
 
 def warn_of_lost_labels(recording: Recording, used: Iterable[str], window_s: float) -> list[str]:
-    if not (lost := set(recording.spans["activity"]) - set(used)):
+    """Warn of activities that were reported but label no window, and return the remark."""
+    lost = set(recording.spans["activity"]) - set(used)
+    if not lost:
         return []
     remark = (
         f"{recording.user}: {listed(sorted(lost))} never covers half of a {window_s:g} s "
@@ -76,73 +79,103 @@ def _jobs_of(person: LongRecording, config: Config) -> Iterator[_Job]:
     """Sound goes first and apart, because a long recording cannot be decoded from its middle."""
     shifts_s = np.arange(config.steps_per_window) * config.window_s / config.steps_per_window
     grids = [Grid.of(config.window_s, shift_s) for shift_s in shifts_s.tolist()]
-    shifted = [DayBatches(person, grid, LOOK_BACK_NS, Audit()) for grid in grids]
-    if "audio" in person.streams and "audio" in config.features.sensors:
+    shifted = [DayBatches(person, grid, look_back_ns(), Audit()) for grid in grids]
+    if CLIPS in person.streams and _sound_families(config):
         for batches in shifted:
             yield from (_Job([day], is_sound=True) for day in _days_of_sound(batches.sound()))
     used: set[str] = set()
     for batch in zip(*shifted, strict=True):
-        used.update(batch[0].labels["activity"].dropna())
+        unshifted = batch[0]
+        used.update(unshifted.labels["activity"].dropna())
         yield _Job([_silent(windows) for windows in batch])
     warn_of_lost_labels(person.outline, used, config.window_s)
+
+
+def _sound_families(config: Config) -> list[Family]:
+    return [family for family in families_for(config) if CLIPS in family.streams]
 
 
 def _silent(windows: Windows) -> Windows:
     """Without clips, and without what a worker has no use for."""
     recording = windows.recording
-    streams = {name: rows for name, rows in recording.streams.items() if name != "audio"}
+    streams = {name: rows for name, rows in recording.streams.items() if name != CLIPS}
     return replace(windows, recording=Recording(recording.user, streams, clock=recording.clock))
 
 
 def _days_of_sound(windows: Windows) -> Iterator[Windows]:
     """Each day of UTC; or several together, if one file runs on through midnight."""
-    recording, edges = windows.recording, windows.edges("audio")
-    clips = recording.stream("audio")
+    recording = windows.recording
+    edges = windows.edges(CLIPS)
+    clips = recording.stream(CLIPS)
     # Workers have another working folder.
     clips = clips.assign(file=[replace(file, disk=file.disk.absolute()) for file in clips["file"]])
     begins = changes(windows.start_ns // DAY)
     begins[1:] &= clips["start_s"].to_numpy()[edges[1:-1]] == 0
     for first, after in pairwise(run_edges(begins)):
-        own = {"audio": clips[edges[first] : edges[after]].reset_index(drop=True)}
+        own = {CLIPS: clips[edges[first] : edges[after]].reset_index(drop=True)}
         labels = windows.labels[first:after].reset_index(drop=True)
         day = Recording(recording.user, own, clock=recording.clock)
         yield Windows(day, windows.start_ns[first:after], windows.length_ns, labels)
 
 
 def _with_sound(results: Iterable[_Result]) -> Iterator[pd.DataFrame]:
-    """Each batch, with what was heard in its windows."""
+    """Each batch, with what was heard in its windows. A person's sound precedes their batches."""
     days: list[pd.DataFrame] = []
-    heard, said = None, set()
-    for table, is_sound, remarks in results:
-        for remark in [remark for remark in dict.fromkeys(remarks) if remark not in said]:
-            said.add(remark)
-            warnings.warn(remark, SkippedFileWarning, stacklevel=1)
-        if is_sound:
-            days.append(table.set_index(["user", "time"])[list(yaafe.NAMES)].dropna(how="all"))
+    heard = None
+    said: set[str] = set()
+    for result in results:
+        for remark in result.remarks:
+            if remark not in said:
+                said.add(remark)
+                warnings.warn(remark, SkippedFileWarning, stacklevel=1)
+        if result.is_sound:
+            days.append(_heard_in(result.table))
             continue
         if days:
-            heard, days = pd.concat(days), []
+            heard = pd.concat(days)
+            days = []
         if heard is not None:
-            rows = heard.index.get_indexer(pd.MultiIndex.from_frame(table[["user", "time"]]))
-            table.loc[rows >= 0, heard.columns] = heard.to_numpy()[rows[rows >= 0]]
-        yield table
+            _fill_in(result.table, heard)
+        yield result.table
+
+
+def _heard_in(table: pd.DataFrame) -> pd.DataFrame:
+    """The measured columns by user and time, of the windows whose clips could be decoded."""
+    measured = table.drop(columns=[*INDEX_COLUMNS, *REPORT_COLUMNS])
+    return measured.set_axis(_keys_of(table)).dropna(how="all")
+
+
+def _fill_in(table: pd.DataFrame, heard: pd.DataFrame) -> None:
+    rows = heard.index.get_indexer(_keys_of(table))
+    found = rows >= 0
+    table.loc[found, heard.columns] = heard.to_numpy()[rows[found]]
+
+
+def _keys_of(table: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(table[["user", "time"]])
 
 
 def _measure(job: _Job, config: Config, cached: bool) -> _Result:
-    config = config.model_copy(update=_SOUND_ALONE) if job.is_sound else config
-    found = [_columns(windows, config, cached) for windows in job.windows]
-    tables = [table_of(w, columns) for w, (columns, _) in zip(job.windows, found, strict=True)]
+    families = _sound_families(config) if job.is_sound else families_for(config)
+    measure = _measure_through_cache if cached else measure_families
+    tables = []
+    remarks = []
+    for windows in job.windows:
+        columns, faults = measure(families, windows, config)
+        tables.append(table_of(windows, columns))
+        remarks += faults
     table = pd.concat(tables).sort_values("time", kind="stable", ignore_index=True)
-    return _Result(table, job.is_sound, [remark for _, remarks in found for remark in remarks])
+    return _Result(table, job.is_sound, remarks)
 
 
-def _columns(windows: Windows, config: Config, cached: bool) -> tuple[pd.DataFrame, list[str]]:
-    entry = cache.entry_for(windows, config) if cached else None
-    if entry and (columns := cache.load(entry)) is not None:
+def _measure_through_cache(
+    families: Sequence[Family], windows: Windows, config: Config
+) -> tuple[pd.DataFrame, list[str]]:
+    entry = cache.entry_for(families, windows, config)
+    columns = cache.load(entry)
+    if columns is not None:
         return columns, []
-    columns, remarks = sensor_columns(windows, config.features)
-    if config.micro.upper != "none" and len(columns):
-        columns = columns.join(micro_columns(windows, config.micro))
-    if entry and not remarks:
+    columns, remarks = measure_families(families, windows, config)
+    if not remarks:  # a damaged file must be reported on every run
         cache.store(entry, columns)
     return columns, remarks

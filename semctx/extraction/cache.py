@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,25 +15,22 @@ from annotator.errors import InputError
 from annotator.files.file import File
 from annotator.recording.alignment import Windows
 from semctx.config import Config
+from semctx.extraction.families import Family
 from semctx.support.cache_files import cache_folder, read_cached, write_cached
 from semctx.support.resources import bundled
 
 
-def entry_for(windows: Windows, config: Config) -> Path:
-    """Names, labels and time zones are no part of it: they are added afterwards."""
+def entry_for(families: Iterable[Family], windows: Windows, config: Config) -> Path:
+    """Users' names, labels and time zones are no part of it: they are added afterwards."""
     digest = hashlib.sha256(_code_digest())
+    digest.update(repr([(family.name, family.columns(config)) for family in families]).encode())
     digest.update(config.model_dump_json(include={"features", "micro"}).encode())
     digest.update(np.append(windows.start_ns, windows.length_ns).data)
     for name, readings in sorted(windows.recording.streams.items()):
         digest.update(f"{name} {len(readings)}".encode())
         for column, values in readings.items():
-            if column == "file":
-                digests = {file: _file_digest(file) for file in dict.fromkeys(values)}
-                digest.update(b"".join(digests[file] for file in values))
-            elif column == "network":
-                digest.update(repr(values.tolist()).encode())
-            else:
-                digest.update(np.ascontiguousarray(values).data)
+            digest.update(f"{column} {values.dtype}".encode())
+            digest.update(_content(values))
     return cache_folder() / "features" / digest.hexdigest()
 
 
@@ -44,6 +42,16 @@ def load(entry: Path) -> pd.DataFrame | None:
 
 def store(entry: Path, table: pd.DataFrame) -> None:
     write_cached(entry, table.to_parquet())
+
+
+def _content(column: pd.Series) -> bytes | memoryview:
+    """Numbers as they lie in memory, files by what is in them, and anything else as text."""
+    values = column.to_numpy()
+    if not values.dtype.hasobject:
+        return np.ascontiguousarray(values).view(np.uint8).data
+    cells = values.tolist()
+    digest_of = cache(_file_digest)  # a long recording has many rows
+    return repr([digest_of(cell) if isinstance(cell, File) else cell for cell in cells]).encode()
 
 
 def _file_digest(file: File) -> bytes:

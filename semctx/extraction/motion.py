@@ -1,14 +1,15 @@
-"""The accelerometer's feature sets and the magnetometer's, for all of a person's windows."""
+"""The measures of the accelerometer's families and the magnetometer's."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from annotator.arrays import Floats, Ints
+from annotator.arrays import Floats, Ints, Mask
 from annotator.clock import SECOND
-from annotator.recording.alignment import Windows
-from semctx.config import FeatureSettings, MotionSet
+from annotator.recording.alignment import Grid, Windows
+from semctx.config import Config
+from semctx.extraction.measured import Measured
 from semctx.features.motion import (
     accelerometer,
     extrasensory,
@@ -20,53 +21,67 @@ from semctx.features.motion import (
 from semctx.features.motion.grid import amplitudes, gridded_table
 
 
-def accelerometer_columns(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
-    sets = [_set(name, windows, settings.rate_hz) for name in dict.fromkeys(settings.accelerometer)]
-    if settings.everyday:
-        values = extrasensory.extrasensory_table(*_readings(windows, "acc"))
-        sets.append(pd.DataFrame(values, columns=extrasensory.NAMES))
-    table = pd.concat(sets, axis=1)
-    rows = np.flatnonzero(~windows.recording.stream("acc")["has_gravity"])
-    weightless = np.unique(np.searchsorted(windows.edges("acc"), rows, side="right") - 1)
-    if len(weightless):
-        valid = accelerometer.VALID_WITHOUT_GRAVITY + extrasensory.VALID_WITHOUT_GRAVITY
-        table.loc[weightless, ~table.columns.isin(valid)] = np.nan
-    return table
+def measure_standard(windows: Windows, config: Config) -> Measured:
+    values = accelerometer.accelerometer_table(*_readings(windows, "acc"))
+    valid = np.isin(accelerometer.NAMES, accelerometer.VALID_WITHOUT_GRAVITY)
+    return _needing_gravity(values, windows, valid)
 
 
-def magnetometer_columns(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
-    return _gridded(magnetometer.measure, magnetometer.NAMES, windows, "mag", settings.rate_hz)
+def measure_extrasensory(windows: Windows, config: Config) -> Measured:
+    values = extrasensory.extrasensory_table(*_readings(windows, "acc"))
+    valid = np.isin(extrasensory.NAMES, extrasensory.VALID_WITHOUT_GRAVITY)
+    return _needing_gravity(values, windows, valid)
 
 
-def _set(name: MotionSet, windows: Windows, rate_hz: float) -> pd.DataFrame:
-    match name:
-        case "standard":
-            values = accelerometer.accelerometer_table(*_readings(windows, "acc"))
-            return pd.DataFrame(values, columns=accelerometer.NAMES)
-        case "gait":
-            table = pd.DataFrame(gait.gait_table(*_readings(windows, "acc")), columns=gait.NAMES)
-        case "lockhart":
-            table = _gridded(
-                lambda xyz: lockhart.measure(xyz, rate_hz), lockhart.NAMES, windows, "acc", rate_hz
-            )
-        case "siirtola":
-            table = _gridded(siirtola.measure, siirtola.NAMES, windows, "acc", rate_hz)
-        case "fft":
-            bins = [str(number) for number in range(_points(windows, rate_hz) // 2 + 1)]
-            table = _gridded(
-                lambda xyz: amplitudes(np.linalg.norm(xyz, axis=0)), bins, windows, "acc", rate_hz
-            )
-    return table.add_prefix(f"acc.{name}_")
+def measure_gait(windows: Windows, config: Config) -> Measured:
+    return _needing_gravity(gait.gait_table(*_readings(windows, "acc")), windows)
+
+
+def measure_lockhart(windows: Windows, config: Config) -> Measured:
+    measure = partial(lockhart.measure, rate_hz=config.features.rate_hz)
+    return _needing_gravity(_gridded(measure, lockhart.NAMES, windows, "acc", config), windows)
+
+
+def measure_siirtola(windows: Windows, config: Config) -> Measured:
+    values = _gridded(siirtola.measure, siirtola.NAMES, windows, "acc", config)
+    return _needing_gravity(values, windows)
+
+
+def fft_names(config: Config) -> list[str]:
+    """One for each frequency, from 0 Hz to half of the rate."""
+    return [f"acc.fft_{number}" for number in range(_grid_points(config) // 2 + 1)]
+
+
+def measure_fft(windows: Windows, config: Config) -> Measured:
+    def spectrum(xyz: Floats) -> Floats:
+        return amplitudes(np.linalg.norm(xyz, axis=0))
+
+    return _needing_gravity(_gridded(spectrum, fft_names(config), windows, "acc", config), windows)
+
+
+def measure_magnetometer(windows: Windows, config: Config) -> Measured:
+    return Measured(_gridded(magnetometer.measure, magnetometer.NAMES, windows, "mag", config))
+
+
+def _needing_gravity(values: Floats, windows: Windows, valid: Mask | None = None) -> Measured:
+    """Empty each window that has a reading without gravity, except for the `valid` columns."""
+    rows = np.flatnonzero(~windows.recording.stream("acc")["has_gravity"].to_numpy())
+    weightless = np.diff(np.searchsorted(rows, windows.edges("acc"))) > 0
+    invalid = np.ones(values.shape[1], bool) if valid is None else ~valid
+    values[np.ix_(weightless, invalid)] = np.nan
+    return Measured(values)
 
 
 def _readings(windows: Windows, stream: str) -> tuple[Ints, Floats, Ints]:
+    """The times, the values of shape (3, readings), and the windows' edges."""
     readings = windows.recording.stream(stream)
     xyz = np.stack([readings[axis].to_numpy() for axis in "xyz"])
     return readings["time_ns"].to_numpy(), xyz, windows.edges(stream)
 
 
-def _points(windows: Windows, rate_hz: float) -> int:
-    return max(round(windows.length_ns / SECOND * rate_hz), 1)
+def _grid_points(config: Config) -> int:
+    length_s = Grid.of(config.window_s).length_ns / SECOND
+    return max(round(length_s * config.features.rate_hz), 1)
 
 
 def _gridded(
@@ -74,7 +89,9 @@ def _gridded(
     names: Sequence[str],
     windows: Windows,
     stream: str,
-    rate_hz: float,
-) -> pd.DataFrame:
-    readings, points = _readings(windows, stream), _points(windows, rate_hz)
-    return pd.DataFrame(gridded_table(measure, len(names), readings, points, rate_hz), None, names)
+    config: Config,
+) -> Floats:
+    """Resample each window at the config's rate, and measure that."""
+    readings = _readings(windows, stream)
+    points = _grid_points(config)
+    return gridded_table(measure, len(names), readings, points, config.features.rate_hz)

@@ -7,10 +7,11 @@ from typing import get_args
 import pandas as pd
 
 from annotator.errors import InputError
+from annotator.labels import normaliser
 from semctx.config import Sensor
 
 INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
-LABEL_COLUMNS = ["activity", "location", "companions"]
+LABEL_COLUMNS = list(normaliser.LABEL_COLUMNS)
 LABELLED_AT = "labelled_at"
 REPORT_COLUMNS = [*LABEL_COLUMNS, LABELLED_AT]
 COUNT_COLUMNS = ["n_acc", "n_audio", "n_gps", "n_wifi"]

@@ -13,9 +13,10 @@ from tests.builders import plain_acc, write
 @pytest.fixture
 def measured_days(monkeypatch, tmp_path):
     """The days that are measured, and not taken from a new cache."""
-    days, real = [], batches.sensor_columns
+    days = []
+    real = batches.measure_families
     monkeypatch.setenv("SEMCTX_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(batches, "sensor_columns", lambda *a: days.append(a[0]) or real(*a))
+    monkeypatch.setattr(batches, "measure_families", lambda *a: days.append(a[1]) or real(*a))
     return days
 
 
