@@ -37,9 +37,10 @@ def as_seconds(times: ArrayLike, longest_step_s: float) -> Floats:
     seconds = as_numbers(given, "time_s")
     known = seconds[np.isfinite(seconds)]
     stamps = np.unique(known)
-    sparse = len(stamps) >= _FEWEST_TO_JUDGE and (
-        np.median(np.diff(stamps)) * len(stamps) / len(known) >= longest_step_s
-    )
+    sparse = False
+    if len(stamps) >= _FEWEST_TO_JUDGE:
+        usual_step = np.median(np.diff(stamps)) * len(stamps) / len(known)  # rows may share stamps
+        sparse = bool(usual_step >= longest_step_s)
     if sparse or (np.abs(stamps) >= _TOO_LATE_S).any():
         raise InputError(
             "The times are too large or too far apart to be seconds. If they are milliseconds, "
@@ -49,7 +50,7 @@ def as_seconds(times: ArrayLike, longest_step_s: float) -> Floats:
 
 
 def _seconds_of(time: Any) -> float:
-    if not isinstance(time, datetime | timedelta) or time != time:
+    if not isinstance(time, datetime | timedelta) or time != time:  # NaT is unequal to itself
         return np.nan
     if isinstance(time, timedelta):
         return time.total_seconds()

@@ -42,12 +42,11 @@ def wifi_features(scans: Sequence[Scan], *, previous: Scan | None = None) -> dic
     >>> wifi_features([{"home": -50, "cafe": -80}], previous={"home": -52})["wifi.turnover"]
     0.5
     """
-    if not isinstance(scans, Iterable) or not all(
-        hasattr(scan, "keys") for scan in [*scans, *([] if previous is None else [previous])]
-    ):
+    earlier = [] if previous is None else [previous]
+    if not isinstance(scans, Iterable) or not all(hasattr(s, "keys") for s in [*earlier, *scans]):
         raise InputError("The scans must be a list of dictionaries from network id to dBm.")
     strengths = [dbm for scan in scans for dbm in scan.values() if not isnan(dbm)]
-    pairs = list(pairwise(scans if previous is None else [previous, *scans]))
+    pairs = list(pairwise([*earlier, *scans]))
     turnovers = [len(a.keys() ^ b.keys()) / max(len(a.keys() | b.keys()), 1) for a, b in pairs]
     drifts = [abs(a[network] - b[network]) for a, b in pairs for network in a if network in b]
     drifts = [drift for drift in drifts if not isnan(drift)]
@@ -68,8 +67,8 @@ def fingerprint(scans: Sequence[Scan]) -> str | None:
     strongest: dict[str, float] = {}
     for scan in scans:
         for network, dbm in scan.items():
-            dbm = _CONNECTED_DBM if isnan(dbm) else dbm
-            strongest[network] = max(dbm, strongest.get(network, dbm))
+            strength = _CONNECTED_DBM if isnan(dbm) else dbm
+            strongest[network] = max(strength, strongest.get(network, strength))
     return " ".join(sorted(f"ap{_hashed(n)}={dbm:.0f}" for n, dbm in strongest.items())) or None
 
 

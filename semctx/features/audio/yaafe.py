@@ -8,7 +8,7 @@ import scipy.fft
 import soxr
 from numpy.typing import ArrayLike
 
-from annotator.arrays import Floats
+from annotator.arrays import Floats, Ints
 from annotator.errors import InputError
 from semctx.features.audio.mel import FRAME_SAMPLES, RATE_HZ, mel_bank
 from semctx.features.segments import ratio
@@ -55,10 +55,13 @@ def audio_features(samples: ArrayLike, rate_hz: float) -> dict[str, float]:
             "Audio needs a rate, and numbers of shape (samples,) or (samples, channels)."
         )
     full_scale = np.iinfo(sound.dtype).max + 1 if sound.dtype in (np.int16, np.int32) else 1
-    mono = ((sound.mean(axis=1) if sound.ndim == 2 else sound) / full_scale).astype(np.float32)
+    if sound.ndim == 2:
+        sound = sound.mean(axis=1)
+    mono = (sound / full_scale).astype(np.float32)
     if rate_hz != RATE_HZ:
         mono = soxr.resample(mono, rate_hz, RATE_HZ)
-    return dict(zip(NAMES, summarise([measure_frames(mono, mel_bank())]).tolist(), strict=True))
+    summary = summarise([measure_frames(mono, mel_bank())])
+    return dict(zip(NAMES, summary.tolist(), strict=True))
 
 
 def measure_frames(samples: Floats, bank: Floats) -> Floats:
@@ -91,7 +94,7 @@ def measure_frames(samples: Floats, bank: Floats) -> Floats:
 def measure_loudness(dbfs: Floats) -> Floats:
     """Frames of which only the level is known, for apps that log no sound."""
     frames = np.full((len(dbfs), len(_MEASURES)), np.nan)
-    frames[:, -1] = dbfs
+    frames[:, _MEASURES.index("level")] = dbfs
     return frames
 
 
@@ -107,15 +110,14 @@ def pooled(summaries: Floats, frames: Floats) -> Floats:
     """What `summarise` gives for several clips, from their own summaries and counts of frames."""
     if len(summaries) == 1:
         return summaries[0]
-    mean, deviation, change = (
-        np.nan_to_num(summaries).reshape(len(frames), -1, 3).transpose(2, 0, 1)
-    )
-    counts = (frames[:, None] - (np.array(_MEASURES) == "flux")).clip(min=0)
+    by_measure = np.nan_to_num(summaries).reshape(len(frames), len(_MEASURES), -1)
+    mean, deviation, change = np.moveaxis(by_measure, -1, 0)
+    unmeasured = np.where(np.array(_MEASURES) == "flux", 1, 0)  # a clip's first frame has no flux
+    counts = (frames[:, None] - unmeasured).clip(min=0)
     steps = (counts - 1).clip(min=0)
     overall = ratio((counts * mean).sum(axis=0), counts.sum(axis=0))
-    variance = ratio(
-        (counts * (deviation**2 + (mean - overall) ** 2)).sum(axis=0), counts.sum(axis=0)
-    )
+    squares = counts * (deviation**2 + (mean - overall) ** 2)
+    variance = ratio(squares.sum(axis=0), counts.sum(axis=0))
     changes = ratio((steps * change).sum(axis=0), steps.sum(axis=0))
     return np.column_stack([overall, np.sqrt(variance), changes]).ravel()
 
@@ -134,11 +136,17 @@ def _flux(magnitude: Floats, norm: Floats) -> Floats:
 
 def _zero_crossing_rates(samples: Floats, frame_count: int) -> Floats:
     starts = np.arange(frame_count) * _STEP_SAMPLES
-    sounding = None if samples.all() else np.flatnonzero(samples)
-    negative = (samples if sounding is None else samples[sounding]) < 0
-    before = np.flatnonzero(negative[1:] != negative[:-1])
-    before, after = (
-        (before, before + 1) if sounding is None else (sounding[before], sounding[before + 1])
-    )
+    before, after = _crossings(samples)
     crossings = np.searchsorted(after, starts + FRAME_SAMPLES) - np.searchsorted(before, starts)
     return np.maximum(crossings, 0) / FRAME_SAMPLES
+
+
+def _crossings(samples: Floats) -> tuple[Ints, Ints]:
+    """The samples on either side of each change of sign. Zeros have no sign, and are skipped."""
+    if samples.all():
+        negative = samples < 0
+        before = np.flatnonzero(negative[1:] != negative[:-1])
+        return before, before + 1
+    sounding = np.flatnonzero(samples)
+    before, after = _crossings(samples[sounding])
+    return sounding[before], sounding[after]

@@ -5,6 +5,7 @@ import numpy as np
 from annotator.arrays import Floats, Ints
 from semctx.features.segments import percentiles, spread_out
 
+_LATITUDE, _LONGITUDE = range(2)  # along a position's last axis
 _EQUATOR_RADIUS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 
@@ -15,25 +16,27 @@ def wrapped(degrees: Floats) -> Floats:
 
 def offsets_m(start: Floats, end: Floats) -> Floats:
     """Metres north and east from start to end. Each has shape (..., 2): latitude, longitude."""
-    latitude = np.radians(start[..., 0] + end[..., 0]) / 2
+    latitude = np.radians(start[..., _LATITUDE] + end[..., _LATITUDE]) / 2
     flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
     across_m = _EQUATOR_RADIUS_M / np.sqrt(flattening)
     along_m = across_m * (1 - _ECCENTRICITY_SQUARED) / flattening
-    north = np.radians(end[..., 0] - start[..., 0]) * along_m
-    east = np.radians(wrapped(end[..., 1] - start[..., 1])) * across_m * np.cos(latitude)
+    north = np.radians(end[..., _LATITUDE] - start[..., _LATITUDE]) * along_m
+    east_deg = wrapped(end[..., _LONGITUDE] - start[..., _LONGITUDE])
+    east = np.radians(east_deg) * across_m * np.cos(latitude)
     return np.stack([north, east], axis=-1)
 
 
 def distances_m(start: Floats, end: Floats) -> Floats:
-    offsets = offsets_m(start, end)
-    return np.hypot(offsets[..., 0], offsets[..., 1])
+    north, east = np.moveaxis(offsets_m(start, end), -1, 0)
+    return np.hypot(north, east)
 
 
 def unwrapped(positions: Floats, edges: Ints) -> Floats:
     """Positions (n, 2) whose longitudes run on across the date line within each window, so that
     they can be averaged."""
-    first = spread_out(positions[edges[:-1], 1], edges)
-    return np.column_stack([positions[:, 0], first + wrapped(positions[:, 1] - first)])
+    latitude, longitude = positions.T
+    first = spread_out(longitude[edges[:-1]], edges)
+    return np.column_stack([latitude, first + wrapped(longitude - first)])
 
 
 def centres_of(positions: Floats, edges: Ints) -> Floats:

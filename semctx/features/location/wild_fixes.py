@@ -26,23 +26,28 @@ def sudden_jumps(time: Floats, positions: Floats, rows: Ints, reach_s: float) ->
 
     Only the next fix could tell a wild one from a departure.
     """
-    last, earlier = rows - 1, np.maximum(rows - 2, 0)
+    last = rows - 1
+    earlier = np.maximum(rows - 2, 0)
 
     def speed(start: Ints, end: Ints) -> Floats:
-        return distances_m(positions[start], positions[end]) / np.maximum(
-            time[end] - time[start], 1
-        )
+        seconds = np.maximum(time[end] - time[start], 1)
+        return distances_m(positions[start], positions[end]) / seconds
 
-    now, judged = speed(last, rows), (earlier < last) & (time[rows] - time[earlier] <= reach_s)
+    now = speed(last, rows)
+    judged = (earlier < last) & (time[rows] - time[earlier] <= reach_s)
     slower = np.minimum(speed(earlier, last), speed(earlier, rows))
     return judged & (now > _SUDDEN_M_S) & (now > 6 * slower)
 
 
 def _coarse(accuracy_m: Floats, window: Ints) -> Mask:
-    coarse, stated = np.zeros(len(window), bool), np.flatnonzero(accuracy_m >= 0)
-    edges, own = run_edges(changes(window[stated])), accuracy_m[stated]
-    usual_m = own[np.lexsort((own, window[stated]))][(edges[:-1] + edges[1:] - 1) // 2]
-    coarse[stated] = own > spread_out(np.maximum(_COARSE_M, 3 * usual_m), edges)
+    """Fixes whose stated accuracy is poor, and far worse than their window's median."""
+    stated = np.flatnonzero(accuracy_m >= 0)
+    stated_m = accuracy_m[stated]
+    edges = run_edges(changes(window[stated]))
+    ordered_m = stated_m[np.lexsort((stated_m, window[stated]))]
+    usual_m = ordered_m[(edges[:-1] + edges[1:] - 1) // 2]
+    coarse = np.zeros(len(window), bool)
+    coarse[stated] = stated_m > spread_out(np.maximum(_COARSE_M, 3 * usual_m), edges)
     return coarse
 
 
@@ -50,11 +55,14 @@ def _spikes(time: Floats, positions: Floats, window: Ints) -> Mask:
     """Fixes far from the median of their five neighbours, which on any steady path is the fix.
     A window of three or four fixes uses three."""
     edges = run_edges(changes(window))
-    begin, count = (np.repeat(values, np.diff(edges)) for values in (edges[:-1], np.diff(edges)))
+    sizes = np.diff(edges)
+    begin = np.repeat(edges[:-1], sizes)
+    count = np.repeat(sizes, sizes)
+    odd_count = count - 1 + count % 2
     speeds = distances_m(positions[:-1], positions[1:]) / np.maximum(np.diff(time), 1)
     spikes = np.zeros(len(time), bool)
     for width in (3, 5):
-        rows = np.flatnonzero(np.minimum(5, count - 1 + count % 2) == width)
+        rows = np.flatnonzero(np.minimum(5, odd_count) == width)
         first = np.clip(rows - width // 2, begin[rows], begin[rows] + count[rows] - width)
         neighbours = first[:, None] + np.arange(width)
         middle = np.sort(positions[neighbours], axis=1)[:, width // 2]
@@ -72,7 +80,8 @@ def _on_main_tracks(time: Floats, positions: Floats, window: Ints) -> Mask:
         seconds = np.maximum(np.abs(time[end] - time[start]), 1)
         return distances_m(positions[start], positions[end]) > _FASTEST_M_S * seconds
 
-    keep, opens = np.ones(len(time), bool), changes(window)
+    keep = np.ones(len(time), bool)
+    opens = changes(window)
     jumps = np.append(False, impossible(slice(-1), slice(1, None))) & ~opens
     for number in np.unique(window[jumps]):
         begin, end = np.searchsorted(window, [number, number + 1])

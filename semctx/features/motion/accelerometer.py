@@ -17,8 +17,16 @@ def _named(*names: str) -> tuple[str, ...]:
 
 
 THESIS_NAMES = _named(
-    *("mean_x", "mean_y", "mean_z", "var_x", "var_y", "var_z"),
-    *("mean_magnitude", "magnitude_of_mean", "sma", "std_magnitude"),
+    "mean_x",
+    "mean_y",
+    "mean_z",
+    "var_x",
+    "var_y",
+    "var_z",
+    "mean_magnitude",
+    "magnitude_of_mean",
+    "sma",
+    "std_magnitude",
 )
 _SHAPE_NAMES = _named(
     *(f"magnitude_p{p}" for p in _PERCENTS), "magnitude_skew", "magnitude_kurtosis"
@@ -59,16 +67,17 @@ def accelerometer_features(time_s: ArrayLike, xyz: ArrayLike) -> dict[str, float
 
 def accelerometer_table(time_ns: Ints, xyz: Floats, edges: Ints) -> Floats:
     """Shape (windows, NAMES). `xyz` is (3, samples), and window i is edges[i]:edges[i + 1]."""
-    table = np.full((len(edges) - 1, len(NAMES)), np.nan)
-    for windows, times, samples, batch_edges in batches(time_ns, xyz, edges):
-        table[windows, : -len(rhythm.NAMES)] = statistics(samples, batch_edges).T
-        frames = frames_of(times, samples, batch_edges)
+    of_samples = np.full((len(edges) - 1, len(THESIS_NAMES + _SHAPE_NAMES)), np.nan)
+    of_frames = np.full((len(edges) - 1, len(rhythm.NAMES)), np.nan)
+    for batch in batches(time_ns, xyz, edges):
+        of_samples[batch.windows] = statistics(batch.xyz, batch.edges).T
+        frames = frames_of(batch.time_ns, batch.xyz, batch.edges)
         if len(frames.window):
             framed = rhythm.Rhythm(frames)
             features = framed.spectral() | framed.spatial()
-            columns = np.column_stack([features[name] for name in rhythm.NAMES])
-            table[windows[framed.windows], -len(rhythm.NAMES) :] = columns
-    return table
+            columns = [features[name] for name in rhythm.NAMES]
+            of_frames[batch.windows[framed.windows]] = np.column_stack(columns)
+    return np.hstack([of_samples, of_frames])
 
 
 def statistics(xyz: Floats, edges: Ints) -> Floats:
@@ -78,12 +87,14 @@ def statistics(xyz: Floats, edges: Ints) -> Floats:
     mean_magnitude = means(magnitude, edges)
     deviation = magnitude - spread_out(mean_magnitude, edges)
     squared = deviation**2
-    variance, centred = means(squared, edges), spread_out(mean, edges)
-    np.square(np.subtract(xyz, centred, out=centred), out=centred)
+    variance = means(squared, edges)
+    axis_squares = spread_out(mean, edges)  # worked on in place, since it is large
+    np.subtract(xyz, axis_squares, out=axis_squares)
+    np.square(axis_squares, out=axis_squares)
     return np.vstack(
         [
             mean,
-            means(centred, edges),
+            means(axis_squares, edges),
             mean_magnitude,
             np.linalg.norm(mean, axis=0),
             means(np.abs(xyz), edges).sum(axis=0),

@@ -25,25 +25,27 @@ class Frames:
 
 
 def exact_times(time_ns: Ints, edges: Ints) -> Ints:
-    """Where a window's samples share stamps, spread each batch of them until the next."""
+    """Where a window's samples share stamps, spread each group of them until the next stamp."""
     time_ns = _over_seconds(time_ns, edges)
     opens = changes(time_ns)
-    if (
-        opens.all()
-        or not (batched := 2 * np.add.reduceat(opens * 1, edges[:-1]) <= np.diff(edges)).any()
-    ):
+    if opens.all():
+        return time_ns
+    stamps = np.add.reduceat(opens, edges[:-1], dtype=np.int64)
+    sharing = 2 * stamps <= np.diff(edges)
+    if not sharing.any():
         return time_ns
     opens[edges[:-1]] = True
-    batches = run_edges(opens)
-    first, count = batches[:-1], np.diff(batches)
-    window, step = np.searchsorted(edges, first, "right") - 1, np.diff(time_ns[first], append=0)
-    # The last batch of a burst or a window is as long as the one before it.
+    groups = run_edges(opens)
+    first = groups[:-1]
+    count = np.diff(groups)
+    window = np.searchsorted(edges, first, "right") - 1
+    step = np.diff(time_ns[first], append=0)
+    # The last group of a burst or a window is spread at the rate of the one before it.
     closes = np.roll(changes(window), -1) | (step > SECOND)
-    step = np.where(closes, np.roll(step * ~closes, 1), step)
-    batch, rank = expand(count)
-    return time_ns + batched[window[batch]] * (
-        rank * step[batch] // np.maximum(count, np.roll(count, 1) * closes)[batch]
-    )
+    step = np.where(closes, np.roll(np.where(closes, 0, step), 1), step)
+    places = np.where(closes, np.maximum(count, np.roll(count, 1)), count)
+    group, rank = expand(count)
+    return time_ns + np.where(sharing[window[group]], rank * step[group] // places[group], 0)
 
 
 def _over_seconds(time_ns: Ints, edges: Ints) -> Ints:
@@ -51,9 +53,10 @@ def _over_seconds(time_ns: Ints, edges: Ints) -> Ints:
     if not (_whole(time_ns[edges[:-1]]) & _whole(time_ns[edges[1:] - 1])).any():
         return time_ns
     coarse: Mask = np.logical_and.reduceat(_whole(time_ns), edges[:-1])
-    window = expand(np.diff(edges))[0]
+    window, _ = expand(np.diff(edges))
     seconds = run_edges(changes(time_ns))
-    first, count = seconds[:-1], np.diff(seconds)
+    first = seconds[:-1]
+    count = np.diff(seconds)
     follows = ~(after_gaps(time_ns[first], SECOND) | changes(window[first]))
     followed = np.roll(follows, -1)
     # A burst starts and stops within a second; the second beside it tells the rate there.
@@ -61,11 +64,11 @@ def _over_seconds(time_ns: Ints, edges: Ints) -> Ints:
     rate = np.where(follows & ~followed, np.maximum(count, np.roll(count, 1)), rate)
     late = np.where(follows, 0, rate - count)
     second, rank = expand(count)
-    return time_ns + coarse[window] * ((rank + late[second]) * SECOND // rate[second])
+    return time_ns + np.where(coarse[window], (rank + late[second]) * SECOND // rate[second], 0)
 
 
 def _whole(time_ns: Ints) -> Mask:
-    return time_ns // SECOND * SECOND == time_ns  # numpy divides far faster than it takes rests
+    return time_ns // SECOND * SECOND == time_ns  # in numpy, // is far faster than %
 
 
 def frames_of(time_ns: Ints, xyz: Floats, edges: Ints) -> Frames:
@@ -76,18 +79,22 @@ def frames_of(time_ns: Ints, xyz: Floats, edges: Ints) -> Frames:
     bursts = run_edges(begins)
     grid, sizes = _resample(time_ns, xyz, bursts)
     extra = np.maximum(sizes - FRAME_SAMPLES, 0)
-    counts = np.where(sizes < _FEWEST_SAMPLES, 0, 1 - (-extra // (FRAME_SAMPLES // 2)))
+    hops = np.ceil(extra / (FRAME_SAMPLES // 2)).astype(np.int64)
+    counts = np.where(sizes < _FEWEST_SAMPLES, 0, hops + 1)
     burst, rank = expand(counts)
-    start = (np.cumsum(sizes) - sizes)[burst] + rank * extra[burst] // np.maximum(
-        counts[burst] - 1, 1
-    )
+    burst_start = np.cumsum(sizes) - sizes
+    start = burst_start[burst] + rank * extra[burst] // np.maximum(hops[burst], 1)
     length = np.minimum(sizes[burst], FRAME_SAMPLES)
-    framed = np.lib.stride_tricks.sliding_window_view(grid, FRAME_SAMPLES, axis=1)[
-        np.arange(len(grid))[:, None], start
-    ]
+    every_frame = np.lib.stride_tricks.sliding_window_view(grid, FRAME_SAMPLES, axis=1)
+    framed = every_frame[np.arange(len(grid))[:, None], start]
     short = length < FRAME_SAMPLES
-    framed[:, short] *= np.arange(FRAME_SAMPLES) < length[short, None]
+    framed[:, short] = np.where(within_frames(length[short]), framed[:, short], 0)
     return Frames(framed, length, np.searchsorted(edges, bursts[burst], side="right") - 1)
+
+
+def within_frames(length: Ints) -> Mask:
+    """Shape (frames, FRAME_SAMPLES): which samples lie within frames of these lengths."""
+    return np.arange(FRAME_SAMPLES) < length[:, None]
 
 
 def _resample(time_ns: Ints, xyz: Floats, bursts: Ints) -> tuple[Floats, Ints]:
@@ -97,13 +104,17 @@ def _resample(time_ns: Ints, xyz: Floats, bursts: Ints) -> tuple[Floats, Ints]:
     # Whole nanoseconds on a line without gaps: exact in a float, whatever else is in the batch.
     along = time_ns + np.repeat((np.cumsum(sizes) - sizes) * _STEP_NS - origin, np.diff(bursts))
     cell = along // _STEP_NS
-    if not (opens := changes(cell)).all():
+    opens = changes(cell)
+    if not opens.all():
         # Averaging within each step of the grid keeps fast vibration from aliasing into it.
-        cells, start = run_edges(opens), cell * _STEP_NS
+        cells = run_edges(opens)
+        start = cell * _STEP_NS
         within = np.add.reduceat(along - start, cells[:-1]) // np.diff(cells)
-        along, xyz = start[cells[:-1]] + within, means(xyz, cells)
+        along = start[cells[:-1]] + within
+        xyz = means(xyz, cells)
         bursts = np.searchsorted(cells, bursts)
-    known, ends = along.astype(float), np.cumsum(sizes)
+    known = along.astype(float)
+    ends = np.cumsum(sizes)
     points = np.arange(ends[-1], dtype=float) * _STEP_NS
     # A burst's first point can lie before its first mean, and must not reach into the burst before.
     points[ends - sizes] = known[bursts[:-1]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,20 +19,38 @@ _LONGEST_GAP_NS = SECOND
 _LONGEST_STEP_S = 2  # in milliseconds, that is 500 readings a second
 
 
-def one_window(time_s: ArrayLike, xyz: ArrayLike) -> tuple[Ints, Floats, Ints]:
-    """A user's arrays as the times, the (3, samples) values and the edges of a single window."""
-    times, values = as_seconds(time_s, _LONGEST_STEP_S), as_numbers(xyz, "xyz")
+class Samples(NamedTuple):
+    """`xyz` has shape (3, samples). Window i is samples edges[i]:edges[i + 1]."""
+
+    time_ns: Ints
+    xyz: Floats
+    edges: Ints
+
+
+class Batch(NamedTuple):
+    """The samples of a few windows that are not empty. `windows` has their numbers."""
+
+    windows: Ints
+    time_ns: Ints
+    xyz: Floats
+    edges: Ints
+
+
+def one_window(time_s: ArrayLike, xyz: ArrayLike) -> Samples:
+    """A user's arrays as a single window, in order and without unknown values."""
+    times = as_seconds(time_s, _LONGEST_STEP_S)
+    values = as_numbers(xyz, "xyz")
     if values.shape != (len(times), 3) and (values.size or times.size):
         raise InputError(f"xyz must have shape ({len(times)}, 3), but has {values.shape}.")
     values = values.reshape(-1, 3)
     rows = np.flatnonzero(np.isfinite(values).all(axis=1) & np.isfinite(times))
     rows = rows[np.argsort(times[rows], kind="stable")]
     time_ns = np.round(times[rows] * 1e6).astype(np.int64) * (SECOND // 10**6)
-    return time_ns, values[rows].T, np.array([0, len(rows)])
+    return Samples(time_ns, values[rows].T, np.array([0, len(rows)]))
 
 
-def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[tuple[Ints, Ints, Floats, Ints]]:
-    """A few windows that are not empty at a time: their numbers, times, values and edges."""
+def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[Batch]:
+    """A few windows at a time, so that the work on them stays in the processor's cache."""
     # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this
     # one, each batch would fetch its memory from the system again, which takes half the time.
     np.empty(_BATCH_BYTES, np.uint8)
@@ -40,7 +59,7 @@ def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[tuple[Ints, Int
         windows = filled[begin:end]
         first, last = edges[windows[0]], edges[windows[-1] + 1]
         samples = np.ascontiguousarray(xyz[:, first:last])
-        yield windows, time_ns[first:last], samples, np.append(edges[windows], last) - first
+        yield Batch(windows, time_ns[first:last], samples, np.append(edges[windows], last) - first)
 
 
 def gridded_table(
@@ -51,21 +70,25 @@ def gridded_table(
     rate_hz: float,
 ) -> Floats:
     """Shape (windows, width). `measure` gets (3, windows, points), with NaN in the gaps."""
-    table = np.full((len(readings[2]) - 1, width), np.nan)
-    for windows, time_ns, xyz, edges in batches(*readings):
-        table[windows] = measure(_on_grid(exact_times(time_ns, edges), xyz, edges, points, rate_hz))
+    time_ns, xyz, edges = readings
+    table = np.full((len(edges) - 1, width), np.nan)
+    for batch in batches(time_ns, xyz, edges):
+        table[batch.windows] = measure(_on_grid(batch, points, rate_hz))
     return table
 
 
-def _on_grid(time_ns: Ints, xyz: Floats, edges: Ints, points: int, rate_hz: float) -> Floats:
+def _on_grid(batch: Batch, points: int, rate_hz: float) -> Floats:
     """Each window's grid starts at its first sample, so an even signal at `rate_hz` is kept."""
+    _, stamps_ns, xyz, edges = batch
+    time_ns = exact_times(stamps_ns, edges)
     steps_ns = np.round(np.arange(points) * (SECOND / rate_hz)).astype(np.int64)
     wanted = time_ns[edges[:-1], None] + steps_ns
     last = edges[1:, None] - 1
     before = np.minimum(np.searchsorted(time_ns, wanted, side="right") - 1, last)
     after = np.minimum(before + 1, last)
-    gap, since = time_ns[after] - time_ns[before], wanted - time_ns[before]
-    share = since / np.maximum(gap, 1) * (gap > 0)
+    gap = time_ns[after] - time_ns[before]
+    since = wanted - time_ns[before]
+    share = np.where(gap > 0, since / np.maximum(gap, 1), 0)
     values = xyz[:, before] + (xyz[:, after] - xyz[:, before]) * share
     known = ((gap > 0) & (gap <= _LONGEST_GAP_NS)) | (since < SECOND / rate_hz / 2)
     return np.where(known, values, np.nan)
@@ -73,9 +96,11 @@ def _on_grid(time_ns: Ints, xyz: Floats, edges: Ints, points: int, rate_hz: floa
 
 def row_percentiles(signal: Floats, percents: Sequence[int]) -> Floats:
     """Shape (percents, rows), without the NaN. numpy's own takes the rows one at a time."""
-    ordered, rows = np.sort(signal, axis=1), np.arange(len(signal))
+    ordered = np.sort(signal, axis=1)
+    rows = np.arange(len(signal))
     rank = np.array(percents)[:, None] / 100 * ((~np.isnan(signal)).sum(axis=1) - 1)
-    below, above = (ordered[rows, index.astype(int)] for index in (np.floor(rank), np.ceil(rank)))
+    below = ordered[rows, np.floor(rank).astype(int)]
+    above = ordered[rows, np.ceil(rank).astype(int)]
     return below + (above - below) * (rank % 1)
 
 

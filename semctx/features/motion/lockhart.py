@@ -33,7 +33,8 @@ def measure(xyz: Floats, rate_hz: float) -> Floats:
 def _binned(signal: Floats) -> Floats:
     """The share of values in each tenth of the window's own range."""
     above_least = signal - np.nanmin(signal, axis=1, keepdims=True)
-    place = ratio(above_least, np.nanmax(above_least, axis=1, keepdims=True)) + 0 * signal
+    share = ratio(above_least, np.nanmax(above_least, axis=1, keepdims=True))
+    place = np.where(np.isnan(signal), np.nan, share)
     number = np.minimum(np.floor(place * _BINS), _BINS - 1)
     counts = np.array([(number == each).sum(axis=1) for each in range(_BINS)])
     return counts / counts.sum(axis=0)
@@ -45,11 +46,12 @@ def _peak_gap(signal: Floats) -> Floats:
     middle = signal[:, 1:-1]
     peaks = np.where((middle > signal[:, :-2]) & (middle > signal[:, 2:]), middle, np.nan)
     highest = np.fmax.reduce(peaks, axis=1, keepdims=True, initial=np.nan)
-    gap, position = np.full(len(signal), np.nan), np.arange(peaks.shape[1])
+    gap = np.full(len(signal), np.nan)
+    position = np.arange(peaks.shape[1])
     for tenths in range(9, 0, -1):
         tall = peaks >= highest * tenths / 10
         count = tall.sum(axis=1)
-        last = (position * tall).max(axis=1, initial=0)
+        last = np.where(tall, position, 0).max(axis=1, initial=0)
         first = np.where(tall, position, last[:, None]).min(axis=1, initial=len(position))
         settled = np.isnan(gap) & (count >= _FEWEST_PEAKS)
         gap[settled] = (last - first)[settled] / count[settled]

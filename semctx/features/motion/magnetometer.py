@@ -38,7 +38,7 @@ def magnetometer_features(
     50.0
     """
     readings = one_window(time_s, xyz)
-    length_s = np.ptp(readings[0]) / SECOND if len(readings[0]) else 0
+    length_s = np.ptp(readings.time_ns) / SECOND if len(readings.time_ns) else 0
     points = round(length_s * rate_hz) + 1
     [row] = gridded_table(measure, len(NAMES), readings, points, rate_hz)
     return dict(zip(NAMES, row.tolist(), strict=True))
@@ -47,7 +47,7 @@ def magnetometer_features(
 def measure(xyz: Floats) -> Floats:
     """From (3, windows, points) to (windows, NAMES)."""
     size = np.linalg.norm(xyz, axis=0)
-    directions = ratio(xyz, size) + 0 * size
+    directions = np.where(np.isnan(size), np.nan, ratio(xyz, size))
     steadiness = np.linalg.norm(np.nanmean(directions, axis=2), axis=0)
     turn_deg = np.degrees(np.arccos(steadiness.clip(max=1)))
     return np.column_stack([siirtola.measure(xyz), np.nanmean(size, axis=1), turn_deg])

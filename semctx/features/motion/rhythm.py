@@ -7,7 +7,7 @@ import scipy.fft
 import scipy.special
 
 from annotator.arrays import Floats, Ints, changes, run_edges
-from semctx.features.motion.bursts import FRAME_SAMPLES, RATE_HZ, Frames
+from semctx.features.motion.bursts import FRAME_SAMPLES, RATE_HZ, Frames, within_frames
 from semctx.features.segments import means, ratio, spread_out
 
 _BAND_EDGES_HZ = (0.25, 1, 1.5, 2.25, 3.25, 5, 8)
@@ -21,33 +21,51 @@ _NOISE_POWER = 1e-6
 _WEAKEST_GRAVITY_M_S2 = 3.0
 
 NEED_GRAVITY = (
-    *("vertical_std", "horizontal_std", "vertical_skew", "tilt_deg"),
+    "vertical_std",
+    "horizontal_std",
+    "vertical_skew",
+    "tilt_deg",
     *(f"{direction}_band{band}" for direction in ("vertical", "horizontal") for band in _BANDS),
 )
 NAMES = (
-    *("motion_std", "jerk", "dominant_hz", "dominant_share", "centroid_hz", "spectral_entropy"),
-    *("period_s", "periodicity", *NEED_GRAVITY),
+    "motion_std",
+    "jerk",
+    "dominant_hz",
+    "dominant_share",
+    "centroid_hz",
+    "spectral_entropy",
+    "period_s",
+    "periodicity",
+    *NEED_GRAVITY,
 )
 
-# Row n is a Hann window of n samples, scaled so that its squares sum to 1.
-_SAMPLE, _LENGTH = np.arange(FRAME_SAMPLES), np.arange(FRAME_SAMPLES + 1).clip(1)[:, None]
-_TAPERS = np.sin(np.pi * (_SAMPLE + 0.5) / _LENGTH) ** 2 * (_SAMPLE < _LENGTH)
-_TAPERS /= np.linalg.norm(_TAPERS, axis=1, keepdims=True)
+
+def _tapers() -> Floats:
+    """Row n is a Hann window of n samples, scaled so that its squares sum to 1."""
+    length = np.arange(FRAME_SAMPLES + 1).clip(1)
+    hann = np.sin(np.pi * (np.arange(FRAME_SAMPLES) + 0.5) / length[:, None]) ** 2
+    tapers = np.where(within_frames(length), hann, 0)
+    return tapers / np.linalg.norm(tapers, axis=1, keepdims=True)
+
+
+_TAPERS = _tapers()
 _TAPER_CORRELATIONS = scipy.fft.irfft(np.abs(scipy.fft.rfft(_TAPERS, _FFT_SIZE)) ** 2)
 _TAPER_CORRELATIONS = _TAPER_CORRELATIONS[:, : _LAGS.stop + 1].copy()
 
 
 class Rhythm:
-    """Of the `windows` that have a frame. `motion` is each frame without its mean, gravity."""
+    """Measures the `windows` that have a frame. A frame's mean is gravity, and the rest motion."""
 
     def __init__(self, frames: Frames) -> None:
-        self._edges, self._length = run_edges(changes(frames.window)), frames.length
+        self._edges = run_edges(changes(frames.window))
+        self._length = frames.length
         self._weight = frames.length / spread_out(means(frames.length, self._edges), self._edges)
         self.windows = frames.window[self._edges[:-1]]
         self._gravity = np.einsum("afs->af", frames.xyz) / frames.length
         self._motion = frames.xyz - self._gravity[..., None]
         short = np.flatnonzero(frames.length < FRAME_SAMPLES)
-        self._motion[:, short] *= frames.length[short, None] > _SAMPLE
+        inside = within_frames(frames.length[short])
+        self._motion[:, short] = np.where(inside, self._motion[:, short], 0)
         self._spectra = _spectra(self._motion, frames.length)
         self._power = self._mean(_power(self._spectra))
 
@@ -58,7 +76,8 @@ class Rhythm:
     def spatial(self) -> dict[str, Floats]:
         """How much the phone moves: in all, along gravity and across it."""
         squares = np.einsum("afs,afs->f", self._motion, self._motion)
-        variance, steps = self._mean(squares / self._length), self._squared_steps(squares)
+        variance = self._mean(squares / self._length)
+        steps = self._squared_steps(squares)
         upright = self._mean(np.linalg.norm(self._gravity, axis=0)) > _WEAKEST_GRAVITY_M_S2
         oriented = self._oriented(variance).items()
         return {
@@ -85,7 +104,8 @@ class Rhythm:
 
     def _squared_steps(self, squares: Floats) -> Floats:
         """Each frame's sum of (a - b)² over neighbouring samples, as a² + b² - 2ab."""
-        motion, frames = self._motion, np.arange(len(squares))
+        motion = self._motion
+        frames = np.arange(len(squares))
         ends = motion[:, :, 0] ** 2 + motion[:, frames, self._length - 1] ** 2
         products = np.einsum("afs,afs->f", motion[..., 1:], motion[..., :-1])
         return np.maximum(2 * (squares - products) - ends.sum(axis=0), 0)
@@ -123,8 +143,8 @@ def _spectral_shape(power: Floats) -> dict[str, Floats]:
     near_peak = np.abs(np.arange(shares.shape[1]) - peak[:, None]) <= 2
     peak_bin, _ = _refined_peak(np.log(power + 1e-30), peak + _USED.start)
     return {
-        "dominant_hz": peak_bin * _HZ[1] * shares.any(axis=1),
-        "dominant_share": (shares * near_peak).sum(axis=1),
+        "dominant_hz": np.where(shares.any(axis=1), peak_bin * _HZ[1], 0),
+        "dominant_share": np.where(near_peak, shares, 0).sum(axis=1),
         "centroid_hz": (shares * _HZ[_USED]).sum(axis=1),
         "spectral_entropy": scipy.special.entr(shares).sum(axis=1) / np.log(shares.shape[1]),
     }
@@ -136,13 +156,15 @@ def _periodicity(power: Floats, taper_correlation: Floats) -> dict[str, Floats]:
     correlation = scipy.fft.irfft(power)[:, : _LAGS.stop + 1]
     correlation = ratio(correlation, correlation[:, :1], tiny=1e-15)
     untapered = ratio(correlation, taper_correlation, tiny=0.1)
-    is_peak = (untapered >= np.roll(untapered, 1, axis=1)) & (
-        untapered > np.roll(untapered, -1, axis=1)
-    )
+    is_peak = untapered >= np.roll(untapered, 1, axis=1)
+    is_peak &= untapered > np.roll(untapered, -1, axis=1)
     candidates = np.where(is_peak, correlation, 0)[:, _LAGS]
     lag, height = _refined_peak(untapered, candidates.argmax(axis=1) + _LAGS.start)
     found = candidates.max(axis=1) > 0
-    return {"period_s": found * lag / RATE_HZ, "periodicity": found * height.clip(0, 1)}
+    return {
+        "period_s": np.where(found, lag / RATE_HZ, 0),
+        "periodicity": np.where(found, height.clip(0, 1), 0),
+    }
 
 
 def _refined_peak(curves: Floats, index: Ints) -> tuple[Floats, Floats]:

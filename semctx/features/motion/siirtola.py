@@ -9,7 +9,9 @@ _PERCENTS = (10, 25, 75, 90)
 _BANDS = 9
 
 NAMES = (
-    *("std", "min", "max"),
+    "std",
+    "min",
+    "max",
     *(f"{kind}_p{p}" for kind in ("from_median", "sum", "squares", "crossings") for p in _PERCENTS),
     *(f"fft{band}" for band in range(1, _BANDS + 1)),
 )

@@ -1,13 +1,18 @@
 import numpy as np
 import pytest
 
+from annotator.clock import SECOND
 from semctx.features.location import travel
+from semctx.features.location.fixes import Fixes
 from tests.journeys import METRES_PER_DEGREE
 
 
 def measured(time_s, metres, accuracy=5.0, speed=np.nan, first=0):
-    columns = np.broadcast_arrays(time_s, 45 + metres / METRES_PER_DEGREE, 7.0, accuracy, speed)
-    values = travel.travel_features(np.column_stack(columns).astype(float), first)
+    latitude = 45 + metres / METRES_PER_DEGREE
+    latitude, longitude, accuracy, speed = np.broadcast_arrays(latitude, 7.0, accuracy, speed)
+    fixes = Fixes(np.column_stack([latitude, longitude]), accuracy, speed)
+    time_ns = (time_s * SECOND).astype(np.int64)
+    [values] = travel.travel_table(time_ns, fixes, np.array([first, len(time_s)]))
     return {name.split("_", 1)[1]: value for name, value in zip(travel.NAMES, values, strict=True)}
 
 
@@ -30,3 +35,19 @@ def test_a_lone_fix_looks_back_three_minutes_at_most():
     assert found["high_speed"] == pytest.approx(10, rel=1e-3)
     assert np.isnan(found["low_speed"])
     assert np.isnan(measured(np.array([-200.0, 0]), np.array([0, 600.0]), first=1)["high_speed"])
+
+
+def test_a_window_measures_the_same_among_others_as_alone(monkeypatch):
+    monkeypatch.setattr(travel, "_BATCH_FIXES", 200)
+    random = np.random.default_rng(0)
+    time_ns = np.cumsum(random.choice([0, 1, 1, 1, 1, 4, 30, 200], 300)) * SECOND
+    fixes = Fixes(
+        positions=45 + np.cumsum(random.normal(0, 1e-4, (300, 2)), axis=0),
+        accuracy_m=random.choice([np.nan, 5, 20, 900], 300),
+        speed_m_s=random.choice([np.nan, 0, 1, 9], 300),
+    )
+    edges = np.searchsorted(time_ns, np.arange(0, time_ns[-1], 60 * SECOND))
+    together = travel.travel_table(time_ns, fixes, edges)
+    alone = [travel.travel_table(time_ns, fixes, edges[i : i + 2]) for i in range(len(together))]
+    assert np.isfinite(together).any(axis=0).all()
+    np.testing.assert_array_equal(together, np.vstack(alone))
