@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from annotator.arrays import Floats, Ints
+from semctx.classify.arguments import check_estimator, check_probabilities
 from semctx.classify.base import ProbabilisticClassifier
 from semctx.classify.forward import select_forward
 from semctx.classify.hierarchy import Level
@@ -14,6 +15,7 @@ from semctx.classify.scaling import Scaler
 from semctx.classify.selection import select_features
 from semctx.classify.thinning import thinned
 from semctx.config import LevelSettings
+from semctx.config.files import validated
 
 _MOST_ROWS_TO_SELECT = 3000
 
@@ -73,7 +75,10 @@ class LevelClassifier(ProbabilisticClassifier):
         self.neighbours = neighbours
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        settings = LevelSettings(**self.get_params(deep=False))
+        if not isinstance(self.learner, str):
+            check_estimator("learner", self.learner)
+            check_probabilities(self.learner)
+        settings = validated(LevelSettings, self.get_params(deep=False), "LevelClassifier")
         features, codes = self._checked_training_data(X, y)
         weight = 1 / np.bincount(codes) if settings.balanced else np.ones(len(self.classes_))
         if settings.learner == "svm":

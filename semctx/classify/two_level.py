@@ -1,14 +1,22 @@
 """El-Hayek's classifier: one model chooses the semantic group, and that group's the activity."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
-from sklearn.utils.validation import check_consistent_length
 
 from annotator.arrays import Array, Floats, Ints
+from annotator.errors import InputError
+from annotator.files.inputs import kind_of
+from semctx.classify.arguments import (
+    check_estimator,
+    check_probabilities,
+    checked_days,
+    group_numbers,
+)
 from semctx.classify.base import ProbabilisticClassifier
 from semctx.classify.calibration import Calibration, calibration_folds, rows_to_calibrate_on
 from semctx.classify.hierarchy import Branch, Hierarchy
@@ -20,9 +28,10 @@ class TwoLevelClassifier(ProbabilisticClassifier):
 
     Parameters
     ----------
-    groups : dict, optional
-        Each group's activities. Any other activity stands on its own at the first level, so
-        without groups this is a one-level classifier.
+    groups : dict, str or path, optional
+        Each group's activities, or a taxonomy to take the groups from: a name such as "thesis",
+        or a file. Any other activity stands on its own at the first level, so without groups
+        this is a one-level classifier.
     group_estimator, activity_estimator : classifier, optional
         They are cloned for the first level and for each group. The default is a
         `LevelClassifier`.
@@ -49,7 +58,7 @@ class TwoLevelClassifier(ProbabilisticClassifier):
 
     def __init__(
         self,
-        groups: Mapping[str, Sequence[Any]] | None = None,
+        groups: Mapping[str, Sequence[Any]] | str | os.PathLike[str] | None = None,
         *,
         group_estimator: BaseEstimator | None = None,
         activity_estimator: BaseEstimator | None = None,
@@ -62,12 +71,13 @@ class TwoLevelClassifier(ProbabilisticClassifier):
 
     def fit(self, X: ArrayLike, y: ArrayLike, days: ArrayLike | None = None) -> Self:
         """`days` says on which day each row was recorded, so that calibration holds out days."""
+        self._check_options()
         features, codes = self._checked_training_data(X, y)
-        check_consistent_length(features, days)
-        group_of = self._group_numbers()
+        days = checked_days(days, len(features))
+        group_of = group_numbers(self.groups, self.classes_)
         hierarchy = self._fit_levels(features, codes, group_of)
         if self.calibrate and codes.any():
-            folds = calibration_folds(codes, None if days is None else np.asarray(days))
+            folds = calibration_folds(codes, days)
             calibration = self._calibration(features, codes, group_of, folds)
             hierarchy = hierarchy.model_copy(update={"calibration": calibration})
         self.hierarchy_ = hierarchy
@@ -77,11 +87,15 @@ class TwoLevelClassifier(ProbabilisticClassifier):
         features = self._checked_features(X)
         return self.hierarchy_.predict_proba(features)
 
-    def _group_numbers(self) -> Ints:
-        """For each class, a number that it shares with the rest of its group."""
-        groups = list((self.groups or {}).values())
-        number = {activity: index for index, members in enumerate(groups) for activity in members}
-        return np.array([number.get(name, len(groups) + i) for i, name in enumerate(self.classes_)])
+    def _check_options(self) -> None:
+        if self.group_estimator is not None:
+            check_estimator("group_estimator", self.group_estimator)
+        if self.activity_estimator is not None:
+            check_estimator("activity_estimator", self.activity_estimator)
+        if not isinstance(self.calibrate, int | np.bool_):
+            raise InputError(
+                f"`calibrate` must be True or False, and not {kind_of(self.calibrate)}."
+            )
 
     def _fit_levels(self, X: Floats, y: Ints, group_of: Ints) -> Hierarchy:
         """Classes are renumbered to those that occur in y."""
@@ -113,4 +127,5 @@ def _fit_level(estimator: BaseEstimator | None, X: Floats, y: Array) -> Any:
     if (y == y[0]).all():
         return None
     fitted = (LevelClassifier() if estimator is None else clone(estimator)).fit(X, y)
+    check_probabilities(fitted)  # a stack has them only once it is fitted
     return fitted.level_ if isinstance(fitted, LevelClassifier) else fitted

@@ -8,6 +8,7 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from semctx import DataWarning, InputError
 from semctx.classify import LevelClassifier, TwoLevelClassifier
 from semctx.classify.learners import NaiveBayes, Trees
 from semctx.classify.learners.svm import KernelSvm, LinearSvm, _couple
@@ -82,6 +83,53 @@ def test_an_activitys_probability_is_its_groups_times_its_own(rows):
     p_work = LogisticRegression().fit(X, group).predict_proba(X)[:, 2]
     p_meeting = LogisticRegression().fit(X[at_work], y[at_work]).predict_proba(X)[:, 0]
     np.testing.assert_allclose(two.fit(X, y).predict_proba(X)[:, 1], p_work * p_meeting, rtol=1e-4)
+
+
+def test_a_taxonomys_name_or_file_gives_its_groups(rows, tmp_path):
+    X, y = rows
+    path = tmp_path / "mine.toml"
+    path.write_text(f"[groups]\nwork = {GROUPS['work']}\nmovement = {GROUPS['movement']}\n")
+    expected = TwoLevelClassifier(GROUPS).fit(X, y).predict_proba(X)
+    for taxonomy, labels in (("thesis", y), (path, [label.title() for label in y])):
+        fitted = TwoLevelClassifier(taxonomy).fit(X, labels)
+        np.testing.assert_array_equal(fitted.predict_proba(X), expected)
+    with pytest.warns(DataWarning, match="thesis has none of 0, 1 in a group"):
+        TwoLevelClassifier("thesis").fit(X, np.arange(len(X)) % 2)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "message"),
+    [
+        (TwoLevelClassifier("tesis"), "tesis is not a file, nor is it one of .*thesis"),
+        (TwoLevelClassifier(["walking", "running"]), "`groups` must be a dictionary"),
+        (TwoLevelClassifier({"movement": "walking"}), "'movement' must be a list"),
+        (TwoLevelClassifier({"movement": None}), "'movement' must be a list"),
+        (TwoLevelClassifier({"movement": [["walking"]]}), "'movement' must be a list"),
+        (TwoLevelClassifier(GROUPS | {"sport": ["running"]}), "'running' is in two groups"),
+        (TwoLevelClassifier(group_estimator="svm"), "`group_estimator` must be a scikit-learn"),
+        (TwoLevelClassifier(activity_estimator=SVC), r"is a class. .* SVC\(\)"),
+        (TwoLevelClassifier(group_estimator=SVC()), "SVC gives no probabilities"),
+        (TwoLevelClassifier(calibrate="no"), "`calibrate` must be True or False"),
+        (TwoLevelClassifier(group_estimator=LevelClassifier(C=0)), "C: .*greater than 0"),
+        (LevelClassifier(learner="forest"), "'forest' is not one of .*random-forest"),
+        (LevelClassifier(learner=GaussianNB), "`learner` is a class"),
+        (LevelClassifier(learner=SVC()), "SVC gives no probabilities"),
+        (LevelClassifier(learner=None), "`learner` must be a scikit-learn classifier"),
+        (LevelClassifier(kernel="poly"), "kernel: .*'laplacian'"),
+        (LevelClassifier(gamma="scale"), "gamma: .*number"),
+        (LevelClassifier(neighbours=2.5), "neighbours: .*integer"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_wrong_argument_is_named_by_fit(rows, estimator, message):
+    with pytest.raises(InputError, match=message):
+        estimator.fit(*rows)
+
+
+@pytest.mark.parametrize("days", [3, [1, 2], np.zeros((120, 2))])
+def test_each_row_needs_one_day(rows, days):
+    with pytest.raises(InputError, match="one value for each of the 120 rows"):
+        TwoLevelClassifier().fit(*rows, days=days)
 
 
 def test_each_level_selects_its_own_features(rows):
