@@ -24,14 +24,16 @@ class Calibration(Stored):
     def fit(cls, held_out: Floats, y: Ints) -> Self:
         """A class that a fold never saw has probability 0 there; `doubt` pays for such rows."""
         rows = np.arange(0, len(y), len(y) // _MOST_ROWS + 1)
-        held_out, y = held_out[rows], y[rows]
+        held_out = held_out[rows]
+        y = y[rows]
 
         def loss(parameters: Floats) -> float:
-            candidate = cls(power=np.exp(parameters[0]), doubt=parameters[1])
+            log_power, doubt = parameters
+            candidate = cls(power=np.exp(log_power), doubt=doubt)
             of_truth = candidate.apply(held_out)[np.arange(len(y)), y]
             surprise = -np.log(of_truth.clip(min=candidate.doubt / held_out.shape[1])).sum()
             # A few rows that happen to be right are no ground for certainty.
-            return (surprise + parameters[0] ** 2 - np.log(parameters[1])) / len(y)
+            return (surprise + log_power**2 - np.log(doubt)) / len(y)
 
         log_power, doubt = scipy.optimize.minimize(
             loss, [-0.5, 0.05], bounds=[(-4, 1), (1e-4, 0.9)]
@@ -39,9 +41,11 @@ class Calibration(Stored):
         return cls(power=round(float(np.exp(log_power)), 4), doubt=round(float(doubt), 5))
 
     def apply(self, probabilities: Floats) -> Floats:
-        raised, possible = probabilities**self.power, probabilities > 0
+        raised = probabilities**self.power
         raised /= raised.sum(axis=1, keepdims=True)
-        return (1 - self.doubt) * raised + self.doubt * possible / possible.sum(axis=1)[:, None]
+        possible = probabilities > 0
+        spread = np.where(possible, self.doubt / possible.sum(axis=1, keepdims=True), 0)
+        return (1 - self.doubt) * raised + spread
 
 
 def calibration_folds(y: Ints, days: Array | None) -> Ints:
@@ -69,7 +73,7 @@ def rows_to_calibrate_on(seen: Mask) -> Ints:
     """The held-out rows whose class their fold had `seen`, and some of the others.
 
     A new day does bring new activities, which should cost confidence. But the final model knows
-    every fold's classes, so such rows may not outweigh what it does know.
+    every fold's classes, so rows of unseen classes are kept to a small share.
     """
     new = np.flatnonzero(~seen)
     count = min(len(new), int(seen.sum() * _MOST_NEW_SHARE / (1 - _MOST_NEW_SHARE)))

@@ -15,12 +15,13 @@ def select_forward(X: Floats, y: Ints, settings: LevelSettings) -> Ints:
         return np.arange(X.shape[1])
     chosen: list[int] = []
     best = -1.0
-    while others := [column for column in range(X.shape[1]) if column not in chosen]:
+    others = list(range(X.shape[1]))
+    while others:
         recalls = [_recall(X[:, [*chosen, column]], y, folds, settings) for column in others]
         if max(recalls) <= best:
             break
         best = max(recalls)
-        chosen.append(others[recalls.index(best)])
+        chosen.append(others.pop(recalls.index(best)))
     return np.sort(chosen)
 
 

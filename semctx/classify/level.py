@@ -80,16 +80,17 @@ class LevelClassifier(ProbabilisticClassifier):
             check_probabilities(self.learner)
         settings = validated(LevelSettings, self.get_params(deep=False), "LevelClassifier")
         features, codes = self._checked_training_data(X, y)
-        weight = 1 / np.bincount(codes) if settings.balanced else np.ones(len(self.classes_))
+        class_weight = 1 / np.bincount(codes) if settings.balanced else np.ones(len(self.classes_))
         if settings.learner == "svm":
             rows = thinned(codes, settings.max_rows)
-            weight *= np.bincount(codes) / np.bincount(codes[rows])
-            features, codes = features[rows], codes[rows]
-        weights = weight[codes] / weight[codes].mean()
+            class_weight *= np.bincount(codes) / np.bincount(codes[rows])
+            features = features[rows]
+            codes = codes[rows]
+        row_weight = class_weight[codes] / class_weight[codes].mean()
         self.selected_ = _selected(settings, features, codes)
         features = features[:, self.selected_]
         scaler = Scaler.fit(features, settings.scaling)
-        learner = fit_learner(settings, scaler.transform(features), codes, weights)
+        learner = fit_learner(settings, scaler.transform(features), codes, row_weight)
         self.level_ = Level.model_construct(columns=self.selected_, scaler=scaler, learner=learner)
         return self
 

@@ -27,14 +27,16 @@ class Scaler(Stored):
         mean = np.nansum(X, axis=0) / counts
         filled = np.where(measured, X, mean)
         if kind == "min-max":
-            origin, width, limit = filled.min(axis=0), np.ptp(filled, axis=0), None
+            origin = filled.min(axis=0)
+            width = np.ptp(filled, axis=0)
+            limit = None
         else:
-            origin, limit = mean, _MOST_DEVIATIONS
+            origin = mean
             width = np.sqrt(((filled - mean) ** 2).sum(axis=0) / counts)
+            limit = _MOST_DEVIATIONS
         varies = width > 1e-10 * np.abs(mean)
-        return cls(
-            mean=mean, origin=origin, factor=varies / np.where(varies, width, 1), limit=limit
-        )
+        factor = np.divide(1, width, out=np.zeros_like(width), where=varies)
+        return cls(mean=mean, origin=origin, factor=factor, limit=limit)
 
     def transform(self, X: Floats) -> Floats:
         scaled = (np.where(np.isnan(X), self.mean, X) - self.origin) * self.factor
@@ -59,4 +61,4 @@ class Ranks(Stored):
             distinct, which = np.unique(edges, return_inverse=True)
             middles = np.bincount(which, _RANKS) / np.bincount(which)
             ranked[:, column] = np.interp(X[:, column], distinct, middles)
-        return ranked + 0 * X
+        return np.where(np.isfinite(X), ranked, np.nan)

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -17,13 +18,20 @@ _LEAST_GAIN = 1e-5
 _UNRELATED = 1e-6
 
 
+class Gains(NamedTuple):
+    """What each feature tells of a target: in bits, and as symmetrical uncertainty from 0 to 1."""
+
+    bits: Floats
+    uncertainty: Floats
+
+
 def select_features(X: Floats, y: Ints, method: str) -> Ints:
     """The columns to keep, by `none`, `gain` or `cfs`. All of them if none says anything of y."""
     everything = np.arange(X.shape[1])
     if method == "none":
         return everything
     bins = np.array([discretise(column, y) for column in X.T])
-    gains = information_gains(bins, y)[0]
+    gains = information_gains(bins, y).bits
     ranked = np.argsort(-gains, kind="stable")[:MOST_RANKED]
     ranked = ranked[gains[ranked] > 1e-12]
     if method == "cfs" and len(ranked):
@@ -38,16 +46,20 @@ def _entropy(counts: Array) -> Floats:
     return np.log2(total) - xlogy(counts, counts).sum(axis=-1) / total / math.log(2)
 
 
-def information_gains(features: Ints, target: Ints) -> tuple[Floats, Floats]:
-    """What each row of `features` tells of the target: in bits, and as symmetrical uncertainty."""
-    shape = (len(features), int(features.max()) + 2, int(target.max()) + 2)
-    cells = (np.arange(shape[0])[:, None] * shape[1] + features + 1) * shape[2] + target + 1
-    joint = _without_missing(np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape))
+def information_gains(features: Ints, target: Ints) -> Gains:
+    """`features` has a row of bins for each feature."""
+    count = len(features)
+    # Bins are shifted by one, so that MISSING is counted in the first row and column.
+    feature_bins = int(features.max()) + 2
+    target_bins = int(target.max()) + 2
+    cells = (np.arange(count)[:, None] * feature_bins + features + 1) * target_bins + target + 1
+    tables = np.bincount(cells.ravel(), minlength=count * feature_bins * target_bins)
+    joint = _without_missing(tables.reshape(count, feature_bins, target_bins))
     if not joint.size:
-        return np.zeros(shape[0]), np.zeros(shape[0])
+        return Gains(np.zeros(count), np.zeros(count))
     apart = _entropy(joint.sum(axis=1)) + _entropy(joint.sum(axis=2))
-    gains = np.where(joint.any(axis=(1, 2)), apart - _entropy(joint.reshape(shape[0], -1)), 0)
-    return gains, 2 * gains / np.maximum(apart, 1e-12)
+    bits = np.where(joint.any(axis=(1, 2)), apart - _entropy(joint.reshape(count, -1)), 0)
+    return Gains(bits, 2 * bits / np.maximum(apart, 1e-12))
 
 
 def _without_missing(joint: Ints) -> Floats:
@@ -69,22 +81,26 @@ def discretise(values: Floats, y: Ints) -> Ints:
     known = np.flatnonzero(~np.isnan(values))
     known = known[np.argsort(values[known])]
     ordered = values[known]
+    # Row i counts the classes of the i smallest values.
     below = np.zeros((len(known) + 1, y.max() + 1))
     below[np.arange(1, len(known) + 1), y[known]] = 1
     below = np.cumsum(below, axis=0)
     # The best cut never lies between two lone values of one class.
-    differs, same_class = np.diff(ordered) > 0, np.diff(y[known]) == 0
+    differs = np.diff(ordered) > 0
+    same_class = np.diff(y[known]) == 0
     lone = np.append(differs, True) & np.append(True, differs)
     candidates = np.flatnonzero(differs & ~(same_class & lone[1:] & lone[:-1])) + 1
     possible_before = np.append(0, np.cumsum(differs))
-    cuts, ranges = [], [(0, len(known))]
+    cuts = []
+    ranges = [(0, len(known))]
     while ranges:
         first, after = ranges.pop()
         inside = candidates[(candidates > first) & (candidates < after)]
         if not len(inside):
             continue
         possible = possible_before[after - 1] - possible_before[first]
-        if (cut := _best_cut(below, first, after, inside, possible)) is not None:
+        cut = _best_cut(below, first, after, inside, possible)
+        if cut is not None:
             cuts.append(ordered[cut])
             ranges += [(first, cut), (cut, after)]
     return np.where(np.isnan(values), MISSING, np.searchsorted(np.sort(cuts), values, "right"))
@@ -93,14 +109,17 @@ def discretise(values: Floats, y: Ints) -> Ints:
 def _best_cut(below: Floats, first: int, after: int, candidates: Ints, possible: int) -> int | None:
     """The cut with the most gain, if that pays for naming it among the `possible` ones (minimum
     description length)."""
-    size, whole = after - first, below[after] - below[first]
-    left, right = below[candidates] - below[first], below[after] - below[candidates]
+    size = after - first
+    whole = below[after] - below[first]
+    left = below[candidates] - below[first]
+    right = below[after] - below[candidates]
     remaining = (
         (candidates - first) * _entropy(left) + (after - candidates) * _entropy(right)
     ) / size
     best = int(remaining.argmin())
     sides = np.array([whole, left[best], right[best]])
-    entropies, classes = _entropy(sides), np.count_nonzero(sides, axis=1)
+    entropies = _entropy(sides)
+    classes = np.count_nonzero(sides, axis=1)
     overhead = math.log2(3 ** int(classes[0]) - 2) - (classes * entropies) @ [1, -1, -1]
     pays = entropies[0] - remaining[best] > (np.log2(possible) + overhead) / size
     return int(candidates[best]) if pays else None
@@ -108,11 +127,11 @@ def _best_cut(below: Floats, first: int, after: int, candidates: Ints, possible:
 
 def correlation_based_subset(features: Ints, y: Ints) -> list[int]:
     """The rows of `features` that tell much of y and little of each other."""
-    relevance = information_gains(features, y)[1]
+    relevance = information_gains(features, y).uncertainty
 
     @cache
     def likeness(index: int) -> Floats:
-        uncertainty = information_gains(features, features[index])[1]
+        uncertainty = information_gains(features, features[index]).uncertainty
         return np.where(uncertainty < _UNRELATED, 1, uncertainty)  # as WEKA counts it
 
     chosen = best_subset(relevance, likeness)
@@ -128,10 +147,14 @@ def best_subset(relevance: Floats, likeness: Callable[[int], Floats]) -> list[in
 
     A subset of k features has the merit Σ relevance / √(k + 2 Σ likeness of its pairs).
     """
-    best: tuple[float, tuple[int, ...]] = (0.0, ())
-    frontier, seen, stale = [best], set(), 0
+    best: tuple[int, ...] = ()
+    best_merit = 0.0
+    frontier = [(-best_merit, best)]  # a heap gives its smallest first
+    seen = set()
+    stale = 0
     while frontier and stale < _PATIENCE:
-        subset = list(heapq.heappop(frontier)[1])
+        _, members = heapq.heappop(frontier)
+        subset = list(members)
         overlap = sum((likeness(index) for index in subset), np.zeros(len(relevance)))
         merits = (relevance[subset].sum() + relevance) / np.sqrt(
             overlap[subset].sum() + 2 * overlap + 1
@@ -142,6 +165,8 @@ def best_subset(relevance: Floats, likeness: Callable[[int], Floats]) -> list[in
             if index not in subset and grown not in seen:
                 seen.add(grown)
                 heapq.heappush(frontier, (-merits[index], grown))
-                if merits[index] > best[0] + _LEAST_GAIN:
-                    best, stale = (merits[index], grown), 0
-    return list(best[1])
+                if merits[index] > best_merit + _LEAST_GAIN:
+                    best = grown
+                    best_merit = merits[index]
+                    stale = 0
+    return list(best)

@@ -11,6 +11,7 @@ def thinned(y: Ints, most: int) -> Ints:
     if len(y) <= most:
         return np.arange(len(y))
     ascending = np.sort(counts)
+    # If all rarer classes are kept whole, how many rows remain for this and each commoner one.
     left_for_each = (most - (np.cumsum(ascending) - ascending)) // np.arange(len(counts), 0, -1)
     quota = max(int(left_for_each[ascending > left_for_each][0]), 1)
     chosen = [

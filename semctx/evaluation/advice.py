@@ -19,23 +19,24 @@ ENOUGH_DAYS = 4
 
 
 def without_each_sensor(rows: LabelledRows, config: Config, split: Split) -> dict[str, Any]:
-    """The scores of the classifier on its own, trained again without one source at a time."""
-    config, table = bare(config), rows.trimmed
+    """The scores of the classifier on its own, trained again without one input at a time."""
+    config = bare(config)
+    table = rows.trimmed
     features = usable_features(table.dropna(subset="activity"), config.features)
     sensors = list(dict.fromkeys(name.partition(".")[0] for name in features))
     trials = {}
-    for sensor in sensors if len(sensors) > 1 else ():
-        trials[sensor] = (rows.without(columns_of([sensor], table.columns)), config)
+    if len(sensors) > 1:
+        for sensor in sensors:
+            trials[sensor] = (rows.without(columns_of([sensor], table.columns)), config)
     if config.features.time_of_day and table["utc_offset_s"].notna().any():
         trials["time of day"] = (rows, with_options(config, {"features": {"time_of_day": False}}))
     scores = {}
     for name, (kept, settings) in trials.items():
         try:
-            scores[name] = asdict(
-                headline(held_out_predictions(kept, settings, split, "Trying without each sensor"))
-            )
+            predictions = held_out_predictions(kept, settings, split, "Trying without each sensor")
         except InputError:
             continue  # some fold has nothing else to learn from, or the model cannot do without
+        scores[name] = asdict(headline(predictions))
     return scores
 
 

@@ -22,7 +22,8 @@ def compare_models(
     rows: LabelledRows, config: Config, learners: Sequence[Any], splits: dict[str, Split]
 ) -> pd.DataFrame:
     """A row for each learner, kind of model and person. `splits` has each kind's split."""
-    runs, tables = list(product(learners, splits)), []
+    runs = list(product(learners, splits))
+    tables = []
     for learner, model in track(runs, "Comparing", len(runs)):
         tested = bare(config, model, learner=learner)
         predictions = held_out_predictions(rows, tested, splits[model], "Testing")
@@ -46,7 +47,6 @@ def summary_of(people: pd.DataFrame) -> pd.DataFrame:
         people_with_vote_errors=("erring", "mean"),
         erring=("erring", "sum"),
     )
-    errors, votes, erring = (summary.pop(name) for name in ("errors", "votes", "erring"))
-    return summary.assign(
-        vote_error=errors / votes, vote_errors_each=errors / erring.clip(lower=1)
-    ).reset_index()
+    summary["vote_error"] = summary["errors"] / summary["votes"]
+    summary["vote_errors_each"] = summary["errors"] / summary["erring"].clip(lower=1)
+    return summary.drop(columns=["errors", "votes", "erring"]).reset_index()

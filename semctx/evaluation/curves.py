@@ -1,6 +1,7 @@
 """Learning curves: by a person's own data, and by other people and the data of each."""
 
 from dataclasses import asdict, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,49 +15,60 @@ from semctx.evaluation.splits import Fold, Split
 from semctx.tables.labelled import LabelledRows
 
 
-def learning_curves(data: LabelledRows, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
+class CurvePoint(NamedTuple):
+    model: str
+    people: int
+    rows_per_activity: int
+
+
+def learning_curves(rows: LabelledRows, config: Config, splits: dict[str, Split]) -> pd.DataFrame:
     """A row for each kind of model in `splits`, number of people and amount of data.
 
     The test rows stay the same. Training gets each person's first rows of each activity.
     """
-    table = data.whole
+    table = rows.whole
     config = with_options(config, {"personalisation": {"min_rows": 0}})
-    usual = int(table.groupby(["user", "activity"]).size().quantile(0.9))
-    points = [("personal", 1, rows) for rows in _growing(usual, 2)]
-    if "universal" in splits:
-        labelled = table["activity"].notna()
-        others = min(table["user"][f.train & labelled].nunique() for f in splits["universal"].folds)
-        points += [
-            ("universal", n, rows) for n in _growing(others, 2) for rows in _growing(usual, 4)
-        ]
+    points = _points(table, splits)
     results = []
-    for model, people, rows in track(points, "Learning curves", len(points)):
+    for point in track(points, "Learning curves", len(points)):
         folds = [
-            Fold(
-                _cut(table, fold.train, None if model == "personal" else people, rows, seed),
-                fold.test,
-            )
-            for seed, fold in enumerate(splits[model].folds)
+            Fold(_cut(table, fold.train, point, seed), fold.test)
+            for seed, fold in enumerate(splits[point.model].folds)
         ]
-        split = replace(splits[model], folds=folds)
-        scores = headline(held_out_predictions(data, bare(config, model), split, "Testing"))
+        split = replace(splits[point.model], folds=folds)
+        scores = headline(held_out_predictions(rows, bare(config, point.model), split, "Testing"))
         minutes = np.mean([_minutes_each(table[fold.train]) for fold in folds])
-        point = {"model": model, "people": people, "rows_per_activity": rows}
-        results.append(point | {"minutes_each": minutes} | asdict(scores))
+        results.append({**point._asdict(), "minutes_each": minutes, **asdict(scores)})
     return pd.DataFrame(results)
 
 
+def _points(table: pd.DataFrame, splits: dict[str, Split]) -> list[CurvePoint]:
+    most_rows = int(table.groupby(["user", "activity"]).size().quantile(0.9))
+    points = [CurvePoint("personal", 1, rows) for rows in _growing(most_rows, 2)]
+    if "universal" in splits:
+        labelled = table["activity"].notna()
+        folds = splits["universal"].folds
+        most_people = min(table["user"][fold.train & labelled].nunique() for fold in folds)
+        points += [
+            CurvePoint("universal", people, rows)
+            for people in _growing(most_people, 2)
+            for rows in _growing(most_rows, 4)
+        ]
+    return points
+
+
 def _growing(most: int, factor: int) -> list[int]:
+    """The powers of `factor` below `most`, and then `most`."""
     return [*(factor**power for power in range(most.bit_length()) if factor**power < most), most]
 
 
-def _cut(table: pd.DataFrame, train: Mask, people: int | None, rows: int, seed: int) -> Mask:
+def _cut(table: pd.DataFrame, train: Mask, point: CurvePoint, seed: int) -> Mask:
     train = train & table["activity"].notna().to_numpy()
-    if people:
-        drawn = np.random.default_rng(seed).permutation(table["user"][train].unique())[:people]
-        train &= table["user"].isin(drawn).to_numpy()
+    if point.model != "personal":
+        people = np.random.default_rng(seed).permutation(table["user"][train].unique())
+        train &= table["user"].isin(people[: point.people]).to_numpy()
     rank = pd.Series(train).groupby([table["user"], table["activity"]]).cumsum()
-    return train & (rank <= rows).to_numpy()
+    return train & (rank <= point.rows_per_activity).to_numpy()
 
 
 def _minutes_each(rows: pd.DataFrame) -> float:

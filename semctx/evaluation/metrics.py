@@ -44,12 +44,10 @@ def activity_scores(predictions: pd.DataFrame) -> pd.DataFrame:
     """Over all people's rows together."""
     truth = predictions["truth"]
     labels = sorted(truth.unique())
-    columns = precision_recall_fscore_support(
+    precision, recall, f, rows = precision_recall_fscore_support(
         truth, predictions["activity"], labels=labels, average=None, zero_division=0
     )
-    scores = pd.DataFrame(
-        dict(zip(("precision", "recall", "f", "rows"), columns, strict=True)), labels
-    )
+    scores = pd.DataFrame({"precision": precision, "recall": recall, "f": f, "rows": rows}, labels)
     return scores.astype({"rows": int}).assign(
         people=predictions.groupby("truth")["user"].nunique()
     )
@@ -65,7 +63,8 @@ def confusion(truth: pd.Series, predicted: pd.Series, taxonomy: Taxonomy) -> pd.
 
 
 def group_confusion(predictions: pd.DataFrame, taxonomy: Taxonomy) -> pd.DataFrame:
-    truth, predicted = (taxonomy.group_of(predictions[name]) for name in ("truth", "activity"))
+    truth = taxonomy.group_of(predictions["truth"])
+    predicted = taxonomy.group_of(predictions["activity"])
     return confusion(truth, predicted, taxonomy)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,22 @@ class Split:
     notes: list[str]
 
 
+class _Numbering(NamedTuple):
+    """The number of the fold that tests each row, and notes for the user."""
+
+    fold: Ints
+    notes: list[str]
+
+
+class _SplitRule(NamedTuple):
+    """`needs` ends the sentence "The split needs ..."."""
+
+    numbering: Callable[[pd.DataFrame, int], _Numbering]
+    description: str
+    needs: str
+    usual_folds: int = _FOLDS
+
+
 def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Split:
     """Folds over all rows, labelled or not. Those without labels on both sides are left out.
 
@@ -38,10 +55,8 @@ def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Spl
     """
     if name not in _SPLITS:
         raise InputError(f"Unknown split {name!r}. Choose from {listed(_SPLITS)}.")
-    number_rows, description, needs = _SPLITS[name]
-    number, notes = number_rows(
-        table, count or (_MOST_PEOPLE_FOLDS if name == "people" else _FOLDS)
-    )
+    rule = _SPLITS[name]
+    number, notes = rule.numbering(table, count or rule.usual_folds)
     labelled = table["activity"].notna().to_numpy()
     folds = [
         _from_the_past(table, number == fold)
@@ -51,8 +66,8 @@ def split_table(table: pd.DataFrame, name: str, count: int | None = None) -> Spl
     ]
     folds = [fold for fold in folds if labelled[fold.train].any() and labelled[fold.test].any()]
     if not folds:
-        raise InputError(f"The {name} split needs {needs}.")
-    return Split(name, description, folds, notes)
+        raise InputError(f"The {name} split needs {rule.needs}.")
+    return Split(name, rule.description, folds, notes)
 
 
 def day_numbers(table: pd.DataFrame) -> Ints:
@@ -61,12 +76,14 @@ def day_numbers(table: pd.DataFrame) -> Ints:
     return days.rank(method="dense").to_numpy(int) - 1
 
 
-def _days(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
+def _days(table: pd.DataFrame, count: int) -> _Numbering:
     number = day_numbers(table) % count
-    labelled, real = table["activity"].notna().to_numpy(), to_ns(table["time"]) >= EARLIEST
+    labelled = table["activity"].notna().to_numpy()
+    labelled_with_clock = labelled & (to_ns(table["time"]) >= EARLIEST)
     without_days = []
     for user, rows in table.groupby("user").indices.items():
-        if labelled[rows].any() and len(set(number[rows][(labelled & real)[rows]])) < 2:
+        folds_with_labels = set(number[rows][labelled_with_clock[rows]])
+        if labelled[rows].any() and len(folds_with_labels) < 2:
             number[rows] = _bout_turns(table.iloc[rows]) % count
             without_days.append(user)
     note = (
@@ -74,7 +91,7 @@ def _days(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
         "activity are held out instead. Expect lower scores on a new day."
     )
     notes = [note] if without_days else []
-    return number, notes + _notes_on_single_days(table[labelled], without_days)
+    return _Numbering(number, notes + _notes_on_single_days(table[labelled], without_days))
 
 
 def _notes_on_single_days(labelled: pd.DataFrame, without_days: list[str]) -> list[str]:
@@ -94,17 +111,18 @@ def _bout_turns(person: pd.DataFrame) -> Ints:
     start = to_ns(person["time"])
     order = np.argsort(start, kind="stable")
     rows = order[person["activity"].notna().to_numpy()[order]]
-    activity = pd.factorize(person["activity"].iloc[rows], sort=True)[0]
+    activity, _ = pd.factorize(person["activity"].iloc[rows], sort=True)
     begins = changes(bout_numbers(person.iloc[rows]))
     turn = np.argsort(np.argsort(activity[begins], kind="stable"))
     bout = np.maximum(np.searchsorted(start[rows][begins], start, side="right") - 1, 0)
     return turn[bout]
 
 
-def _forward(table: pd.DataFrame, _: int) -> tuple[Ints, list[str]]:
-    return local_days(table), [
+def _forward(table: pd.DataFrame, _: int) -> _Numbering:
+    note = (
         "Each person's first labelled day is not scored, because no earlier day can be learnt from."
-    ]
+    )
+    return _Numbering(local_days(table), [note])
 
 
 def _from_the_past(table: pd.DataFrame, on_date: Mask) -> Fold:
@@ -117,39 +135,40 @@ def _from_the_past(table: pd.DataFrame, on_date: Mask) -> Fold:
     return Fold(train, on_date & table["user"].isin(labellers).to_numpy())
 
 
-def _people(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
-    return pd.factorize(table["user"], sort=True)[0] % count, []
+def _people(table: pd.DataFrame, count: int) -> _Numbering:
+    person, _ = pd.factorize(table["user"], sort=True)
+    return _Numbering(person % count, [])
 
 
-def _shuffled(table: pd.DataFrame, count: int) -> tuple[Ints, list[str]]:
-    rng, number = np.random.default_rng(0), np.zeros(len(table), int)
+def _shuffled(table: pd.DataFrame, count: int) -> _Numbering:
+    rng = np.random.default_rng(0)
+    number = np.zeros(len(table), int)
     for rows in table.groupby(["user", table["activity"].notna()]).indices.values():
         number[rows] = rng.permutation(len(rows)) % count
-    return number, []
+    return _Numbering(number, [])
 
 
-_SPLITS: dict[str, tuple[Callable[[pd.DataFrame, int], tuple[Ints, list[str]]], str, str]] = {
-    "days": (
+_SPLITS = {
+    "days": _SplitRule(
         _days,
         "Whole days are held out. This is what to expect on a day that the model has not seen.",
-        "labels on two days, or else two labelled bouts",
+        needs="labels on two days, or else two labelled bouts",
     ),
-    "forward": (
+    "forward": _SplitRule(
         _forward,
         "Each date is predicted from what everyone had recorded before it.",
-        "labels on at least two days of one person",
+        needs="labels on at least two days of one person",
     ),
-    "people": (
+    "people": _SplitRule(
         _people,
         "Each person is predicted from other people alone, as a new user would be.",
-        "labels from at least two people",
+        needs="labels from at least two people",
+        usual_folds=_MOST_PEOPLE_FOLDS,
     ),
-    "shuffled": (
+    "shuffled": _SplitRule(
         _shuffled,
-        (
-            "Random rows are held out. The model has learnt from their almost identical "
-            "neighbours, so these scores are higher than on a new day."
-        ),
-        "at least two labelled rows",
+        "Random rows are held out. The model has learnt from their almost identical "
+        "neighbours, so these scores are higher than on a new day.",
+        needs="at least two labelled rows",
     ),
 }

@@ -21,9 +21,10 @@ def scores_and_times(
 ) -> pd.DataFrame:
     """A row for each learner. The time is that of training for the first fold, with nothing else
     running."""
-    results, first = [], next(trials_of(rows.whole, config, split))
+    first = next(trials_of(rows.whole, config, split))
     train = rows.for_training(first.train, first.unlabelled)
     users = list(rows.whole["user"][first.test].unique())
+    results = []
     for learner in learners:
         tested = bare(config, learner=learner)
         scores = headline(held_out_predictions(rows, tested, split, "Testing"))

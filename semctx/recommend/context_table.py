@@ -15,7 +15,7 @@ from semctx.tables.columns import INDEX_COLUMNS
 from semctx.tables.contract import index_of
 from semctx.tables.outputs import PathLike
 
-_TEXT = "user|activity|group|answer|location|companions"
+_TEXT = ("user", "activity", "group", "answer", "location", "companions")
 _FLAGS = ("uses_future", "reported")
 _NUMBERS = ("confidence", "p.", "p_group.")
 
@@ -32,9 +32,10 @@ def _read(source: PathLike | pd.DataFrame, settings: ReadSettings) -> pd.DataFra
     if isinstance(source, pd.DataFrame):
         table = Table.of_frame("The context", with_index_as_columns(source))
     else:
-        known = f"time|end|confidence|{_TEXT}"
+        text = "|".join(_TEXT)
+        known = f"time|end|confidence|{text}"
         with _saying_what_a_context_is():
-            table = read_table(single_file(source), known, text=_TEXT, encoding=settings.encoding)
+            table = read_table(single_file(source), known, text=text, encoding=settings.encoding)
     with _saying_what_a_context_is():
         table.require(["activity"])
     columns = {key: _column(table, key) for key in table.names if key not in INDEX_COLUMNS}
@@ -54,6 +55,6 @@ def _column(table: Table, key: str) -> pd.Series:
     if key in _FLAGS:
         return table.text(key).str.lower().isin(["true", "1", "yes"])
     numeric = key.startswith(_NUMBERS) or key.endswith("_confidence")
-    if numeric or not (is_text(table.column(key)) or key in _TEXT.split("|")):
+    if numeric or not (is_text(table.column(key)) or key in _TEXT):
         return pd.Series(table.numbers(key))
     return table.text(key).replace("", None)

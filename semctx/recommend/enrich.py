@@ -23,14 +23,7 @@ def context_columns(
     """The columns to add to the events, row for row."""
     user_key = events.find("user", USER_COLUMNS)
     events.require(["time"] if settings.user or user_key else ["user", "time"])
-    time_ns = read_times(events, "time", settings).ns
-    if (unread := time_ns == NO_TIME).any() and (
-        unread := unread & (events.text("time") != "")
-    ).any():
-        events.fail("time", np.asarray(unread), "is not a time. Write it like 2024-03-31T14:05:00Z")
-    if timeless := int((time_ns == NO_TIME).sum()):
-        remark = f"No context is added to {counted(timeless, 'event')} without a time."
-        warnings.warn(remark, DataWarning, stacklevel=3)
+    time_ns = _event_times(events, settings)
     owner, users = pd.factorize(context["user"])
     names = events.unguarded(user_key) if user_key else pa.repeat(settings.user, len(events))
     user = _user_numbers(names, users.tolist())
@@ -51,16 +44,29 @@ def context_columns(
     return added.rename(columns={name: _free_name(name, events) for name in taken})
 
 
+def _event_times(events: Table, settings: ReadSettings) -> Ints:
+    """An empty cell gives NO_TIME. Any other cell must be a time."""
+    time_ns = read_times(events, "time", settings).ns
+    timeless = time_ns == NO_TIME
+    if timeless.any():
+        unread = np.asarray(timeless & (events.text("time") != ""))
+        if unread.any():
+            events.fail("time", unread, "is not a time. Write it like 2024-03-31T14:05:00Z")
+        remark = f"No context is added to {counted(int(timeless.sum()), 'event')} without a time."
+        warnings.warn(remark, DataWarning, stacklevel=4)
+    return time_ns
+
+
 def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:
     """Each event's user, as a number in `users`; -1 for those who are not there."""
     typed = pc.unique(names)
     meant = matching_users(typed.to_pylist(), users)
-    if respelt := [f"{name} as {user}" for name, user in meant.items() if user not in (name, None)]:
+    respelt = [f"{name} as {user}" for name, user in meant.items() if user not in (name, None)]
+    if respelt:
         remark = f"The events' users are matched to those in the context: {listed(respelt)}."
         warnings.warn(remark, DataWarning, stacklevel=1)
-    if (strangers := [name for name, user in meant.items() if user is None]) and any(
-        meant.values()
-    ):
+    strangers = [name for name, user in meant.items() if user is None]
+    if strangers and any(meant.values()):
         remark = (
             f"The context has no rows of {listed(map(repr, strangers))}, so their events get none."
         )
@@ -70,12 +76,14 @@ def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:
             f"The context has {listed(spellings)}, which are kept apart. Spell one person one way."
         )
         warnings.warn(remark, DataWarning, stacklevel=1)
-    return pd.Index(users).get_indexer(list(meant.values()))[np.asarray(pc.index_in(names, typed))]
+    numbers = pd.Index(users).get_indexer(list(meant.values()))
+    return numbers[np.asarray(pc.index_in(names, typed))]
 
 
 def _latest_ended(owner: Ints, end_ns: Ints, user: Ints, time_ns: Ints) -> Ints:
     """For each event, the row of its user's last window that had ended; -1 if there is none."""
     ends, rank = np.unique(end_ns, return_inverse=True)
+    # One sorted key holds both the user and the end, so that one search serves all users.
     width = np.int64(len(ends) + 1)
     keys = owner * width + rank + 1
     order = np.argsort(keys, kind="stable")
@@ -90,7 +98,8 @@ def _free_name(name: str, events: Table) -> str:
 
 def _remarks(added: pd.DataFrame, taken: list[str], events: Table, users: list[str]) -> list[str]:
     remarks = events.remarks()
-    if "uses_future" in added and (leaky := int(added["uses_future"].sum())):
+    leaky = int(added["uses_future"].sum()) if "uses_future" in added else 0
+    if leaky:
         remarks.append(
             f"The context of {counted(leaky, 'event')} was made with later minutes (uses_future), "
             "which leaks the future into a recommender. Make it with `semctx backfill`, or "

@@ -7,18 +7,27 @@ from annotator.arrays import changes
 from semctx.temporal.timeline import Timeline
 
 MAX_GAP = "5min"
+_AGGREGATES = {
+    "user": "first",
+    "time": "min",
+    "end": "max",
+    "utc_offset_s": "first",
+    "activity": "first",
+    "group": "first",
+    "confidence": "mean",
+}
 
 
 def episodes_of(context: pd.DataFrame, max_gap_s: float) -> pd.DataFrame:
     """A row for each unbroken stretch of one activity."""
-    how = {"user": "first", "time": "min", "end": "max", "utc_offset_s": "first"}
-    how |= {"activity": "first", "group": "first", "confidence": "mean", "uses_future": "any"}
     known = context[context["activity"].notna()].reset_index(drop=True)
-    episodes = known.groupby(episode_numbers(known, max_gap_s)).agg(
-        {name: way for name, way in how.items() if name in known}
-    )
-    # By `group` and `confidence`, episodes are told from a diary when they lie among the logs.
-    episodes = episodes.reindex(columns=[n for n in how if n in known or n != "uses_future"])
+    stretches = known.groupby(episode_numbers(known, max_gap_s))
+    episodes = stretches.agg({name: how for name, how in _AGGREGATES.items() if name in known})
+    # `group` and `confidence` are there even if empty. Without them, a file of episodes that lies
+    # among the logs would be read as a diary.
+    episodes = episodes.reindex(columns=list(_AGGREGATES))
+    if "uses_future" in known:
+        episodes["uses_future"] = stretches["uses_future"].any()
     return episodes.rename(columns={"time": "start"}).reset_index(drop=True)
 
 

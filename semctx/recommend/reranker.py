@@ -71,21 +71,23 @@ class Reranker:
         recommender's estimate, a shift is in their unit.
         """
         events = self._checked(events)
-        left = None if residuals is None else pd.Series(np.asarray(residuals, float), events.index)
+        unexplained = None
+        if residuals is not None:
+            unexplained = pd.Series(np.asarray(residuals, float), events.index)
         self.shifts_: dict[str, pd.DataFrame] = {}
         for column in self.by:
-            pairs, weight = [events["item"], events[column]], _trust(events, column)
+            pairs = [events["item"], events[column]]
+            weight = _trust(events, column)
             counts = weight.groupby(pairs).sum().unstack(fill_value=0)
-            if left is None:
-                expected = np.outer(counts.sum(axis=1), counts.sum()) / (
-                    counts.to_numpy().sum() or 1
-                )
+            if unexplained is None:
+                total = counts.to_numpy().sum() or 1
+                expected = np.outer(counts.sum(axis=1), counts.sum()) / total
                 shifts = np.log((counts + self.shrinkage) / (expected + self.shrinkage))
             else:
-                unusual = left - left.groupby(events["item"]).transform("mean")
+                unusual = unexplained - unexplained.groupby(events["item"]).transform("mean")
                 sums = (weight * unusual).groupby(pairs).sum().unstack(fill_value=0)
                 shifts = sums / (counts + self.shrinkage)
-                left = left - _looked_up(shifts, events, column)
+                unexplained = unexplained - _looked_up(shifts, events, column)
             self.shifts_[column] = shifts
         return self
 
@@ -98,7 +100,7 @@ class Reranker:
     def rerank(
         self, scores: Mapping[Any, float] | pd.Series, context: Mapping[str, Any]
     ) -> pd.Series:
-        """Items' scores in one context, best first. That can be a reply of the service."""
+        """Items' scores in one context, best first. The context can be a reply of the service."""
         ranked = pd.Series(scores, dtype=float)
         wanted = [name for column in self.by for name in (column, _confidence_of(column))]
         known = dict.fromkeys(self.by) | {
@@ -116,7 +118,8 @@ class Reranker:
         rows = rows.reset_index(drop=True)
         if self.max_age_s is None or rows[self.by].isna().all(axis=None):
             return rows
-        if (age := next((name for name in _AGES if name in rows), None)) is None:
+        age = next((name for name in _AGES if name in rows), None)
+        if age is None:
             raise InputError(
                 "With max_age, the context must give its age in seconds, as `context_age_s` or "
                 "`age_s`. Both `enrich` and the service do."
@@ -134,6 +137,7 @@ def _trust(rows: pd.DataFrame, column: str) -> pd.Series:
 
 
 def _looked_up(shifts: pd.DataFrame, rows: pd.DataFrame, column: str) -> Floats:
+    # An unknown item or context has the index -1, which finds the padding of zeros.
     padded = np.pad(shifts.to_numpy(float), (0, 1))
     found = padded[shifts.index.get_indexer(rows["item"]), shifts.columns.get_indexer(rows[column])]
     return found * _trust(rows, column).to_numpy()

@@ -22,20 +22,11 @@ def vectors_of(
 
     Nothing in a row's vector comes from a later row.
     """
-    fixed, taxonomy = list(dict.fromkeys(config.vectors.activities)), config.classifier.taxonomy
-    activities, given = fixed or learnt, context.filter(regex=r"^p\.")
+    taxonomy = config.classifier.taxonomy
+    fixed = list(dict.fromkeys(config.vectors.activities))
+    activities = fixed or learnt
     names = [f"p.{activity}" for activity in activities]
-    if (missing := [name for name in names if name not in given]) and not (
-        fixed and given.shape[1]
-    ):
-        raise InputError(
-            f"The context lacks {listed(missing)}. Make it with this model, and --probabilities."
-        )
-    # In a context that several models made, each left out the activities that it did not know.
-    given = given.reindex(columns=[*given, *missing])
-    context = context.assign(
-        **given.mask(given.isna() & given.notna().any(axis=1).to_numpy()[:, None], 0)
-    )
+    context = _with_probabilities(context, names, fixed=bool(fixed))
     context = _without_other_activities(context, activities, taxonomy, fixed=bool(fixed))
     groups = groups_of(activities, taxonomy)
     of_groups = {
@@ -55,6 +46,20 @@ def vectors_of(
     )
 
 
+def _with_probabilities(context: pd.DataFrame, names: list[str], *, fixed: bool) -> pd.DataFrame:
+    """The context with each of these columns. Only a `fixed` list may name some that it lacks."""
+    given = context.filter(regex=r"^p\.")
+    missing = [name for name in names if name not in given]
+    if missing and (not fixed or given.columns.empty):
+        raise InputError(
+            f"The context lacks {listed(missing)}. Make it with this model, and --probabilities."
+        )
+    # In a context that several models made, each left out the activities that it did not know.
+    given = given.reindex(columns=[*given, *missing])
+    predicted = given.notna().any(axis=1).to_numpy()[:, None]
+    return context.assign(**given.mask(given.isna() & predicted, 0))
+
+
 def _without_other_activities(
     context: pd.DataFrame, activities: list[str], taxonomy: Taxonomy, *, fixed: bool
 ) -> pd.DataFrame:
@@ -63,9 +68,11 @@ def _without_other_activities(
     Each one's probability goes to the model's activities of the same movement. A `fixed` list may
     have the movement itself, or `other` for whatever fits nothing else.
     """
-    others = [name[2:] for name in context if name.startswith("p.") and name[2:] not in activities]
-    added, lost = pd.DataFrame(0.0, context.index, [f"p.{name}" for name in activities]), []
-    for other in (name for name in others if context[f"p.{name}"].any()):
+    given = [name.removeprefix("p.") for name in context if name.startswith("p.")]
+    others = [name for name in given if name not in activities and context[f"p.{name}"].any()]
+    added = pd.DataFrame(0.0, context.index, [f"p.{name}" for name in activities])
+    lost = []
+    for other in others:
         movement = taxonomy.movement_of(other)
         heirs = [f"p.{a}" for a in activities if taxonomy.movement_of(a) == (movement or "still")]
         if fixed and (movement or OTHER) in activities:

@@ -38,7 +38,8 @@ _USUAL = {
     "cycling": "#ffcc66",
 }
 _SPARE = "#776688 #aa8855 #662233 #aabbaa #aadd88 #9988bb #556666 #aa6655 #ccbbcc #ff77dd"
-_NAMED, _SHARED = _RESERVED | _USUAL, [*_USUAL.values(), *_SPARE.split()]
+_NAMED = _RESERVED | _USUAL
+_SHARED = [*_USUAL.values(), *_SPARE.split()]
 PALETTE = [*_RESERVED.values(), *_SHARED]
 
 
@@ -50,16 +51,18 @@ class Style(NamedTuple):
 
 
 def colour_of(activity: str) -> str:
-    return (
-        _NAMED.get(activity)
-        or _SHARED[zlib.crc32(activity.encode(errors="replace")) % len(_SHARED)]
-    )
+    if activity in _NAMED:
+        return _NAMED[activity]
+    return _SHARED[zlib.crc32(activity.encode(errors="replace")) % len(_SHARED)]
 
 
 def styles_of(activities: Iterable[str]) -> dict[str, Style]:
     """For the activities of one report, in their order. Stripes tell apart two of one colour."""
-    names, used, styles = list(activities), Counter[str](), {}
+    names = list(activities)
+    used = Counter[str]()
+    styles = {}
     for name in sorted(names, key=lambda name: (name not in _NAMED, name)):
-        styles[name] = Style(colour := colour_of(name), used[colour])
+        colour = colour_of(name)
+        styles[name] = Style(colour, used[colour])
         used[colour] += 1
     return {name: styles[name] for name in names}

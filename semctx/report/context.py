@@ -21,10 +21,11 @@ _MILLISECOND = SECOND // 1000
 def write_context_report(path: Path, context: pd.DataFrame) -> None:
     pieces = hourly_pieces(context.reindex(columns=_SHOWN)).dropna(subset="activity")
     activities = seconds_by_activity(pieces).index
-    styles, people = styles_of(activities), dict(list(pieces.groupby("user")))
+    styles = styles_of(activities)
+    people = dict(list(pieces.groupby("user")))
     data = {
         "activities": list(styles),
-        "styles": list(styles.values()),
+        "styles": [style._asdict() for style in styles.values()],
         "firstRealDay": EARLIEST // DAY,
         "people": [_packed(rows, activities) for rows in people.values()],
     }
@@ -52,7 +53,8 @@ def _packed(rows: pd.DataFrame, activities: pd.Index) -> str:
 
 
 def _summary(user: str, rows: pd.DataFrame, activities: pd.Index) -> dict[str, Any]:
-    seconds, days = seconds_by_activity(rows), rows["local_ns"] // DAY
+    seconds = seconds_by_activity(rows)
+    days = rows["local_ns"] // DAY
     reported = rows["reported"].eq(True)
     predicted = rows.loc[~reported, "confidence"].dropna()
     has_clock = days.min() >= EARLIEST // DAY
@@ -69,10 +71,10 @@ def _summary(user: str, rows: pd.DataFrame, activities: pd.Index) -> dict[str, A
 
 def _notes(pieces: pd.DataFrame) -> list[str]:
     made_up = pieces["local_ns"] < EARLIEST
+    without_zone = pieces["utc_offset_s"].isna() & ~made_up
     causes = {
         "The logs have no clock, so the days and times are made up": made_up,
-        "The logs have no time zone, so the times are in UTC": pieces["utc_offset_s"].isna()
-        & ~made_up,
+        "The logs have no time zone, so the times are in UTC": without_zone,
     }
     return [
         f"{cause} for: {listed(pieces.loc[rows, 'user'].unique(), 5)}."

@@ -22,12 +22,19 @@ _WAYS = {
     "carried": "the answer carried for up to an hour",
     "model_alone": "the model alone",
 }
+_LINES: dict[str, dict[str, Any]] = {
+    "with_answers": {"marker": "o", "linestyle": "-", "color": plots.BLUE},
+    "carried": {"marker": "s", "linestyle": "--", "color": "#d55e00"},
+    "model_alone": {"marker": ".", "linestyle": ":", "color": plots.GREY},
+}
 
 
 def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxonomy) -> None:
-    metrics, predictions = evaluation.metrics, evaluation.predictions
+    metrics = evaluation.metrics
+    predictions = evaluation.predictions
     user, day, rows = _fullest_day(predictions)
     errors = _errors_by_level(metrics["levels"], taxonomy)
+    asking = metrics.get("asking")
     with plots.drawing():
         write_page(
             path,
@@ -42,7 +49,7 @@ def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxono
                 "accuracy": (rows["truth"] == rows["activity"]).mean(),
             },
             confidence_plot=plots.embedded(_confidence_plot(predictions, metrics["confidence"])),
-            asking_plot="asking" in metrics and plots.embedded(_asking_plot(metrics["asking"])),
+            asking_plot=plots.embedded(_asking_plot(asking)) if asking else None,
             ways=_WAYS,
             **_days_needed(metrics["label_days"], taxonomy),
             timeline=plots.embedded(_timeline_plot(rows, taxonomy)),
@@ -61,10 +68,10 @@ def _timeline_plot(rows: pd.DataFrame, taxonomy: Taxonomy) -> Figure:
     figure = Figure(figsize=(plots.WIDTH_IN, 1.6 + 0.2 * np.ceil(len(styles) / 5)))
     axes = figure.subplots()
     spans = plots.cut_clock_axis(axes, rows)
-    plots.draw_band(axes, spans, rows["truth"], styles, 1.05, 0.9)
-    plots.draw_band(axes, spans, rows["activity"], styles, 0.05, 0.9)
+    plots.draw_band(axes, spans, rows["truth"], styles, bottom=1.05, height=0.9)
+    plots.draw_band(axes, spans, rows["activity"], styles, bottom=0.05, height=0.9)
     wrong = pd.Series("wrong", rows.index).where(rows["truth"] != rows["activity"])
-    plots.draw_band(axes, spans, wrong, {"wrong": Style("#1f2933", 0)}, -0.3, 0.2)
+    plots.draw_band(axes, spans, wrong, {"wrong": Style(plots.INK, 0)}, bottom=-0.3, height=0.2)
     axes.set_yticks([1.5, 0.5, -0.2], ["truth", "predicted", "wrong"])
     axes.set_ylim(-0.4, 2)
     plots.add_legend(figure, styles)
@@ -74,7 +81,8 @@ def _timeline_plot(rows: pd.DataFrame, taxonomy: Taxonomy) -> Figure:
 def _confidence_plot(predictions: pd.DataFrame, scores: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(plots.WIDTH_IN, 3.3))
     left, right = figure.subplots(1, 2)
-    bins, curve = reliability(predictions), precision_by_coverage(predictions)
+    bins = reliability(predictions)
+    curve = precision_by_coverage(predictions)
     left.plot([0, 1], [0, 1], "--", color=plots.GREY, linewidth=1)
     left.plot(bins["confidence"], bins["accuracy"], color=plots.BLUE, linewidth=1)
     areas = 8 + 500 * bins["rows"] / len(predictions)
@@ -94,11 +102,11 @@ def _confidence_plot(predictions: pd.DataFrame, scores: dict[str, Any]) -> Figur
 
 def _asking_plot(asking: dict[str, Any]) -> Figure:
     figure = Figure(figsize=(plots.WIDTH_IN, 3.3))
-    axes, runs = figure.subplots(), asking["intervals"]
+    axes = figure.subplots()
+    runs = asking["intervals"]
     answers = [run["answers_a_day"] for run in runs]
-    styles = (("o-", plots.BLUE), ("s--", "#d55e00"), (".:", plots.GREY))
-    for (way, label), (style, colour) in zip(_WAYS.items(), styles, strict=True):
-        axes.plot(answers, [run[way]["accuracy"] for run in runs], style, color=colour, label=label)
+    for way, label in _WAYS.items():
+        axes.plot(answers, [run[way]["accuracy"] for run in runs], label=label, **_LINES[way])
     for count, before, run in zip(answers, [np.inf, *answers], runs, strict=False):
         if before - count < 0.06 * max(answers):  # its text would run into the last one's
             continue
@@ -138,9 +146,8 @@ def _errors_plot(errors: pd.DataFrame) -> Figure:
         "false_positives": "Taken from another group",
     }
     row = np.arange(len(errors))
-    for axes, (kind, title) in zip(
-        figure.subplots(1, 2, sharex=True, sharey=True), titles.items(), strict=True
-    ):
+    panels = figure.subplots(1, 2, sharex=True, sharey=True)
+    for axes, (kind, title) in zip(panels, titles.items(), strict=True):
         for shift, levels, colour in ((-0.2, "one", plots.GREY), (0.2, "two", plots.BLUE)):
             label = "one level" if levels == "one" else "two levels"
             bars = axes.barh(row + shift, errors[kind, levels], 0.38, color=colour, label=label)

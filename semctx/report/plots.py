@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -19,7 +19,9 @@ from annotator.arrays import Floats, changes, run_edges
 from annotator.clock import DAY, HOUR, local_ns, to_ns
 from semctx.report.colours import Style
 
-BLUE, GREY = "#2563a8", "#9aa5b1"
+BLUE = "#2563a8"
+GREY = "#9aa5b1"
+INK = "#1f2933"
 WIDTH_IN = 10
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # the browser has fonts for every script
@@ -36,7 +38,16 @@ _LONGEST_LABEL = 40
 _HATCHES = ("////", "\\\\\\\\", "----", "||||")
 _LONGEST_SHOWN_GAP_H = 5 / 60
 _STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120)
+_LONGEST_STEP_MIN = 180
 _MOST_TICKS = 12
+
+
+class _Stretch(NamedTuple):
+    """The hours of the day between two cuts of an axis, and how far left they are moved."""
+
+    start: float
+    end: float
+    shift: float
 
 
 @contextmanager
@@ -89,7 +100,8 @@ def draw_band(
 ) -> None:
     """A coloured bar for each run of one label. `spans` are the rows' starts and ends, in order."""
     known = labels.notna().to_numpy()
-    (start, end), names = (edge[known] for edge in spans), labels[known].to_numpy()
+    start, end = (edge[known] for edge in spans)
+    names = labels[known].to_numpy()
     begins = changes(names)
     begins[1:] |= np.abs(start[1:] - end[:-1]) > (end - start)[1:] / 20
     edges = run_edges(begins)
@@ -108,28 +120,39 @@ def cut_clock_axis(axes: Axes, rows: pd.DataFrame) -> tuple[Floats, Floats]:
     kept = end.max() - start.min() - gap[cut].sum()
     space = kept * min(0.015, 0.3 / max(cut.sum(), 1))
     shift = np.cumsum(np.where(cut, gap - space, 0))
-    width, edges = kept + space * cut.sum(), run_edges(cut | (np.arange(len(cut)) == 0))
-    step = next((s / 60 for s in _STEPS_MIN if width * 60 / s <= _MOST_TICKS), 3)
-    # Each recording's start comes first. Round times within one fill the room that is left.
-    wanted = [(start[first], shift[first]) for first in edges[:-1]]
-    for first, after in pairwise(edges):
-        rounds = np.arange(np.ceil(start[first] / step) * step, end[after - 1], step)
-        wanted += [(hour, shift[first]) for hour in rounds]
-    ticks: dict[float, str] = {}
-    for hour, moved in wanted:
-        if all(abs(hour - moved - other) > width / 22 for other in ticks):
-            ticks[hour - moved] = clock_text(hour)
+    width = kept + space * cut.sum()
+    edges = run_edges(cut | (np.arange(len(cut)) == 0))
+    stretches = [
+        _Stretch(start[first], end[after - 1], shift[first]) for first, after in pairwise(edges)
+    ]
+    ticks = _clock_ticks(stretches, width)
     axes.set_xticks(list(ticks), list(ticks.values()))
-    for first in edges[1:-1]:
-        axes.axvline(
-            start[first] - shift[first] - space / 2, color=GREY, linestyle=":", linewidth=1
-        )
+    for stretch in stretches[1:]:
+        middle_of_cut = stretch.start - stretch.shift - space / 2
+        axes.axvline(middle_of_cut, color=GREY, linestyle=":", linewidth=1)
     axes.set_xlim(start.min() - width / 100, start.min() + width * 1.01)
     return start - shift, end - shift
 
 
+def _clock_ticks(stretches: list[_Stretch], width: float) -> dict[float, str]:
+    """Each stretch's start comes first. Round times within one fill the room that is left."""
+    fitting = (minutes for minutes in _STEPS_MIN if width * 60 / minutes <= _MOST_TICKS)
+    step = next(fitting, _LONGEST_STEP_MIN) / 60
+    wanted = [(stretch.start, stretch.shift) for stretch in stretches]
+    for stretch in stretches:
+        rounds = np.arange(np.ceil(stretch.start / step) * step, stretch.end, step)
+        wanted += [(hour, stretch.shift) for hour in rounds]
+    ticks: dict[float, str] = {}
+    for hour, shift in wanted:
+        position = hour - shift
+        if all(abs(position - other) > width / 22 for other in ticks):
+            ticks[position] = clock_text(hour)
+    return ticks
+
+
 def clock_text(hour: float, _position: object = None) -> str:
-    return "{:02}:{:02}".format(*divmod(int(hour * 60 + 1e-3), 60))
+    hours, minutes = divmod(int(hour * 60 + 1e-3), 60)
+    return f"{hours:02}:{minutes:02}"
 
 
 def date_text(day: int) -> str:

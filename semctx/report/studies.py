@@ -35,7 +35,8 @@ def write_curves(out: PathLike, results: pd.DataFrame, splits: dict[str, Split])
     with plots.drawing():
         figure = Figure(figsize=(plots.WIDTH_IN, 3.4))
         own, *others = figure.subplots(1, len(splits), sharey=True, squeeze=False)[0]
-        personal, universal = (results[results["model"] == m] for m in ("personal", "universal"))
+        personal = results[results["model"] == "personal"]
+        universal = results[results["model"] == "universal"]
         _lines(own, personal, "minutes_each", "accuracy", "model")
         own.set(title="Personal", xlabel="labelled minutes of one's own", ylabel="accuracy")
         for axes in others:
@@ -72,14 +73,16 @@ def _lines(axes: Axes, results: pd.DataFrame, x: str, y: str, by: str) -> None:
 
 
 def _spread_plot(people: pd.DataFrame) -> Figure:
-    learners, models = (list(people[name].unique()) for name in ("learner", "model"))
+    learners = list(people["learner"].unique())
+    models = list(people["model"].unique())
     figure = Figure(figsize=(plots.WIDTH_IN, 0.9 + 0.4 * len(learners)))
     panels = figure.subplots(1, len(models), sharex=True, sharey=True, squeeze=False)[0]
     for (learner, model), rows in people.groupby(["learner", "model"]):
-        axes, row = panels[models.index(model)], learners.index(learner)
+        axes = panels[models.index(model)]
+        row = learners.index(learner)
         apart = row + np.linspace(-0.25, 0.25, len(rows) + 2)[1:-1]
         axes.scatter(rows["accuracy"], apart, 12, plots.BLUE, alpha=0.5, linewidths=0)
-        axes.vlines(rows["accuracy"].mean(), row - 0.35, row + 0.35, "#1f2933")
+        axes.vlines(rows["accuracy"].mean(), row - 0.35, row + 0.35, plots.INK)
         axes.set(title=model, xlabel="accuracy", ylim=(len(learners) - 0.5, -0.5))
     panels[0].set_yticks(range(len(learners)), [name[:40] for name in learners])
     panels[0].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -114,4 +117,6 @@ def _write(
 def _cell(column: str, value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
-    return "" if np.isnan(value) else f"{value:.1%}" if column in _SHARES else f"{value:.3g}"
+    if np.isnan(value):
+        return ""
+    return f"{value:.1%}" if column in _SHARES else f"{value:.3g}"

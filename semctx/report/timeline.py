@@ -16,15 +16,15 @@ def draw_timelines(axes: Axes, context: pd.DataFrame) -> None:
     """A row for each person and day. The x axis is in hours of the local day."""
     pieces = hourly_pieces(context)
     styles = styles_of(seconds_by_activity(pieces).index)
-    days, several = (
-        pieces.groupby(["user", pieces["local_ns"] // DAY]),
-        pieces["user"].nunique() > 1,
-    )
+    days = pieces.groupby(["user", pieces["local_ns"] // DAY])
     for row, (_, rows) in enumerate(days):
         start = rows["local_ns"].to_numpy() % DAY / HOUR
-        spans = (start, start + rows["length_ns"].to_numpy() / HOUR)
-        plots.draw_band(axes, spans, rows["activity"], styles, row - 0.4, 0.8)
-    names = [f"{user[:20]} " * several + plots.date_text(day) for user, day in days.groups]
+        end = start + rows["length_ns"].to_numpy() / HOUR
+        plots.draw_band(axes, (start, end), rows["activity"], styles, bottom=row - 0.4, height=0.8)
+    if pieces["user"].nunique() > 1:
+        names = [f"{user[:20]} {plots.date_text(day)}" for user, day in days.groups]
+    else:
+        names = [plots.date_text(day) for _, day in days.groups]
     every = len(names) // _MOST_NAMED_ROWS + 1
     axes.set_yticks(range(0, len(names), every), names[::every], parse_math=False)
     axes.set_ylim(len(names) - 0.5, -0.5)

@@ -12,13 +12,13 @@ from semctx.support.stored import Stored, StoredArray
 if TYPE_CHECKING:
     from semctx.support.fitting import CategoricalHMM
 
-# Without a handler, its remarks on short sequences would be printed.
+# Without a handler, hmmlearn's remarks on short sequences would be printed.
 logging.getLogger("hmmlearn").addHandler(logging.NullHandler())
 
 _ROUNDS = 10
 _MOST_SEQUENCES = 500
 _PRIOR = 1.5  # half an observation of everything, since a zero would rule an activity out for good
-_FIRST_TRUST = 0.9
+_FIRST_TRUST = 0.9  # how surely a state emits its own micro activity, before training
 
 
 class ActivityHmms(Stored):
@@ -41,10 +41,10 @@ class ActivityHmms(Stored):
         """Shape (rows, activities). hmmlearn would score one sequence at a time."""
         belief = np.repeat(self.starts[:, None], len(sequences), axis=1)
         total = np.zeros(belief.shape[:2])
-        for codes in sequences.T:
-            belief = belief * self.emissions[:, :, codes].swapaxes(1, 2)
+        for slot in sequences.T:
+            belief = belief * self.emissions[:, :, slot].swapaxes(1, 2)
             likelihood = belief.sum(axis=2)
-            total += np.log(likelihood) * (codes >= 0)
+            total += np.where(slot >= 0, np.log(likelihood), 0)
             belief = belief / likelihood[..., None] @ self.transitions
         return total.T
 
@@ -66,7 +66,9 @@ def held_out_likelihoods(sequences: Ints, y: Ints, codes: int, folds: Ints) -> F
     HMMs fit their own training rows too well, and a classifier would learn to trust them blindly.
     """
     features = np.full((len(y), y.max() + 1), np.nan)
-    for fold in np.unique(folds) if folds.any() else ():
+    if not folds.any():
+        return features
+    for fold in np.unique(folds):
         test = folds == fold
         seen, renumbered = np.unique(y[~test], return_inverse=True)
         hmms = ActivityHmms.fit(sequences[~test], renumbered, codes)
@@ -80,9 +82,15 @@ def _fitted(sequences: Ints, codes: int) -> "CategoricalHMM":
 
     sequences = sequences[sequences[:, 0] >= 0]
     sequences = sequences[:: len(sequences) // _MOST_SEQUENCES + 1]
-    priors = {f"{name}_prior": _PRIOR for name in ("startprob", "transmat", "emissionprob")}
     hmm = CategoricalHMM(
-        codes, n_features=codes, n_iter=_ROUNDS, init_params="", implementation="scaling", **priors
+        codes,
+        n_features=codes,
+        n_iter=_ROUNDS,
+        init_params="",
+        implementation="scaling",
+        startprob_prior=_PRIOR,
+        transmat_prior=_PRIOR,
+        emissionprob_prior=_PRIOR,
     )
     pairs = _pair_counts(sequences, codes).sum(axis=0) + _PRIOR - 1
     hmm.startprob_ = pairs.sum(axis=1) / pairs.sum()
@@ -94,13 +102,14 @@ def _fitted(sequences: Ints, codes: int) -> "CategoricalHMM":
 
 
 def sequence_features(sequences: Ints, codes: int) -> Floats:
-    """Yan's: each micro activity's share and mean duration, and each transition's share."""
+    """Each micro activity's share and mean duration, and each transition's share (Yan)."""
     slots = (sequences[..., None] == np.arange(codes)).sum(axis=1)
     pairs = _pair_counts(sequences, codes)
     runs = slots - pairs.diagonal(axis1=1, axis2=2)
     known = np.where(slots.any(axis=1), slots.sum(axis=1), np.nan)[:, None]
-    counts = (slots, slots / runs.clip(min=1), pairs.reshape(len(slots), codes**2))
-    return np.hstack(counts) / known
+    durations = slots / runs.clip(min=1)
+    transitions = pairs.reshape(len(slots), codes**2)
+    return np.hstack([slots, durations, transitions]) / known
 
 
 def _pair_counts(sequences: Ints, codes: int) -> Floats:

@@ -10,8 +10,10 @@ from semctx.temporal.timeline import Timeline
 def recent_means(values: Floats, time_ns: Ints, span_s: float) -> Floats:
     """For one person's rows, the mean of each with those less than `span_s` before it."""
     order = np.argsort(time_ns, kind="stable")
-    times, padded = time_ns[order], np.vstack([np.zeros(values.shape[1]), values[order]])
-    sums, counts = np.nancumsum(padded, axis=0), np.cumsum(~np.isnan(padded), axis=0)
+    times = time_ns[order]
+    padded = np.vstack([np.zeros(values.shape[1]), values[order]])
+    sums = np.nancumsum(padded, axis=0)
+    counts = np.cumsum(~np.isnan(padded), axis=0)
     first = np.searchsorted(times, times - round(span_s * SECOND), side="right")
     count = counts[1:] - counts[first]
     means = np.empty_like(values)
@@ -21,12 +23,15 @@ def recent_means(values: Floats, time_ns: Ints, span_s: float) -> Floats:
 
 def fading_means(values: Floats, timeline: Timeline, decay_s: float, *, online: bool) -> Floats:
     """Means within each sequence, in which a row counts for less the further off it is."""
+    # The column of ones adds up the weights.
     weighted = np.column_stack([values[timeline.order], np.ones(len(values))])
     kept = np.exp(-timeline.waited_s.clip(min=0) / decay_s)[:, None]
-    past, future = weighted.copy(), weighted.copy()
+    past = weighted.copy()
     for rows in timeline.steps():
         past[rows] += kept[rows] * past[rows - 1]
-    for rows in () if online else timeline.steps(backwards=True):
-        future[rows - 1] += kept[rows] * future[rows]
+    future = weighted.copy()
+    if not online:
+        for rows in timeline.steps(backwards=True):
+            future[rows - 1] += kept[rows] * future[rows]
     total = past + future - weighted
     return timeline.unsorted(total[:, :-1] / total[:, -1:])

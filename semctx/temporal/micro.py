@@ -14,7 +14,8 @@ from semctx.support.stored import Stored, StoredArray
 from semctx.tables.columns import micro_layout, micro_names
 
 _MOST_SLOTS_TO_LEARN = 20_000
-_FEWEST_CODES, _MOST_CODES = 3, 48
+_FEWEST_CODES = 3
+_MOST_CODES = 48
 
 
 class Codebook(Stored):
@@ -33,7 +34,8 @@ class Codebook(Stored):
         slots, channels = micro_layout(table.columns)
         values = _values(table, slots, channels)
         values = values[~np.isnan(values).any(axis=1)]
-        scale, centres = np.ones(len(channels)), np.eye(len(channels))
+        scale = np.ones(len(channels))
+        centres = np.eye(len(channels))
         if settings.lower == "codebook" and len(values):
             values = values[:: len(values) // _MOST_SLOTS_TO_LEARN + 1]
             scale = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
@@ -44,11 +46,8 @@ class Codebook(Stored):
     def sequences(self, table: pd.DataFrame) -> Ints:
         """Shape (rows, slots). Slots without readings are skipped, and rows end in -1 instead."""
         values = _values(table, self.slots, self.channels) / self.scale
-        codes = np.where(
-            np.isnan(values).any(axis=1),
-            -1,
-            scipy.spatial.distance.cdist(values, self.centres).argmin(1),
-        )
+        nearest = scipy.spatial.distance.cdist(values, self.centres).argmin(axis=1)
+        codes = np.where(np.isnan(values).any(axis=1), -1, nearest)
         codes = codes.reshape(len(table), len(self.slots))
         return np.take_along_axis(codes, np.argsort(codes < 0, axis=1, kind="stable"), axis=1)
 
@@ -56,13 +55,15 @@ class Codebook(Stored):
 def _codebook_size(settings: MicroSettings, slots: int) -> int:
     """By the usual rule for k-means, √(n / 2).
 
-    As features, the transitions take a column for each pair of codes, so there that is the
-    number of pairs.
+    With `upper = "features"`, each pair of codes takes a column, so the rule gives the number of
+    pairs instead.
     """
     if settings.codes != "auto":
         return settings.codes
     size = min(math.sqrt(slots / 2), _MOST_CODES)
-    return max(round(math.sqrt(size) if settings.upper == "features" else size), _FEWEST_CODES)
+    if settings.upper == "features":
+        size = math.sqrt(size)
+    return max(round(size), _FEWEST_CODES)
 
 
 def _values(table: pd.DataFrame, slots: list[int], channels: list[str]) -> Floats:

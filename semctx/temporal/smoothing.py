@@ -18,8 +18,8 @@ _VOTERS = 3
 class Chain(Stored):
     """How activities follow each other in continuous time. `rates` are changes per `step_s`.
 
-    They are balanced, so that in the long run no activity is likelier than another. How common an
-    activity is, the classifier has said already.
+    They are balanced, so that in the long run no activity is likelier than another: the
+    classifier's probabilities already hold how common each activity is.
     """
 
     step_s: float
@@ -29,11 +29,13 @@ class Chain(Stored):
     def fit(cls, timeline: Timeline, y: Ints, classes: int) -> Self:
         """From labelled rows. `y` is in the table's order."""
         follows = np.flatnonzero(~timeline.begins & (timeline.waited_s > 0))
-        y, waited_s = y[timeline.order], timeline.waited_s[follows]
+        y = y[timeline.order]
+        waited_s = timeline.waited_s[follows]
         step_s = float(np.median(waited_s)) if len(follows) else 1.0
         before, after = y[follows - 1], y[follows]
         counts = np.full((classes, classes), _UNSEEN_CHANGES / classes)
-        np.add.at(counts, (before, after), before != after)
+        changed = before != after
+        np.add.at(counts, (before[changed], after[changed]), 1)
         steps = np.bincount(before, waited_s / step_s, classes)
         np.fill_diagonal(counts, (steps - counts.sum(axis=1)).clip(min=1))
         for _ in range(_BALANCING_ROUNDS):
@@ -56,15 +58,18 @@ class Chain(Stored):
         self, evidence: Floats, timeline: Timeline, strength: float, *, online: bool
     ) -> Floats:
         """Each row's posterior: given its whole sequence or, `online`, the rows up to itself."""
-        matrices, which = self.transitions(timeline.waited_s * ~timeline.begins, strength)
+        waited_s = np.where(timeline.begins, 0, timeline.waited_s)
+        matrices, which = self.transitions(waited_s, strength)
         evidence = evidence[timeline.order]
-        past, future = _normalised(evidence), np.ones_like(evidence)
+        past = _normalised(evidence)
         for rows in timeline.steps():
             expected = (past[rows - 1, None] @ matrices[which[rows]])[:, 0]
             past[rows] = _normalised(expected * evidence[rows])
-        for rows in () if online else timeline.steps(backwards=True):
-            ahead = (future[rows] * evidence[rows])[..., None]
-            future[rows - 1] = _normalised((matrices[which[rows]] @ ahead)[..., 0])
+        future = np.ones_like(evidence)
+        if not online:
+            for rows in timeline.steps(backwards=True):
+                ahead = (future[rows] * evidence[rows])[..., None]
+                future[rows - 1] = _normalised((matrices[which[rows]] @ ahead)[..., 0])
         return timeline.unsorted(_normalised(past * future))
 
 
@@ -72,7 +77,8 @@ def vote(probabilities: Floats, timeline: Timeline) -> Floats:
     """The majority of each row and the two before it. Their mean probability breaks a tie."""
     ordered = probabilities[timeline.order]
     ballots = np.eye(ordered.shape[1])[ordered.argmax(axis=1)] + ordered / (_VOTERS + 1)
-    rank, total = expand(np.diff(run_edges(timeline.begins)))[1], ballots.copy()
+    _, rank = expand(np.diff(run_edges(timeline.begins)))
+    total = ballots.copy()
     for back in range(1, _VOTERS):
         rows = np.flatnonzero(rank >= back)
         total[rows] += ballots[rows - back]

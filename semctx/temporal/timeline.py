@@ -23,7 +23,8 @@ class Timeline:
     @classmethod
     def of(cls, table: pd.DataFrame, max_gap_s: float) -> Self:
         """A sequence ends with the person, or where no row covers more than `max_gap_s`."""
-        user, start = pd.factorize(table["user"])[0], to_ns(table["time"])
+        user, _ = pd.factorize(table["user"])
+        start = to_ns(table["time"])
         order = np.lexsort((start, user))
         start, end = start[order], to_ns(table["end"])[order]
         begins = changes(user[order])
@@ -34,7 +35,8 @@ class Timeline:
         """The second rows of all sequences, then the third rows, and so on."""
         edges = run_edges(self.begins)
         longest_first = np.argsort(-np.diff(edges), kind="stable")
-        firsts, lengths = edges[longest_first], np.diff(edges)[longest_first]
+        firsts = edges[longest_first]
+        lengths = np.diff(edges)[longest_first]
         ranks = np.arange(1, lengths.max(initial=1))
         if backwards:
             ranks = ranks[::-1]
@@ -42,6 +44,7 @@ class Timeline:
             yield firsts[:count] + rank
 
     def unsorted(self, values: Floats) -> Floats:
+        """Back in the table's order."""
         restored = np.empty_like(values)
         restored[self.order] = values
         return restored

@@ -49,15 +49,17 @@ class KernelNaiveBayes(Stored):
 
     @classmethod
     def fit(cls, X: Floats, y: Ints, weight: Floats) -> Self:
-        low, width = X.min(axis=0), np.ptp(X, axis=0) + 1e-9
+        low = X.min(axis=0)
+        width = np.ptp(X, axis=0) + 1e-9
         cells = _cells(X, low, width)
         shares = [[_density(column) for column in cells[y == c].T] for c in range(y.max() + 1)]
         log_shares = np.log(np.array(shares, np.float32) + _LEAST_SHARE)
         return cls(priors=np.bincount(y, weight), low=low, width=width, log_shares=log_shares)
 
     def scores(self, X: Floats) -> Floats:
-        at = np.arange(X.shape[1]), _cells(X, self.low, self.width)
-        sums = [table[at].sum(axis=1, dtype=float) for table in self.log_shares]
+        features = np.arange(X.shape[1])
+        cells = _cells(X, self.low, self.width)
+        sums = [table[features, cells].sum(axis=1, dtype=float) for table in self.log_shares]
         return np.log(self.priors) + np.column_stack(sums)
 
 
@@ -92,7 +94,7 @@ class Discriminant(Stored):
             covariances[:] = np.tensordot(priors, covariances, 1)
         covariances += np.diag(_ADDED_VARIANCE * X.var(axis=0) + 1e-9)
         whitening = np.linalg.inv(np.linalg.cholesky(covariances))
-        offsets = np.log(priors) + np.linalg.slogdet(whitening)[1]
+        offsets = np.log(priors) + np.linalg.slogdet(whitening).logabsdet
         return cls(means=means, whitening=whitening, offsets=offsets)
 
     def scores(self, X: Floats) -> Floats:

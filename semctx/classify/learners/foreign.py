@@ -12,7 +12,7 @@ from semctx.support.extras import optional
 
 _LEAST_PROBABILITY = 1e-3
 _BINS = 5
-# It seeds and draws from the one `random` of the process, so threads must take turns.
+# RIPPER seeds and draws from the process's one `random` module, so threads must take turns.
 _RIPPER_TURN = Lock()
 _PACKAGES = {"c5-tree": "c50py", "c5-rules": "c50py", "ripper": "wittgenstein"}
 
@@ -30,8 +30,10 @@ class Foreign:
         from semctx.support.fitting import clone, has_fit_parameter
 
         estimator = _named(learner) if isinstance(learner, str) else clone(learner)
-        weighs = np.ptp(weight) > 0 and has_fit_parameter(estimator, "sample_weight")
-        estimator.fit(X, y, **({"sample_weight": weight} if weighs else {}))
+        if np.ptp(weight) > 0 and has_fit_parameter(estimator, "sample_weight"):
+            estimator.fit(X, y, sample_weight=weight)
+        else:
+            estimator.fit(X, y)
         return cls(estimator)
 
     def scores(self, X: Floats) -> Floats:
@@ -65,20 +67,21 @@ class _RipperForEachClass:
         for code, rules in enumerate(self.rules):
             with _RIPPER_TURN:
                 rules.fit(self._binned(X), (y == code).astype(int), pos_class=1)
-        fires, truth = self._fires(X), y[:, None] == np.arange(len(self.rules))
+        fires = self._fires(X)
+        truth = y[:, None] == np.arange(len(self.rules))
         self.precision = ((fires & truth).sum(axis=0) + 1) / (fires.sum(axis=0) + 2)
         self.otherwise = truth[~fires.any(axis=1)].sum(axis=0) + truth.mean(axis=0)
 
     def predict_proba(self, X: Floats) -> Floats:
         fires = self._fires(X)
-        support = np.where(fires.any(axis=1, keepdims=True), fires * self.precision, self.otherwise)
+        of_rules = np.where(fires, self.precision, 0)
+        support = np.where(fires.any(axis=1, keepdims=True), of_rules, self.otherwise)
         return support / support.sum(axis=1, keepdims=True)
 
     def _fires(self, X: Floats) -> Any:
-        return np.column_stack([rules.predict(self._binned(X)) for rules in self.rules]).astype(
-            bool
-        )
+        fires = [rules.predict(self._binned(X)) for rules in self.rules]
+        return np.column_stack(fires).astype(bool)
 
     def _binned(self, X: Floats) -> pd.DataFrame:
-        """It needs bins, and would take longer to make them than to learn."""
+        """RIPPER needs bins, and would take longer to make them than to learn."""
         return pd.DataFrame((X[:, None] > self.edges).sum(axis=1)).add_prefix("f")

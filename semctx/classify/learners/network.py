@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _HIDDEN = 64
 _BATCH_ROWS = 128
 _UPDATES = 2000
-_EPOCHS = (10, 200)
+_FEWEST_EPOCHS = 10
+_MOST_EPOCHS = 200
 _WIDE = 256
 _NOISY_EPOCHS = 20
 
@@ -30,7 +31,7 @@ class Network(Stored):
     def logistic(cls, X: Floats, y: Ints, weight: Floats, C: float) -> Self:
         from semctx.support.fitting import LogisticRegression
 
-        # The same as the parameter C, which scikit-learn 1.10 replaces.
+        # Scaling the weights does the same as the parameter C, which scikit-learn 1.10 replaces.
         fitted = LogisticRegression(max_iter=5000).fit(X, y, sample_weight=C * weight)
         return cls(weights=[fitted.coef_.T], biases=[fitted.intercept_])
 
@@ -45,7 +46,7 @@ class Network(Stored):
             learning_rate_init=0.005,
             random_state=np.random.RandomState(0),
         )
-        for _ in range(np.clip(_UPDATES * _BATCH_ROWS // len(y), *_EPOCHS)):
+        for _ in range(np.clip(_UPDATES * _BATCH_ROWS // len(y), _FEWEST_EPOCHS, _MOST_EPOCHS)):
             network.partial_fit(X, y, sample_weight=weight, classes=np.unique(y))
         return cls.of(network)
 
@@ -55,7 +56,8 @@ class Network(Stored):
         from it, except in the first `spared` columns. Its later epochs' weights are averaged."""
         from semctx.support.fitting import MLPClassifier
 
-        rng, classes = np.random.default_rng(0), np.unique(y)
+        rng = np.random.default_rng(0)
+        classes = np.unique(y)
         network = MLPClassifier(
             (_WIDE,),
             alpha=0.01,
@@ -65,6 +67,7 @@ class Network(Stored):
         )
         epochs = []
         for _ in range(_NOISY_EPOCHS):
+            # What is shown counts twice, which keeps each column's mean.
             shown = rng.integers(2, size=X.shape, dtype=np.int8) * 2
             shown[:, :spared] = 1
             network.partial_fit(X * shown, y, sample_weight=weight, classes=classes)
@@ -73,7 +76,8 @@ class Network(Stored):
 
     @classmethod
     def of(cls, fitted: "MLPClassifier") -> Self:
-        weights, biases = ([a.copy() for a in part] for part in (fitted.coefs_, fitted.intercepts_))
+        weights = [layer.copy() for layer in fitted.coefs_]
+        biases = [layer.copy() for layer in fitted.intercepts_]
         return cls(weights=weights, biases=biases)
 
     @classmethod
@@ -85,6 +89,8 @@ class Network(Stored):
 
     def scores(self, X: Floats) -> Floats:
         for depth, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
-            X = (np.maximum(X, 0) if depth else X) @ weights + biases
+            if depth > 0:
+                X = np.maximum(X, 0)
+            X = X @ weights + biases
         # Of two classes, scikit-learn scores only the second.
         return np.column_stack([np.zeros(len(X)), X]) if X.shape[1] == 1 else X

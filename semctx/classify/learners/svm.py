@@ -73,14 +73,10 @@ class KernelSvm(Stored):
 
     def scores(self, X: Floats) -> Floats:
         weights = self._pair_weights()
-        margins = [
-            np.exp(
-                -self.gamma
-                * scipy.spatial.distance.cdist(rows, self.vectors, _METRICS[self.kernel])
-            )
-            @ weights
-            for rows in np.array_split(X, len(X) // _ROWS_AT_ONCE + 1)
-        ]
+        margins = []
+        for rows in np.array_split(X, len(X) // _ROWS_AT_ONCE + 1):
+            distances = scipy.spatial.distance.cdist(rows, self.vectors, _METRICS[self.kernel])
+            margins.append(np.exp(-self.gamma * distances) @ weights)
         return _couple(np.concatenate(margins) + self.intercepts)
 
     def _pair_weights(self) -> Floats:
@@ -88,7 +84,8 @@ class KernelSvm(Stored):
         owner = np.repeat(np.arange(len(self.counts)), self.counts)
         return np.column_stack(
             [
-                self.coefficients[j - 1] * (owner == i) + self.coefficients[i] * (owner == j)
+                np.where(owner == i, self.coefficients[j - 1], 0)
+                + np.where(owner == j, self.coefficients[i], 0)
                 for i, j in combinations(range(len(self.counts)), 2)
             ]
         )

@@ -59,11 +59,12 @@ class Trees(Stored):
 
     def _leaves(self, X: Floats) -> Ints:
         """Shape (rows, trees)."""
-        node, row = np.tile(self.roots, len(X)), np.arange(len(X)).repeat(len(self.roots))
-        paths = np.arange(len(node))
-        while len(paths := paths[self.children[node[paths], 0] >= 0]):
+        node = np.tile(self.roots, len(X))
+        row = np.arange(len(X)).repeat(len(self.roots))
+        paths = np.flatnonzero(self.children[node, 0] >= 0)  # those not yet at a leaf
+        while len(paths):
             at = node[paths]
-            node[paths] = self.children[
-                at, (X[row[paths], self.feature[at]] > self.threshold[at]) * 1
-            ]
+            goes_right = X[row[paths], self.feature[at]] > self.threshold[at]
+            node[paths] = self.children[at, goes_right.astype(int)]
+            paths = paths[self.children[node[paths], 0] >= 0]
         return node.reshape(len(X), len(self.roots))

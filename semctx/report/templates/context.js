@@ -1,118 +1,231 @@
 // Draws one person at a time, so that a large study stays quick. context.py describes the data.
-const HOUR = 3600, DAY = 24 * HOUR, LONGEST_SHOWN_GAP = 300;
-const LEFT = 112, RIGHT = 20, BAR = 22, INK = "#1f2933", QUIET = "#52606d", FAINT = "#e4e7eb";
+// Times are in seconds, and sizes in pixels.
+const HOUR = 3600;
+const DAY = 24 * HOUR;
+const LONGEST_SHOWN_GAP = 300;
+const CLOCK_STEPS = [10, 30, 60, 120, 300, 600, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR];
+const DURATION_STEPS = [10, 30, 60, 120, 300, 600, 1800, HOUR, 2 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 4 * DAY];
+const LEFT = 112;
+const RIGHT = 20;
+const BAR = 22;
+const INK = "#1f2933";
+const QUIET = "#52606d";
+const FAINT = "#e4e7eb";
+const STRIPES = ["M0 6L6 0", "M0 0L6 6", "M0 2.5H6", "M2.5 0V6"];
+const PACKED_COLUMNS = ["day", "stepMs", "lengthMs", "activity", "confidence", "reported"];
+
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-let days = [], view = [0, 1], dragged = null;
+const fills = data.styles.map(fillOf);
+const timeline = $("timeline");
 
-const clock = (s) => new Date(s * 1000).toISOString().slice(11, Math.round(s) % 60 ? 19 : 16).replace(/^00:00$/, s ? "24:00" : "00:00");
+let days = [];
+// The part of the timeline that is shown, and the part that is being dragged over, from 0 to 1.
+let view = { from: 0, to: 1 };
+let dragged = null;
+
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const date = (day) => new Date(day * DAY * 1000).toISOString().slice(0, 10);
 const weekday = (day) => new Date(day * DAY * 1000).toLocaleDateString("en", { weekday: "short", timeZone: "UTC" });
 const dayName = (day) => (day < data.firstRealDay ? `Day ${day + 1}` : `${weekday(day)} ${date(day)}`);
-const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+function clock(seconds) {
+  const text = new Date(seconds * 1000).toISOString().slice(11, Math.round(seconds) % 60 ? 19 : 16);
+  return text === "00:00" && seconds ? "24:00" : text;
+}
 
 function duration(seconds) {
-  const whole = Math.round(seconds), minutes = Math.round(seconds / 60);
-  if (whole < 600 && whole % 60) return `${Math.floor(whole / 60)} min ${whole % 60} s`.replace(/^0 min /, "");
-  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")} min`;
+  const whole = Math.round(seconds);
+  if (whole < 600 && whole % 60) return whole < 60 ? `${whole} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  const minutes = Math.round(seconds / 60);
+  if (minutes < 60) return `${minutes} min`;
+  return `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")} min`;
+}
+
+async function unpackedColumns(packed) {
+  const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
+  const inflated = new Response(bytes.stream().pipeThrough(new DecompressionStream("deflate")));
+  const numbers = new Int32Array(await inflated.arrayBuffer());
+  const rows = numbers.length / PACKED_COLUMNS.length;
+  return Object.fromEntries(PACKED_COLUMNS.map((name, n) => [name, numbers.subarray(n * rows, (n + 1) * rows)]));
 }
 
 async function daysOf(packed) {
-  const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
-  const numbers = new Int32Array(await new Response(bytes.stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
-  const count = numbers.length / 6, found = new Map();
-  for (let row = 0, ms = 0; row < count; row++) {
-    const [day, step, length, activity, confidence, reported] = [0, 1, 2, 3, 4, 5].map((column) => numbers[column * count + row]);
+  const columns = await unpackedColumns(packed);
+  const found = new Map();
+  let startMs = 0;
+  columns.day.forEach((day, row) => {
     if (!found.has(day)) found.set(day, { day, windows: [] });
-    ms += step;
-    found.get(day).windows.push({ start: ms / 1000, length: length / 1000, activity, confidence, reported });
-  }
+    startMs += columns.stepMs[row];
+    found.get(day).windows.push({
+      start: startMs / 1000,
+      length: columns.lengthMs[row] / 1000,
+      activity: columns.activity[row],
+      confidence: columns.confidence[row],
+      reported: columns.reported[row],
+    });
+  });
   return [...found.values()].sort((one, other) => one.day - other.day);
 }
 
+/** The earliest and the latest time of day that any day has. */
 function extent() {
-  const edges = days.map(({ windows }) => windows.reduce(([low, high], w) => [Math.min(low, w.start), Math.max(high, w.start + w.length)], [DAY, 0]));
-  return [Math.min(...edges.map((edge) => edge[0])), Math.max(...edges.map((edge) => edge[1]))];
+  let first = DAY;
+  let last = 0;
+  for (const { windows } of days) {
+    for (const w of windows) {
+      first = Math.min(first, w.start);
+      last = Math.max(last, w.start + w.length);
+    }
+  }
+  return { first, last };
 }
 
 /** Gives each window its place from 0 to 1: on a clock that all days share, or without the gaps. */
 function place() {
-  const [first, last] = extent();
+  const shared = extent();
   for (const { windows } of days) {
-    const gaps = windows.map((w, n) => (n ? w.start - windows[n - 1].start - windows[n - 1].length : 0));
-    const cuts = gaps.filter((gap) => gap > LONGEST_SHOWN_GAP);
-    const kept = sum(windows.map((w) => w.length)) + sum(gaps.filter((gap) => gap > 0)) - sum(cuts);
-    const space = kept * Math.min(0.015, 0.3 / (cuts.length || 1)), width = kept + space * cuts.length;
-    let at = 0;
-    windows.forEach((w, n) => {
-      w.opens = !n || gaps[n] > LONGEST_SHOWN_GAP;
-      at += gaps[n] > LONGEST_SHOWN_GAP ? space : Math.max(gaps[n], 0);
-      [w.from, w.to] = $("cut").checked ? [at / width, (at += w.length) / width] : [w.start, w.start + w.length].map((s) => (s - first) / (last - first));
-    });
+    if ($("cut").checked) placeWithoutGaps(windows);
+    else placeOnClock(windows, shared);
   }
   zoom(0, 1);
 }
 
-function penFor(canvas, height) {
-  // Browsers refuse a canvas of more than about 30,000 pixels a side.
-  const width = canvas.clientWidth, scale = Math.min(devicePixelRatio, 30000 / (height || 1));
-  Object.assign(canvas, { width: width * scale, height: height * scale }).style.height = `${height}px`;
-  const pen = canvas.getContext("2d");
-  pen.scale(scale, scale);
-  pen.font = "12px system-ui, sans-serif";
-  pen.box = (fill, ...place) => ((pen.fillStyle = fill), pen.fillRect(...place));
-  pen.say = (text, x, y, textAlign) => Object.assign(pen, { fillStyle: QUIET, textAlign }).fillText(text, x, y);
-  return [pen, width];
+function placeOnClock(windows, { first, last }) {
+  for (const w of windows) {
+    w.from = (w.start - first) / (last - first);
+    w.to = (w.start + w.length - first) / (last - first);
+  }
 }
 
-const fills = data.styles.map(([colour, stripes]) => {
+/** A window `opens` a stretch if it is the day's first, or comes after a cut. */
+function placeWithoutGaps(windows) {
+  const gaps = windows.map((w, n) => (n ? w.start - windows[n - 1].start - windows[n - 1].length : 0));
+  const cuts = gaps.filter((gap) => gap > LONGEST_SHOWN_GAP);
+  const kept = sum(windows.map((w) => w.length)) + sum(gaps.filter((gap) => gap > 0)) - sum(cuts);
+  const space = kept * Math.min(0.015, 0.3 / (cuts.length || 1));
+  const width = kept + space * cuts.length;
+  let at = 0;
+  windows.forEach((w, n) => {
+    const afterCut = gaps[n] > LONGEST_SHOWN_GAP;
+    w.opens = n === 0 || afterCut;
+    at += afterCut ? space : Math.max(gaps[n], 0);
+    w.from = at / width;
+    at += w.length;
+    w.to = at / width;
+  });
+}
+
+/** Clears the canvas, and gives it this height. */
+function penFor(canvas, height) {
+  // Browsers refuse a canvas of more than about 30,000 pixels a side.
+  const scale = Math.min(devicePixelRatio, 30000 / (height || 1));
+  canvas.width = canvas.clientWidth * scale;
+  canvas.height = height * scale;
+  canvas.style.height = `${height}px`;
+  const context = canvas.getContext("2d");
+  context.scale(scale, scale);
+  context.font = "12px system-ui, sans-serif";
+  return {
+    box(fill, x, y, boxWidth, boxHeight) {
+      context.fillStyle = fill;
+      context.fillRect(x, y, boxWidth, boxHeight);
+    },
+    say(text, x, y, align) {
+      context.fillStyle = QUIET;
+      context.textAlign = align;
+      context.fillText(text, x, y);
+    },
+    widthOf: (text) => context.measureText(text).width,
+  };
+}
+
+function fillOf({ colour, stripes }) {
   if (!stripes) return colour;
-  const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }), pen = tile.getContext("2d");
-  Object.assign(pen, { fillStyle: colour, strokeStyle: "#fff" }).fillRect(0, 0, 6, 6);
-  pen.stroke(new Path2D(["M0 6L6 0", "M0 0L6 6", "M0 2.5H6", "M2.5 0V6"][(stripes - 1) % 4]));
-  return pen.createPattern(tile, "repeat");
-});
+  const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+  const context = tile.getContext("2d");
+  context.fillStyle = colour;
+  context.fillRect(0, 0, 6, 6);
+  context.strokeStyle = "#fff";
+  context.stroke(new Path2D(STRIPES[(stripes - 1) % STRIPES.length]));
+  return context.createPattern(tile, "repeat");
+}
 
 const rowHeight = () => BAR + ($("cut").checked ? 24 : 9);
-const plotWidth = () => $("timeline").clientWidth - LEFT - RIGHT;
-const shareAt = (x) => view[0] + Math.min(Math.max((x - LEFT) / plotWidth(), 0), 1) * (view[1] - view[0]);
+const plotWidth = () => timeline.clientWidth - LEFT - RIGHT;
+const viewWidth = () => view.to - view.from;
+const shareAt = (x) => view.from + clamp((x - LEFT) / plotWidth(), 0, 1) * viewWidth();
 
 function drawTimeline() {
-  const cut = $("cut").checked, row = rowHeight(), [first, last] = extent(), width = plotWidth();
-  const [pen] = penFor($("timeline"), days.length * row), [axis] = penFor($("axis"), cut ? 0 : 18);
-  const x = (share) => LEFT + Math.min(Math.max((share - view[0]) / (view[1] - view[0]), 0), 1) * width;
-  const [since, until] = view.map((share) => first + share * (last - first));
-  const step = [10, 30, 60, 120, 300, 600, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR].find((s) => (width * s) / (until - since) > 56) ?? 12 * HOUR;
-  for (let s = Math.ceil(since / step - 1e-9) * step; !cut && s <= until; s += step) {
-    const at = x((s - first) / (last - first));
-    pen.box(FAINT, at, 0, 1, days.length * row);
-    axis.say(clock(s), at, 13, "center");
-  }
+  const cut = $("cut").checked;
+  const row = rowHeight();
+  const width = plotWidth();
+  const height = days.length * row;
+  const pen = penFor(timeline, height);
+  const axis = penFor($("axis"), cut ? 0 : 18);
+  const xOf = (share) => LEFT + clamp((share - view.from) / viewWidth(), 0, 1) * width;
+  if (!cut) drawClock(pen, axis, xOf, height);
   days.forEach(({ day, windows }, number) => {
     const floor = (number + 1) * row - 3;
-    let free = 0;
     pen.say(dayName(day), LEFT - 6, floor - 7, "right");
-    windows.forEach((w, n) => {
-      const [left, right] = [x(w.from), x(w.to)], height = w.confidence < 0 ? BAR : 4 + ((BAR - 4) * w.confidence) / 100;
-      if (right <= left) return;
-      // Whole pixels leave no seams between neighbours.
-      const span = [Math.round(left), Math.max(Math.round(right) - Math.round(left), 1)];
-      pen.box(fills[w.activity], span[0], floor - height, span[1], height);
-      if (w.reported) pen.box(INK, span[0], floor - BAR - 3, span[1], 2);
-      const isFirst = w.opens || !free, nextOpens = () => windows.slice(n + 1).find((other) => other.opens);
-      if (cut && left >= free && left < LEFT + width - 20 && (isFirst || (left > free + 50 && x(nextOpens()?.from ?? 2) > left + 56))) {
-        pen.say(clock(w.start), left, floor - BAR - 6, "left");
-        free = left + pen.measureText(clock(w.start)).width + 8;
-      }
-    });
+    const shown = windows.filter((w) => xOf(w.to) > xOf(w.from));
+    for (const w of shown) drawWindow(pen, w, xOf, floor);
+    if (cut) drawStartTimes(pen, shown, windows.filter((w) => w.opens), xOf, floor - BAR - 6);
   });
-  if (dragged) pen.box("#2563a833", x(Math.min(...dragged)), 0, Math.abs(x(dragged[1]) - x(dragged[0])), days.length * row);
+  if (dragged) {
+    const left = xOf(Math.min(dragged.from, dragged.to));
+    pen.box("#2563a833", left, 0, Math.abs(xOf(dragged.to) - xOf(dragged.from)), height);
+  }
+}
+
+function drawClock(pen, axis, xOf, height) {
+  const { first, last } = extent();
+  const since = first + view.from * (last - first);
+  const until = first + view.to * (last - first);
+  const step = CLOCK_STEPS.find((seconds) => (plotWidth() * seconds) / (until - since) > 56) ?? 12 * HOUR;
+  for (let time = Math.ceil(since / step - 1e-9) * step; time <= until; time += step) {
+    const x = xOf((time - first) / (last - first));
+    pen.box(FAINT, x, 0, 1, height);
+    axis.say(clock(time), x, 13, "center");
+  }
+}
+
+function drawWindow(pen, w, xOf, floor) {
+  // Whole pixels leave no seams between neighbours.
+  const left = Math.round(xOf(w.from));
+  const width = Math.max(Math.round(xOf(w.to)) - left, 1);
+  const height = w.confidence < 0 ? BAR : 4 + ((BAR - 4) * w.confidence) / 100;
+  pen.box(fills[w.activity], left, floor - height, width, height);
+  if (w.reported) pen.box(INK, left, floor - BAR - 3, width, 2);
+}
+
+/** Without a shared clock, each stretch gets its start time, and other windows do where there is room. */
+function drawStartTimes(pen, windows, openers, xOf, y) {
+  const rightmost = LEFT + plotWidth() - 20;
+  let freeFrom = 0;
+  for (const w of windows) {
+    const left = xOf(w.from);
+    if (left < freeFrom || left >= rightmost) continue;
+    if (!w.opens && freeFrom > 0) {
+      const nextStretch = openers.find((other) => other.from > w.from)?.from ?? Infinity;
+      if (left <= freeFrom + 50 || xOf(nextStretch) <= left + 56) continue;
+    }
+    pen.say(clock(w.start), left, y, "left");
+    freeFrom = left + pen.widthOf(clock(w.start)) + 8;
+  }
 }
 
 function zoom(from, to) {
-  const width = Math.min(Math.max(to - from, 1 / 2000), 1), start = Math.min(Math.max((from + to - width) / 2, 0), 1 - width);
-  view = [start, start + width];
+  const width = clamp(to - from, 1 / 2000, 1);
+  const start = clamp((from + to - width) / 2, 0, 1 - width);
+  view = { from: start, to: start + width };
   drawTimeline();
+}
+
+/** Here 0 and 1 are the ends of what is shown. */
+function zoomWithinView(from, to) {
+  zoom(view.from + from * viewWidth(), view.from + to * viewWidth());
 }
 
 function secondsBy(windows) {
@@ -123,39 +236,81 @@ function secondsBy(windows) {
 
 /** Each of the `bars` has a short `label`, a `name`, and the `seconds` of each activity. */
 function drawStacks(canvas, bars) {
-  const [pen, width] = penFor(canvas, 210), [left, top, floor] = [80, 10, 188], most = Math.max(...bars.map((bar) => sum(bar.seconds)));
-  const slot = Math.min((width - left - RIGHT) / bars.length, 70), y = (seconds) => floor - (seconds / most) * (floor - top);
-  const step = [10, 30, 60, 120, 300, 600, 1800].concat([1, 2, 4, 6, 12, 24, 96].map((h) => h * HOUR)).find((s) => most / s <= 6) ?? most;
-  for (let s = 0; s <= most; s += step) {
-    pen.box(FAINT, left, y(s), slot * bars.length, 1);
-    pen.say(duration(s).replace(" 00 min", ""), left - 6, y(s) + 4, "right");
+  const left = 80;
+  const top = 10;
+  const floor = 188;
+  const slot = Math.min((canvas.clientWidth - left - RIGHT) / bars.length, 70);
+  const pen = penFor(canvas, 210);
+  const most = Math.max(...bars.map((bar) => sum(bar.seconds)));
+  const yOf = (seconds) => floor - (seconds / most) * (floor - top);
+  const step = DURATION_STEPS.find((seconds) => most / seconds <= 6) ?? most;
+  for (let seconds = 0; seconds <= most; seconds += step) {
+    pen.box(FAINT, left, yOf(seconds), slot * bars.length, 1);
+    pen.say(duration(seconds).replace(" 00 min", ""), left - 6, yOf(seconds) + 4, "right");
   }
   bars.forEach((bar, n) => {
     let below = 0;
     bar.seconds.forEach((seconds, activity) => {
-      if (seconds) pen.box(fills[activity], left + (n + 0.08) * slot, y(below + seconds), 0.84 * slot, y(below) - y((below += seconds)));
+      const y = yOf(below + seconds);
+      if (seconds) pen.box(fills[activity], left + (n + 0.08) * slot, y, 0.84 * slot, yOf(below) - y);
+      below += seconds;
     });
     if (n % Math.ceil(44 / slot) === 0) pen.say(bar.label, left + (n + 0.5) * slot, floor + 16, "center");
   });
   canvas.onpointermove = (event) => {
     const bar = bars[Math.floor((event.offsetX - left) / slot)];
-    const lines = bar?.seconds.flatMap((seconds, activity) => (seconds ? [`${data.activities[activity]}: ${duration(seconds)}`] : []));
-    tip(event, lines?.length && [bar.name, ...lines.reverse()]);
+    tip(event, bar ? linesOfBar(bar) : []);
   };
+}
+
+function linesOfBar({ name, seconds }) {
+  const topFirst = [...seconds.keys()].filter((activity) => seconds[activity]).reverse();
+  const lines = topFirst.map((activity) => `${data.activities[activity]}: ${duration(seconds[activity])}`);
+  return lines.length ? [name, ...lines] : [];
+}
+
+function linesOfWindow(day, w) {
+  const lines = [data.activities[w.activity], `${dayName(day)}, ${clock(w.start)} to ${clock(w.start + w.length)}`];
+  if (w.reported) lines.push("reported by the person");
+  else if (w.confidence >= 0) lines.push(`${w.confidence}% confidence`);
+  return lines;
+}
+
+function linesUnderPointer(event) {
+  const row = days[Math.floor(event.offsetY / rowHeight())];
+  if (!row || event.offsetX < LEFT - 2) return [];
+  const share = shareAt(event.offsetX);
+  const twoPixels = (2 * viewWidth()) / plotWidth();
+  const within = (slack) => row.windows.find((w) => w.from - slack <= share && share < w.to + slack);
+  const found = within(0) ?? within(twoPixels);
+  return found ? linesOfWindow(row.day, found) : [];
+}
+
+/** Without lines, the tip is hidden. */
+function tip(event, lines) {
+  const box = $("tip");
+  box.hidden = !lines.length;
+  box.textContent = lines.join("\n");
+  box.style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - box.offsetWidth - 20), 0)}px`;
+  box.style.top = `${Math.min(event.clientY + 14, innerHeight - box.offsetHeight - 4)}px`;
 }
 
 function drawAll() {
   const hours = Array.from({ length: 24 }, () => []);
-  for (const { windows } of days) for (const w of windows) hours[Math.floor(w.start / HOUR)].push(w);
+  for (const w of days.flatMap((day) => day.windows)) hours[Math.floor(w.start / HOUR)].push(w);
+  const dayBars = days.map(({ day, windows }) => ({
+    label: day < data.firstRealDay ? day + 1 : date(day).slice(5),
+    name: dayName(day),
+    seconds: secondsBy(windows),
+  }));
+  const hourBars = hours.map((windows, hour) => ({
+    label: clock(hour * HOUR),
+    name: `${clock(hour * HOUR)} to ${clock((hour + 1) * HOUR)}`,
+    seconds: secondsBy(windows),
+  }));
   drawTimeline();
-  drawStacks($("by-day"), days.map(({ day, windows }) => ({ label: day < data.firstRealDay ? day + 1 : date(day).slice(5), name: dayName(day), seconds: secondsBy(windows) })));
-  drawStacks($("by-hour"), hours.map((windows, hour) => ({ label: clock(hour * HOUR), name: `${clock(hour * HOUR)} to ${clock((hour + 1) * HOUR)}`, seconds: secondsBy(windows) })));
-}
-
-function tip(event, lines) {
-  Object.assign($("tip"), { hidden: !lines, textContent: lines ? lines.join("\n") : "" });
-  $("tip").style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - $("tip").offsetWidth - 20), 0)}px`;
-  $("tip").style.top = `${Math.min(event.clientY + 14, innerHeight - $("tip").offsetHeight - 4)}px`;
+  drawStacks($("by-day"), dayBars);
+  drawStacks($("by-hour"), hourBars);
 }
 
 function make(tag, ...children) {
@@ -164,48 +319,74 @@ function make(tag, ...children) {
   return element;
 }
 
+function showTotals(windows) {
+  const seconds = secondsBy(windows);
+  const reported = secondsBy(windows.filter((w) => w.reported));
+  const longestFirst = [...seconds.keys()].filter((n) => seconds[n]).sort((one, other) => seconds[other] - seconds[one]);
+  const named = (tag, n) => make(tag, $("swatches").content.children[n].cloneNode(), data.activities[n]);
+  const rowOf = (n) => make(
+    "tr",
+    named("th", n),
+    make("td", duration(seconds[n])),
+    make("td", `${((100 * seconds[n]) / sum(seconds)).toFixed(1)}%`),
+    make("td", reported[n] ? duration(reported[n]) : ""),
+  );
+  $("legend").replaceChildren(...longestFirst.map((n) => named("span", n)));
+  $("totals").replaceChildren(...longestFirst.map(rowOf));
+}
+
 async function showPerson(number) {
-  const found = await daysOf(data.people[number]), windows = found.flatMap((day) => day.windows);
-  const [seconds, reported] = [windows, windows.filter((w) => w.reported)].map(secondsBy), total = sum(seconds);
-  const present = [...seconds.keys()].filter((n) => seconds[n]).sort((one, other) => seconds[other] - seconds[one]);
-  const named = (n) => [$("swatches").content.children[n].cloneNode(), data.activities[n]];
-  days = found;
+  days = await daysOf(data.people[number]);
+  const windows = days.flatMap((day) => day.windows);
   $("who").selectedIndex = number;
   $("person").textContent = $("who").options[number].textContent;
-  $("legend").replaceChildren(...present.map((n) => make("span", ...named(n))));
-  $("totals").replaceChildren(...present.map((n) => make("tr", make("th", ...named(n)),
-    ...[duration(seconds[n]), `${((100 * seconds[n]) / total).toFixed(1)}%`, reported[n] ? duration(reported[n]) : ""].map((text) => make("td", text)))));
-  const [first, last] = extent();
-  $("cut").checked = total < 0.15 * days.length * (last - first); // otherwise there would be only slivers
+  showTotals(windows);
+  // On a shared clock, sparse days would show only slivers.
+  const { first, last } = extent();
+  $("cut").checked = sum(secondsBy(windows)) < 0.15 * days.length * (last - first);
   place();
   drawAll();
 }
 
-const timeline = $("timeline");
+function endDrag(event) {
+  if (!dragged) return;
+  const from = Math.min(dragged.from, dragged.to);
+  const to = Math.max(dragged.from, dragged.to);
+  dragged = null;
+  if (event.type === "pointerup" && (to - from) / viewWidth() > 0.01) zoom(from, to);
+  else drawTimeline();
+}
+
 timeline.onpointerdown = (event) => {
-  dragged = [shareAt(event.offsetX), shareAt(event.offsetX)];
+  const share = shareAt(event.offsetX);
+  dragged = { from: share, to: share };
   timeline.setPointerCapture(event.pointerId);
   timeline.onpointermove(event);
 };
 timeline.onpointermove = (event) => {
-  const share = shareAt(event.offsetX), near = (2 * (view[1] - view[0])) / plotWidth(), row = days[Math.floor(event.offsetY / rowHeight())];
-  const within = (slack) => row?.windows.find((w) => w.from - slack <= share && share < w.to + slack);
-  const w = event.offsetX >= LEFT - 2 && (within(0) ?? within(near));
-  const sureness = w?.reported ? ["reported by the person"] : w?.confidence >= 0 ? [`${w.confidence}% confidence`] : [];
-  tip(event, w && [data.activities[w.activity], `${dayName(row.day)}, ${clock(w.start)} to ${clock(w.start + w.length)}`, ...sureness]);
-  if (dragged) (dragged[1] = share), drawTimeline();
+  tip(event, linesUnderPointer(event));
+  if (dragged) {
+    dragged.to = shareAt(event.offsetX);
+    drawTimeline();
+  }
 };
-timeline.onpointerup = timeline.onpointercancel = (event) => {
-  const [from, to] = (dragged ?? view).sort((one, other) => one - other), wide = (to - from) / (view[1] - view[0]) > 0.01;
-  dragged = null;
-  zoom(...(wide && event.type === "pointerup" ? [from, to] : view));
-};
-timeline.ondblclick = $("whole").onclick = () => zoom(0, 1);
-const move = (from, to) => () => zoom(...[from, to].map((share) => view[0] + share * (view[1] - view[0])));
-for (const [id, shares] of Object.entries({ in: [0.25, 0.75], out: [-0.5, 1.5], earlier: [-0.5, 0.5], later: [0.5, 1.5] })) $(id).onclick = move(...shares);
-for (const canvas of document.querySelectorAll("canvas")) canvas.onpointerleave = (event) => event.pointerType === "mouse" && tip(event);
-for (const link of document.querySelectorAll("[data-person]")) link.onclick = () => void showPerson(Number(link.dataset.person));
+timeline.onpointerup = endDrag;
+timeline.onpointercancel = endDrag;
+timeline.ondblclick = () => zoom(0, 1);
+$("whole").onclick = () => zoom(0, 1);
+$("in").onclick = () => zoomWithinView(0.25, 0.75);
+$("out").onclick = () => zoomWithinView(-0.5, 1.5);
+$("earlier").onclick = () => zoomWithinView(-0.5, 0.5);
+$("later").onclick = () => zoomWithinView(0.5, 1.5);
 $("who").onchange = () => showPerson($("who").selectedIndex);
 $("cut").onchange = place;
+for (const canvas of document.querySelectorAll("canvas")) {
+  canvas.onpointerleave = (event) => {
+    if (event.pointerType === "mouse") tip(event, []);
+  };
+}
+for (const link of document.querySelectorAll("[data-person]")) {
+  link.onclick = () => showPerson(Number(link.dataset.person));
+}
 onresize = drawAll;
 showPerson(0);

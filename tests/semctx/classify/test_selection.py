@@ -16,7 +16,7 @@ Y = RNG.integers(0, 4, 400)
 
 def test_information_gain_is_mutual_information_in_bits():
     feature = (Y + RNG.integers(0, 2, 400)) % 3
-    assert information_gains(feature[None], Y)[0][0] == pytest.approx(
+    assert information_gains(feature[None], Y).bits[0] == pytest.approx(
         mutual_info_score(feature, Y) / np.log(2)
     )
 
@@ -28,7 +28,7 @@ def test_cuts_fall_between_the_classes_and_noise_gets_none():
 
 def test_being_missing_tells_nothing_of_the_class():
     bins = discretise(np.where(Y == 3, np.nan, RNG.normal(size=400)), Y)
-    assert information_gains(bins[None], Y)[0][0] == pytest.approx(0, abs=1e-9)
+    assert information_gains(bins[None], Y).bits[0] == pytest.approx(0, abs=1e-9)
     assert select_features(np.column_stack([Y, np.full(400, np.nan)]), Y, "cfs").tolist() == [0]
 
 
@@ -66,5 +66,7 @@ def test_the_search_finds_the_subset_with_halls_best_merit():
 
     best = max((s for size in range(1, 7) for s in combinations(range(6), size)), key=merit)
     bins = np.array(features)
-    relevance = information_gains(bins, Y)[1]
-    assert best_subset(relevance, lambda i: information_gains(bins, bins[i])[1]) == list(best)
+    relevance = information_gains(bins, Y).uncertainty
+    assert best_subset(relevance, lambda i: information_gains(bins, bins[i]).uncertainty) == list(
+        best
+    )
