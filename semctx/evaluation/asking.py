@@ -1,6 +1,6 @@
 """Simulated prompts: how much a few answers a day add to the sensors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -13,18 +13,17 @@ from semctx.config import Config
 from semctx.evaluation.cross_validation import Trial, scored_rows, trials_of
 from semctx.evaluation.metrics import headline
 from semctx.evaluation.splits import Split
-from semctx.model.answers.carrying import with_reports
+from semctx.model.answers.carrying import Answers, carry_answers
 from semctx.model.answers.scorer import AnswerScorer
-from semctx.model.fitted import Prediction
+from semctx.model.predicted import Prediction
 from semctx.model.prediction import as_context, predictions_of
 from semctx.parallel import each
-from semctx.tables.columns import LABEL_COLUMNS, LABELLED_AT
 from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import first_in_each, local_days
 from semctx.training.train import train_model
 
 _PLOTTED_S = (900.0, 1800.0, 3600.0, 7200.0, 14400.0)
-_CARRIED = pd.Timedelta(hours=1)
+_CARRIED = pd.Timedelta(hours=1)  # how long the baseline simply repeats an answer
 
 
 def asked_predictions(
@@ -41,18 +40,13 @@ def asked_predictions(
     }
 
     def predict(trial: Trial) -> list[pd.DataFrame]:
-        train, test = rows.for_training(trial.train, trial.unlabelled), table[trial.test]
+        train = rows.for_training(trial.train, trial.unlabelled)
+        test = table[trial.test]
         model = train_model(train, config, only=list(test["user"].unique()))
         alone = predictions_of(model, test, online=online, precision=config.classifier.precision)
-        return [
-            scored_rows(
-                with_prompts(alone, test, asked[trial.test], config, online=online),
-                train,
-                test,
-                trial,
-            )
-            for asked in prompts.values()
-        ]
+        own_prompts = [asked[trial.test] for asked in prompts.values()]
+        contexts = contexts_with_prompts(alone, test, own_prompts, config, online=online)
+        return [scored_rows(context, train, test, trial) for context in contexts]
 
     if table["activity"][~prompts[every_s]].isna().all():
         raise InputError(
@@ -76,33 +70,42 @@ def asked_predictions(
     return runs[every_s], {**scores[every_s], "intervals": list(scores.values())}
 
 
-def with_prompts(
+def contexts_with_prompts(
     alone: Mapping[str, Prediction],
     table: pd.DataFrame,
-    asked: Mask,
+    prompts: Iterable[Mask],
     config: Config,
     *,
     online: bool,
     scorer: AnswerScorer | None = None,
-) -> pd.DataFrame:
-    """The context of the rows that were not `asked` about, given the labels of those that were.
+) -> Iterator[pd.DataFrame]:
+    """For each mask of prompts, the context of the other rows, given the prompted rows' labels.
 
     It also has the activity by the `model_alone`, and by the `carried` answer where there is one.
     """
-    taxonomy, precision = config.classifier.taxonomy, config.classifier.precision
-    answers = {name: table[name].where(asked) for name in LABEL_COLUMNS if name in table}
-    told = table.drop(columns=LABELLED_AT, errors="ignore").assign(**answers)
-    joined = with_reports(alone, told, taxonomy, online=online, precision=precision, scorer=scorer)
-    model_alone = pd.Series(alone["activity"].likeliest, table.index, dtype="str")
-    context = as_context(joined, table, taxonomy).drop(columns="reported")
-    carried = _nearest_answer(told, online=online).fillna(model_alone)
-    return context.assign(model_alone=model_alone, carried=carried)[~asked]
+    settings = config.classifier
+    every_answer = Answers.of(table, scorer)
+    model_alone = pd.Series(alone["activity"].likeliest(), table.index, dtype="str")
+    for asked in prompts:
+        answers = every_answer.prompted_at(asked)
+        before = dict(alone)
+        for label in answers.answered():
+            before.setdefault(label, Prediction.unknown(len(table)))
+        after = {
+            label: carry_answers(prediction, answers, label, online=online)
+            for label, prediction in before.items()
+        }
+        context = as_context(after, table, settings.taxonomy, settings.precision)
+        nearest = _nearest_answer(table, answers.labels["activity"], online=online)
+        context = context.assign(model_alone=model_alone, carried=nearest.fillna(model_alone))
+        yield context.drop(columns="reported")[~asked]
 
 
 def asking_scores(scored: pd.DataFrame) -> dict[str, dict[str, float]]:
     columns = {"with_answers": "activity", "model_alone": "model_alone", "carried": "carried"}
     return {
-        name: asdict(headline(scored.assign(activity=scored[c]))) for name, c in columns.items()
+        way: asdict(headline(scored.assign(activity=scored[column])))
+        for way, column in columns.items()
     }
 
 
@@ -113,8 +116,8 @@ def answers_a_day(table: pd.DataFrame, asked: Mask) -> float:
     return float((asked & labelled).sum() / days)
 
 
-def _nearest_answer(told: pd.DataFrame, *, online: bool) -> pd.Series:
-    rows = told[["user", "time", "activity"]].sort_values("time", kind="stable")
+def _nearest_answer(table: pd.DataFrame, answers: pd.Series, *, online: bool) -> pd.Series:
+    rows = table[["user", "time"]].assign(activity=answers).sort_values("time", kind="stable")
     nearest = pd.merge_asof(
         rows[["user", "time"]],
         rows.dropna(subset="activity"),
@@ -123,4 +126,4 @@ def _nearest_answer(told: pd.DataFrame, *, online: bool) -> pd.Series:
         tolerance=_CARRIED,
         direction="backward" if online else "nearest",
     )
-    return nearest["activity"].set_axis(rows.index).reindex(told.index)
+    return nearest["activity"].set_axis(rows.index).reindex(table.index)

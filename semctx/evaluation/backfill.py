@@ -1,6 +1,7 @@
 """The context that each past window would have been served."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,10 @@ import pandas as pd
 from annotator.arrays import Mask
 from annotator.clock import to_ns
 from semctx.config import Config
-from semctx.model.answers.carrying import MEMORY, with_reports
+from semctx.model.answers.carrying import MEMORY
 from semctx.model.everyday.movement import MOVEMENTS
-from semctx.model.fitted import FittedModel, Prediction
-from semctx.model.prediction import as_context, predictions_of
+from semctx.model.fitted import FittedModel
+from semctx.model.prediction import context_of
 from semctx.parallel import each
 from semctx.tables.columns import LABEL_COLUMNS
 from semctx.tables.labelled import LabelledRows
@@ -22,6 +23,7 @@ from semctx.training.train import train_model
 # A model is trained again when the labelled days have grown so many times. All of the trainings
 # together then take a few times as long as the last.
 _GROWTH = 2
+_NEVER_NS = np.iinfo(np.int64).max
 
 
 class Period(NamedTuple):
@@ -36,51 +38,61 @@ def backfill_context(
     rows: LabelledRows, config: Config, start: FittedModel | None, *, use_labels: bool
 ) -> pd.DataFrame:
     """`start` serves until there are labels. Each user's models learn from that user alone."""
-    table, taxonomy = rows.whole, config.classifier.taxonomy
-    precision = config.classifier.precision
+    table = rows.whole
+    start = start or FittedModel.without_classifiers(config)
+    # The config's groups and precision hold from the first day on.
+    settings = start.config.model_copy(update={"classifier": config.classifier})
+    first_model = start.model_copy(update={"config": settings})
 
     def serve(period: Period) -> pd.DataFrame:
         served = table[period.serves]
-        model = start
+        model = first_model
         if period.knows.any():
             past = rows.for_training(period.knows, period.earlier & ~period.knows)
             model = train_model(past, config, only=[served["user"].iloc[0]], warn=False)
-        recent = table[
-            period.serves | (period.earlier & (table["end"] > served["time"].min() - MEMORY))
-        ]
-        predictions = {"activity": Prediction.unknown(len(recent))}
-        if model:
-            predictions = predictions_of(model, recent, online=True, precision=precision)
-        if use_labels:
-            predictions = with_reports(
-                predictions, recent, taxonomy, online=True, precision=precision
-            )
-        return as_context(predictions, recent, taxonomy, with_probabilities=True).loc[served.index]
+        remembered = period.earlier & (table["end"] > served["time"].min() - MEMORY)
+        recent = table[period.serves | remembered]
+        context = context_of(
+            model, recent, online=True, with_probabilities=True, use_labels=use_labels
+        )
+        return context.loc[served.index]
 
     context = pd.concat(each(serve, list(_periods(table)), "Backfilling")).sort_index()
-    activities = {*table["activity"].dropna(), *(start.all_activities() if start else ())}
+    activities = {*table["activity"].dropna(), *start.all_activities()}
     activities |= {name for name in MOVEMENTS if f"p.{name}" in context}
-    others = [name for name in LABEL_COLUMNS[1:] if name in context]
-    others = [column for name in others for column in (name, f"{name}_confidence")]
+    return _in_one_layout(context, sorted(activities)).reset_index(drop=True)
+
+
+def _in_one_layout(context: pd.DataFrame, activities: list[str]) -> pd.DataFrame:
+    """The models know different activities and kinds of label, and so give different columns."""
+    labels = [label for label in LABEL_COLUMNS if label != "activity" and label in context]
+    others = [column for label in labels for column in (label, f"{label}_confidence")]
     fixed = [name for name in context if name not in others and not name.startswith("p.")]
-    probabilities = context.reindex(columns=[f"p.{name}" for name in sorted(activities)]).fillna(0)
-    context["confidence"] = context["confidence"].where(probabilities.any(axis=1), 0)
-    return context[fixed + others].join(probabilities).reset_index(drop=True)
+    probabilities = context.reindex(columns=[f"p.{name}" for name in activities]).fillna(0)
+    # Before there is any model or answer, there is nothing to be confident of.
+    confidence = context["confidence"].where(probabilities.any(axis=1), 0)
+    return context[fixed + others].assign(confidence=confidence).join(probabilities)
 
 
 def _periods(table: pd.DataFrame) -> Iterator[Period]:
     """A new model begins with a day. The schedule depends only on what was known by then."""
-    time_ns, end_ns, days = to_ns(table["time"]), to_ns(table["end"]), local_days(table)
-    known_ns = np.where(table["activity"].notna(), known_from_ns(table), np.iinfo(np.int64).max)
-    known_ns = np.maximum(known_ns, end_ns)
+    time_ns = to_ns(table["time"])
+    days = local_days(table)
+    known_ns = np.where(table["activity"].notna(), known_from_ns(table), _NEVER_NS)
+    known_ns = np.maximum(known_ns, to_ns(table["end"]))
     for user in table["user"].unique():
         own = (table["user"] == user).to_numpy()
-        mornings = np.sort(pd.Series(time_ns[own]).groupby(days[own]).min().to_numpy())
-        changes, wanted = [mornings[0]], 1
-        for morning in mornings[1:]:
-            if (count := len(np.unique(days[own & (known_ns <= morning)]))) >= wanted:
-                changes.append(morning)
-                wanted = _GROWTH * count
-        for since, until in zip(changes, [*changes[1:], np.iinfo(np.int64).max], strict=True):
-            serves = own & (time_ns >= since) & (time_ns < until)
-            yield Period(serves, own & (time_ns < since), own & (known_ns <= since))
+        first_morning, *mornings = sorted(pd.Series(time_ns[own]).groupby(days[own]).min())
+        begins = [first_morning]
+        wanted_days = 1
+        for morning in mornings:
+            labelled_days = len(np.unique(days[own & (known_ns <= morning)]))
+            if labelled_days >= wanted_days:
+                begins.append(morning)
+                wanted_days = _GROWTH * labelled_days
+        for since, until in pairwise([*begins, _NEVER_NS]):
+            yield Period(
+                serves=own & (time_ns >= since) & (time_ns < until),
+                earlier=own & (time_ns < since),
+                knows=own & (known_ns <= since),
+            )

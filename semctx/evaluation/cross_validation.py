@@ -57,7 +57,8 @@ def held_out_predictions(
     """The context of each labelled test row, with its `truth`, `baseline` guess and `fold`."""
 
     def predict(trial: Trial) -> pd.DataFrame:
-        train, test = rows.for_training(trial.train, trial.unlabelled), rows.whole[trial.test]
+        train = rows.for_training(trial.train, trial.unlabelled)
+        test = rows.whole[trial.test]
         model = train_model(train, config, only=list(test["user"].unique()))
         context = context_of(
             model, test.drop(columns=LABEL_COLUMNS, errors="ignore"), online=online
@@ -71,45 +72,52 @@ def held_out_predictions(
 def scored_rows(
     context: pd.DataFrame, train: pd.DataFrame, test: pd.DataFrame, trial: Trial
 ) -> pd.DataFrame:
+    """The context's labelled rows, with what they are scored against."""
     test = test.loc[context.index]
-    others = {f"true_{n}": normal_labels(test[n], {}) for n in LABEL_COLUMNS[1:] if n in context}
+    others = {
+        f"true_{label}": normal_labels(test[label])
+        for label in LABEL_COLUMNS
+        if label != "activity" and label in context
+    }
     baseline = commonest_activities(train, test["user"])
     scored = context.assign(truth=test["activity"], **others, fold=trial.fold, baseline=baseline)
     return scored.dropna(subset="truth")
 
 
 def trials_of(table: pd.DataFrame, config: Config, split: Split) -> Iterator[Trial]:
-    labelled, nothing = table["activity"].notna().to_numpy(), np.zeros(len(table), bool)
+    labelled = table["activity"].notna().to_numpy()
+    nothing = np.zeros(len(table), bool)
     for number, fold in enumerate(split.folds):
         # Unlabelled rows are predicted too. Where the labels are must not steer the smoothing.
         test = fold.test & table["user"].isin(table["user"][fold.test & labelled]).to_numpy()
         if config.personalisation.model == "universal":
             yield from _universal_trials(table, config, number, Fold(fold.train, test))
         else:
-            yield Trial(number, fold.train, nothing, test)
+            yield Trial(number, train=fold.train, unlabelled=nothing, test=test)
 
 
 def _universal_trials(
     table: pd.DataFrame, config: Config, number: int, fold: Fold
 ) -> Iterator[Trial]:
     """No part of a universal model, nor its tuning, may learn from the tested person's labels."""
-    settings, user = config.personalisation, table["user"]
-    labelled, nothing = table["activity"].notna().to_numpy(), np.zeros(len(table), bool)
+    settings = config.personalisation
+    user = table["user"]
+    labelled = table["activity"].notna().to_numpy()
+    nothing = np.zeros(len(table), bool)
     by_features = settings.similar_people and settings.similar_by == "features"
     trained = set(user[fold.train])
     for name in [name for name in user[fold.test].unique() if name in trained]:
         own = (user == name).to_numpy()
         if not labelled[fold.train & ~own].any():
             raise InputError("Testing a universal model needs labels from at least two people.")
-        yield Trial(
-            number, fold.train & ~own, fold.train & own if by_features else nothing, fold.test & own
-        )
+        unlabelled = fold.train & own if by_features else nothing
+        yield Trial(number, train=fold.train & ~own, unlabelled=unlabelled, test=fold.test & own)
     unseen = fold.test & ~user.isin(trained).to_numpy()
     # Half of a new person's rows find the people who are like them, for testing the other half.
     halves = _halves(table) if by_features else nothing
     for test in (unseen & halves, unseen & ~halves):
         if labelled[test].any():
-            yield Trial(number, fold.train, unseen & ~test, test)
+            yield Trial(number, train=fold.train, unlabelled=unseen & ~test, test=test)
 
 
 def _halves(table: pd.DataFrame) -> Mask:

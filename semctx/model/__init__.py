@@ -1,1 +1,1 @@
-"""A fitted model: its members, its post-processing, its predictions and its file."""
+"""A fitted model, its file, and the stages by which it predicts. Start at prediction.py."""

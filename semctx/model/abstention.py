@@ -7,11 +7,35 @@ import pandas as pd
 
 from annotator.arrays import Array, Floats, Ints, Mask, changes
 from semctx.config import Taxonomy
+from semctx.model.predicted import UNKNOWN as UNKNOWN
+from semctx.model.predicted import Prediction
 from semctx.support.stored import Stored, StoredArray
 
-UNKNOWN = "unknown"
 _PRECISIONS = np.arange(101) / 100
-_NEVER = 2.0
+_NEVER = 2.0  # a confidence that no row reaches
+
+
+def verdicts(prediction: Prediction, groups: Array, precision: float) -> Array:
+    """For each row, the activity if it is sure enough, or else its group, or else UNKNOWN.
+
+    `groups` has the group of each of the prediction's activities.
+    """
+    probabilities = prediction.probabilities
+    least_for_activity = np.nan_to_num(prediction.least_for_activity, nan=precision)
+    least_for_group = np.nan_to_num(prediction.least_for_group, nan=precision)
+    return np.select(
+        [
+            ~prediction.known,
+            prediction.confidence() >= least_for_activity,
+            _group_confidence(probabilities, groups) >= least_for_group,
+        ],
+        [UNKNOWN, prediction.likeliest(), groups[probabilities.argmax(axis=1)]],
+        default=UNKNOWN,
+    )
+
+
+def groups_of(activities: list[str], taxonomy: Taxonomy) -> Array:
+    return taxonomy.group_of(pd.Series(activities, dtype="str")).to_numpy()
 
 
 class Thresholds(Stored):
@@ -22,61 +46,68 @@ class Thresholds(Stored):
 
     @classmethod
     def fit(cls, probabilities: Floats, y: Ints, groups: Array, *, wary: bool = False) -> Self:
-        """Groups are judged on the rows that are left when the activities are answered.
+        """Groups are judged on the rows that are too unsure for their activity to be named.
 
-        If `wary`, the answered rows' own confidence must reach the precision too. With little
+        If `wary`, the named rows' own mean confidence must reach the precision too. With little
         evidence left, a lucky run of rows could reach it by chance.
         """
-        best, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
-        of_group = _group_confidence(probabilities, groups)
-        right, group_right = best == y, groups[best] == groups[y]
-        by_confidence, by_group = (np.argsort(-c, kind="stable") for c in (confidence, of_group))
-        activity, group = [], []
+        best = probabilities.argmax(axis=1)
+        confidence = probabilities.max(axis=1)
+        right = best == y
+        surest_first = np.argsort(-confidence, kind="stable")
+
+        group_confidence = _group_confidence(probabilities, groups)
+        group_right = groups[best] == groups[y]
+        surest_group_first = np.argsort(-group_confidence, kind="stable")
+        has_group = _shares_its_group(probabilities, groups)
+
+        for_activity = []
+        for_group = []
         for precision in _PRECISIONS:
-            activity.append(
-                _least(confidence[by_confidence], right[by_confidence], precision, wary)
-            )
-            left = by_group[((confidence < activity[-1]) & (of_group > 0))[by_group]]
-            group.append(_least(of_group[left], group_right[left], precision, wary))
-        return cls(activity=np.array(activity), group=np.array(group))
+            least = _least(confidence[surest_first], right[surest_first], precision, wary)
+            for_activity.append(least)
+            unsure = (confidence < least) & has_group
+            left = surest_group_first[unsure[surest_group_first]]
+            for_group.append(_least(group_confidence[left], group_right[left], precision, wary))
+        return cls(activity=np.array(for_activity), group=np.array(for_group))
+
+    def least_for_activity(self, precision: float) -> float:
+        return float(self.activity[_percent(precision)])
+
+    def least_for_group(self, precision: float, probabilities: Floats, groups: Array) -> Floats:
+        """For each row. An activity that is alone in its group cannot fall back on the group."""
+        least = float(self.group[_percent(precision)])
+        return np.where(_shares_its_group(probabilities, groups), least, _NEVER)
 
 
-def groups_of(activities: list[str], taxonomy: Taxonomy) -> Array:
-    return taxonomy.group_of(pd.Series(activities, dtype="str")).to_numpy()
+def _percent(precision: float) -> int:
+    """Rounded up."""
+    return int(np.searchsorted(_PRECISIONS, precision - 1e-9))
 
 
-def answer_or_abstain(
-    probabilities: Floats,
-    activities: list[str],
-    groups: Array,
-    thresholds: Thresholds | None,
-    precision: float,
-) -> Array:
-    """Without thresholds, the probabilities are taken at their word."""
-    least, least_for_group = precision, precision
-    if thresholds:
-        percent = np.searchsorted(_PRECISIONS, precision - 1e-9)
-        least, least_for_group = thresholds.activity[percent], thresholds.group[percent]
-    best = probabilities.argmax(axis=1)
-    sure = [
-        probabilities.max(axis=1) >= least,
-        _group_confidence(probabilities, groups) >= least_for_group,
-    ]
-    return np.select(sure, [np.array(activities, object)[best], groups[best]], UNKNOWN)
+def _in_likeliest_group(probabilities: Floats, groups: Array) -> Mask:
+    """Shape (rows, activities)."""
+    return (groups[:, None] == groups)[probabilities.argmax(axis=1)]
 
 
 def _group_confidence(probabilities: Floats, groups: Array) -> Floats:
-    """The probability of the likeliest activity's group; -1 if that activity is all there is."""
-    fellows = (groups[:, None] == groups)[probabilities.argmax(axis=1)]
-    return np.where(fellows.sum(axis=1) > 1, (probabilities * fellows).sum(axis=1), -1)
+    return (probabilities * _in_likeliest_group(probabilities, groups)).sum(axis=1)
+
+
+def _shares_its_group(probabilities: Floats, groups: Array) -> Mask:
+    return _in_likeliest_group(probabilities, groups).sum(axis=1) > 1
 
 
 def _least(falling: Floats, right: Mask, precision: float, wary: bool) -> float:
+    """The least of the `falling` confidences down to which the rows are right often enough."""
+    count = np.arange(len(right)) + 1
     # One more row counts as wrong, so that a few lucky ones promise nothing.
-    enough = np.cumsum(right) / (np.arange(len(right)) + 2) >= precision
+    enough = np.cumsum(right) / (count + 1) >= precision
     if wary:
-        enough &= np.cumsum(falling) / (np.arange(len(right)) + 1) >= precision
-    reached = np.flatnonzero(enough & changes(falling[::-1])[::-1])  # equals go together
+        enough &= np.cumsum(falling) / count >= precision
+    # A threshold cannot part rows of equal confidence.
+    last_of_equals = changes(falling[::-1])[::-1]
+    reached = np.flatnonzero(enough & last_of_equals)
     if right.all():
         return float(falling.min(initial=precision)) if len(reached) else precision
     if not len(reached):

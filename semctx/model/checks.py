@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError, counted, listed
-from semctx.model.everyday.movement import COLUMNS, shows_movement
+from semctx.model.ensemble.stages import lacking_for_classifiers
+from semctx.model.everyday.movement import has_everyday_columns, shows_movement
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
 from semctx.tables.times import window_lengths_s
@@ -23,7 +24,7 @@ def needed_columns(model: FittedModel, users: Iterable[str]) -> list[str]:
 
 
 def check_columns(model: FittedModel, table: pd.DataFrame, users: Iterable[str]) -> None:
-    if model.everyday and not set(COLUMNS) & set(table):
+    if model.everyday and not has_everyday_columns(table):
         raise InputError(
             "The table has none of the everyday model's columns, which come from acceleration and "
             "GPS. Give the logs themselves, or make the table with --config everyday."
@@ -42,13 +43,15 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     if model.activities:
         remarks = [*_about_users(model, table, users), *_about_rows(model, table)]
     else:
-        remarks = [*_about_movement(table)]
+        remarks = list(_about_movement(table))
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=3)
 
 
 def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:
-    if count := model.summary.learnt_from(table) if model.summary else 0:
+    if model.summary is None:
+        return
+    if count := model.summary.learnt_from(table):
         warnings.warn(
             f"The model was trained on {count:,} of these {counted(len(table), 'row')}, so it gets "
             "them right far more often than it will get new ones. For a recommender's past, "
@@ -74,19 +77,21 @@ def _about_users(model: FittedModel, table: pd.DataFrame, users: Sequence[str]) 
             "the one trained on everyone" if model.fallback else f"{listed(model.classifiers)}'s"
         )
         yield f"The model has no classifier for {listed(unseen)}, and uses {stand_in}."
-    if model.traits and (unknown := [user for user in users if user not in model.traits]):
-        yield f"The model has no traits for {listed(unknown)}. Give them with --config."
+    without_traits = [user for user in users if user not in model.traits]
+    if model.traits and without_traits:
+        yield f"The model has no traits for {listed(without_traits)}. Give them with --config."
     uses_places = any(model.classifier_for(user).places for user in users)
     if uses_places and not set(PLACE_COLUMNS) & set(table):
         yield "The table has no place.* columns, so the model cannot use its places."
 
 
 def _about_rows(model: FittedModel, table: pd.DataFrame) -> Iterator[str]:
-    lengths_s = window_lengths_s(table)
-    if others := [f"{length:g} s" for length in lengths_s.index if length != model.config.window_s]:
-        window_s = model.config.window_s
+    window_s = model.config.window_s
+    others = [f"{length:g} s" for length in window_lengths_s(table).index if length != window_s]
+    if others:
         yield f"The model learnt from windows of {window_s:g} s, not {listed(others, 3)}."
-    counts = pd.Series(model.lacking_sensors(table)).value_counts().drop("", errors="ignore")
+    lacking = lacking_for_classifiers(model, table)
+    counts = pd.Series(lacking).value_counts().drop("", errors="ignore")
     if len(counts):
         lacks = (
             f"{str(lost).replace('+', ' and ')} in {count:,}" for lost, count in counts.items()

@@ -51,7 +51,8 @@ def read_model_file(path: str | os.PathLike[str]) -> FittedModel:
 def model_bytes(model: FittedModel) -> bytes:
     arrays: dict[str, Array] = {}
     content = model.model_dump(mode="json", context=arrays)
-    index, file = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}, io.BytesIO()
+    index = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
+    file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
         archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, indent=1), zipfile.ZIP_DEFLATED)
@@ -84,7 +85,8 @@ def _read(source: str, archive: zipfile.ZipFile) -> FittedModel:
     index = json.loads(archive.read(_INDEX))
     if index.pop("format") != FORMAT:
         raise ValueError("it is in another format")
-    if (version := index.pop("format_version")) > FORMAT_VERSION:
+    version = index.pop("format_version")
+    if version > FORMAT_VERSION:
         raise InputError(
             f"{source} has model format {version}, and this semctx reads up to {FORMAT_VERSION}. "
             "Upgrade semctx."
@@ -101,7 +103,9 @@ def _read(source: str, archive: zipfile.ZipFile) -> FittedModel:
 
 def _try_out(model: FittedModel) -> None:
     """Arrays that do not fit together should fail now, and not in the middle of some later use."""
-    users, time = [*model.classifiers, *model.fallback_users, ""], pd.Timestamp(0, tz="UTC")
+    stranger = ""
+    users = [*model.classifiers, *model.fallback_users, stranger]
+    time = pd.Timestamp(0, tz="UTC")
     when = {"user": users, "time": time, "end": time, "utc_offset_s": 0.0}
     rows = pd.DataFrame(when | dict.fromkeys(needed_columns(model, users), 0.0))
     rows = pd.concat([rows, rows], ignore_index=True)

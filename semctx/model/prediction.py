@@ -1,14 +1,66 @@
-"""The context that a model gives for a table."""
+"""Prediction, from the top.
+
+A stage is a function from one `Prediction` to the next. It says what it has found with
+`Prediction.revised`, and never abstains: `as_context` does that once, at the end. To add a stage,
+write it beside the stored data that it needs, and give it a line in `predict_label`.
+"""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from semctx.config import Taxonomy
-from semctx.model.abstention import UNKNOWN
-from semctx.model.answers.carrying import with_reports
-from semctx.model.fitted import FittedModel, Prediction
+from semctx.model.abstention import groups_of, verdicts
+from semctx.model.answers.carrying import Answers, carry_answers
+from semctx.model.ensemble.stages import calibrate, classify, smooth
+from semctx.model.everyday.stage import put_on_everyday
+from semctx.model.fitted import FittedModel
+from semctx.model.predicted import UNKNOWN, UNNAMED, Prediction
 from semctx.tables.columns import INDEX_COLUMNS
+
+
+def predict_label(
+    label: str,
+    model: FittedModel,
+    table: pd.DataFrame,
+    answers: Answers | None,
+    *,
+    online: bool,
+    precision: float,
+) -> Prediction:
+    """Predict one kind of label, such as the activity, with the model of that kind."""
+    prediction = Prediction.unknown(len(table), model.all_activities())
+    if model.activities:
+        prediction = classify(model, table)
+        prediction = smooth(prediction, model, table, online=online)
+        prediction = calibrate(prediction, model, table, online=online, precision=precision)
+    if model.everyday:
+        prediction = put_on_everyday(prediction, model.everyday, table, model.config, online=online)
+    if answers:
+        prediction = carry_answers(prediction, answers, label, online=online)
+    return prediction
+
+
+def predictions_of(
+    model: FittedModel,
+    table: pd.DataFrame,
+    *,
+    online: bool,
+    precision: float,
+    use_labels: bool = False,
+) -> dict[str, Prediction]:
+    """A prediction for each kind of label that the model has learnt or the person has answered."""
+    models = {"activity": model, **model.also}
+    answers = None
+    if use_labels:
+        answers = Answers.of(table)
+        for label in answers.answered():
+            models.setdefault(label, FittedModel.without_classifiers(model.config))
+    return {
+        label: predict_label(label, own, table, answers, online=online, precision=precision)
+        for label, own in models.items()
+    }
 
 
 def context_of(
@@ -21,50 +73,40 @@ def context_of(
     use_labels: bool = False,
 ) -> pd.DataFrame:
     """A row of context for each row of the table. Its labels are read only with `use_labels`."""
-    taxonomy = model.config.classifier.taxonomy
-    precision = precision or model.config.classifier.precision
-    predictions = predictions_of(model, table, online=online, precision=precision)
-    if use_labels:
-        predictions = with_reports(predictions, table, taxonomy, online=online, precision=precision)
-    return as_context(predictions, table, taxonomy, with_probabilities=with_probabilities)
-
-
-def predictions_of(
-    model: FittedModel, table: pd.DataFrame, *, online: bool, precision: float
-) -> dict[str, Prediction]:
-    """Of the activity, and of each other answer that the model has learnt."""
-    models = {"activity": model, **model.also}
-    return {
-        name: m.predict(table, online=online, precision=precision) for name, m in models.items()
-    }
+    settings = model.config.classifier
+    precision = precision or settings.precision
+    predictions = predictions_of(
+        model, table, online=online, precision=precision, use_labels=use_labels
+    )
+    context = as_context(predictions, table, settings.taxonomy, precision)
+    if with_probabilities:
+        return context.join(_probability_columns(predictions["activity"], table.index))
+    return context
 
 
 def as_context(
-    predictions: Mapping[str, Prediction],
-    table: pd.DataFrame,
-    taxonomy: Taxonomy,
-    *,
-    with_probabilities: bool = False,
+    predictions: Mapping[str, Prediction], table: pd.DataFrame, taxonomy: Taxonomy, precision: float
 ) -> pd.DataFrame:
+    """The last step, which abstains where the activity is too unsure for the `precision`."""
     main = predictions["activity"]
-    activity = pd.Series(main.likeliest, table.index, dtype="str")
+    groups = groups_of(main.activities, taxonomy)
+    group = np.where(main.known, groups[main.probabilities.argmax(axis=1)], UNKNOWN)
     context = table[INDEX_COLUMNS].assign(
-        activity=activity,
-        group=taxonomy.group_of(activity),
-        confidence=main.probabilities.max(axis=1),
-        uses_future=main.uses_future,
-        answer=pd.Series(main.answers, table.index, dtype="str"),
+        activity=pd.array(main.likeliest(), dtype="str"),
+        group=pd.array(group, dtype="str"),
+        confidence=main.confidence(),
+        uses_future=np.any([each.uses_future for each in predictions.values()], axis=0),
+        answer=pd.array(verdicts(main, groups, precision), dtype="str"),
     )
     if main.reported is not None:
         context["reported"] = main.reported
-    for name, other in predictions.items():
-        if name != "activity":
-            named = pd.Series(other.likeliest != UNKNOWN, table.index)
-            context[name] = pd.Series(other.likeliest, table.index, dtype="str").where(named)
-            confidence = pd.Series(other.probabilities.max(axis=1), table.index)
-            context[f"{name}_confidence"] = confidence.where(named)
-            context["uses_future"] |= other.uses_future
-    if not with_probabilities:
-        return context
-    names = [f"p.{activity}" for activity in main.activities]
-    return context.join(pd.DataFrame(main.probabilities, table.index, names))
+    for label, other in predictions.items():
+        if label != "activity":
+            context[label] = pd.Series(other.likeliest(), table.index, "str").where(other.known)
+            context[f"{label}_confidence"] = np.where(other.known, other.confidence(), np.nan)
+    return context
+
+
+def _probability_columns(prediction: Prediction, index: pd.Index) -> pd.DataFrame:
+    columns = pd.DataFrame(prediction.probabilities, index, prediction.activities)
+    return columns.drop(columns=UNNAMED, errors="ignore").add_prefix("p.")

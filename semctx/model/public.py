@@ -18,8 +18,8 @@ class Model:
     Attributes
     ----------
     users, activities, features : list of str
-        The people who have a classifier of their own, the possible answers, and the columns
-        that a table needs.
+        The people who have a classifier of their own, the activities that it can name, and the
+        columns that a table needs.
     groups : dict
         Each group's activities.
     config : Config
@@ -50,7 +50,7 @@ class Model:
 
     @property
     def activities(self) -> list[str]:
-        """Every activity that it can answer with."""
+        """Every activity that it can name."""
         return self._fitted.all_activities()
 
     @property

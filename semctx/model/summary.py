@@ -44,16 +44,22 @@ class TrainingSummary(Stored):
         for user, rows in table.groupby("user"):
             if user in self.labelled_ns:
                 middle_ns = to_ns(rows["time"] + (rows["end"] - rows["time"]) / 2)
-                count += int((np.searchsorted(self.labelled_ns[user].ravel(), middle_ns) % 2).sum())
+                # Starts and ends take turns, so an odd number of them precede a labelled time.
+                edges_before = np.searchsorted(self.labelled_ns[user].ravel(), middle_ns)
+                count += int(np.count_nonzero(edges_before % 2 == 1))
         return count
 
 
 def labelled_stretches(table: pd.DataFrame) -> dict[str, Ints]:
-    """Made-up clocks are left out, since any two recordings share them."""
+    """Each user's unbroken stretches of labelled rows.
+
+    Made-up clocks are left out, since any two recordings share them.
+    """
     stretches = {}
     real = table[table["activity"].notna() & (to_ns(table["time"]) >= EARLIEST)]
     for user, rows in real.sort_values("time").groupby("user"):
-        start, end = to_ns(rows["time"]), np.maximum.accumulate(to_ns(rows["end"]))
+        start = to_ns(rows["time"])
+        end = np.maximum.accumulate(to_ns(rows["end"]))
         edges = run_edges(np.append(True, start[1:] > end[:-1]))
         stretches[user] = np.column_stack([start[edges[:-1]], end[edges[1:] - 1]])
     return stretches

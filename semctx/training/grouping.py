@@ -28,6 +28,7 @@ def with_learnt_groups(data: TrainingSet) -> TrainingSet:
 
 
 def confused_groups(activities: list[str], truth: Ints, predicted: Ints) -> dict[str, list[str]]:
+    """Clusters of activities, each named after its members."""
     if len(activities) < 2:
         return {}
     counts = np.zeros((len(activities), len(activities)))
@@ -35,5 +36,5 @@ def confused_groups(activities: list[str], truth: Ints, predicted: Ints) -> dict
     shares = counts / counts.sum(axis=1, keepdims=True).clip(min=1)
     distances = squareform(1 - (shares + shares.T) / 2, checks=False)
     cluster = fcluster(linkage(distances, "average"), 1 - _LEAST_CONFUSION, "distance")
-    groups = [[activities[i] for i in np.flatnonzero(cluster == c)] for c in np.unique(cluster)]
+    groups = [np.array(activities)[cluster == number].tolist() for number in np.unique(cluster)]
     return {" / ".join(members): members for members in groups if len(members) > 1}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from annotator.arrays import Floats
 from annotator.errors import listed
 from annotator.spelling import tidy
 from semctx.config import Config, Taxonomy, with_options
@@ -16,7 +17,8 @@ from semctx.tables.times import bout_numbers, local_days
 
 # So many labelled minutes may be slips, and change nothing that the shipped model says of movement.
 CARELESS_MINUTES = 10
-_AGREEMENT = 0.2
+_AGREEMENT = 0.2  # a movement's probability in at least one row, for a label to be borne out
+# Other people's habits count this much at first, and half as much after so many labelled bouts.
 _PRIOR_POWER = 0.5
 _HALF_PRIOR_BOUTS = 100
 
@@ -31,14 +33,16 @@ def on_everyday(
 ) -> tuple[FittedModel, list[str]]:
     """The model with the everyday model beneath it, and what its user should be told."""
     probabilities, measured = start.movement.predict(table, online=False)
-    movements = pd.DataFrame(probabilities * measured[:, None], table.index)
-    labelled, taxonomy = table.dropna(subset="activity"), config.classifier.taxonomy
+    movements = pd.DataFrame(np.where(measured[:, None], probabilities, 0), table.index)
+    labelled = table.dropna(subset="activity")
 
     def fit(rows: pd.DataFrame) -> OwnActivities:
-        return _fit_own_activities(rows, movements.loc[rows.index], model.activities, taxonomy)
+        seen = movements.loc[rows.index].to_numpy()
+        return _fit_own_activities(rows, seen, model.activities, config.classifier.taxonomy)
 
     own = {user: fit(labelled[labelled["user"] == user]) for user in model.classifiers}
-    everyday = start.model_copy(update={"own": own, "pooled": model.fallback and fit(labelled)})
+    pooled = fit(labelled) if model.fallback else None
+    everyday = start.model_copy(update={"own": own, "pooled": pooled})
     remarks = [
         remark
         for user, rows in labelled.groupby("user")
@@ -49,29 +53,32 @@ def on_everyday(
 
 
 def _fit_own_activities(
-    rows: pd.DataFrame, movements: pd.DataFrame, activities: list[str], taxonomy: Taxonomy
+    rows: pd.DataFrame, movements: Floats, activities: list[str], taxonomy: Taxonomy
 ) -> OwnActivities:
     """`movements` has the labelled rows' probabilities, or zeros where no sensor shows any."""
-    y, probabilities = pd.Index(activities).get_indexer(rows["activity"]), movements.to_numpy()
-    length = (rows["end"] - rows["time"]).dt.total_seconds().to_numpy() / 60
-    minutes, agreement = np.zeros((2, len(activities), len(MOVEMENTS)))
-    np.add.at(minutes, (y, probabilities.argmax(axis=1)), length * probabilities.any(axis=1))
-    np.maximum.at(agreement, y, probabilities)
-    total, owns = minutes.sum(axis=1), np.zeros(minutes.shape, bool)
-    stated = {*MOVEMENTS, *(tidy(name) for names in taxonomy.movement.values() for name in names)}
+    y = pd.Index(activities).get_indexer(rows["activity"])
+    row_minutes = (rows["end"] - rows["time"]).dt.total_seconds().to_numpy() / 60
+    seen_minutes = np.where(movements.any(axis=1), row_minutes, 0)
+    # For each activity and movement: how long they went together, and how surely at the most.
+    minutes = np.zeros((len(activities), len(MOVEMENTS)))
+    np.add.at(minutes, (y, movements.argmax(axis=1)), seen_minutes)
+    agreement = np.zeros_like(minutes)
+    np.maximum.at(agreement, y, movements)
+
+    owns = np.zeros(minutes.shape, bool)
     for code in np.unique(y):
-        if (name := taxonomy.movement_of(activities[code])) is None:
-            owns[code, STILL] = 2 * minutes[code, STILL] >= total[code]
-            continue
-        # One slip such as "stuck in traffic" at a desk must not rename every journey.
-        movement = MOVEMENTS.index(name)
-        borne_out = agreement[code, movement] >= _AGREEMENT or not total[code]
-        owns[code, movement] = borne_out or activities[code] in stated
-    shares = minutes / total[:, None].clip(min=1e-9)
+        movement = _owned_movement(activities[code], minutes[code], agreement[code], taxonomy)
+        if movement is not None:
+            owns[code, movement] = True
+
+    shares = minutes / minutes.sum(axis=1, keepdims=True).clip(min=1e-9)
     # A diary's long stretches at a desk take in short walks, which should stay walks.
-    claims = shares ** (1 + owns[:, [STILL]])
-    claims[(minutes * ~owns).sum(axis=1) <= CARELESS_MINUTES + 1e-6] = 0
-    days, bouts = len(np.unique(local_days(rows))), bout_numbers(rows)[-1] + 1
+    claims = np.where(owns[:, [STILL]], shares**2, shares)
+    claimed_minutes = np.where(owns, 0, minutes).sum(axis=1)
+    claims[claimed_minutes <= CARELESS_MINUTES + 1e-6] = 0
+
+    days = len(np.unique(local_days(rows)))
+    bouts = bout_numbers(rows)[-1] + 1
     return OwnActivities(
         owns=owns,
         claims=claims,
@@ -80,13 +87,28 @@ def _fit_own_activities(
     )
 
 
+def _owned_movement(
+    activity: str, minutes: Floats, agreement: Floats, taxonomy: Taxonomy
+) -> int | None:
+    """The movement that the activity is a name for, or else `still` if it is mostly at rest."""
+    name = taxonomy.movement_of(activity)
+    if name is None:
+        return STILL if 2 * minutes[STILL] >= minutes.sum() else None
+    movement = MOVEMENTS.index(name)
+    stated = {tidy(own) for names in taxonomy.movement.values() for own in names}
+    if activity in stated or activity in MOVEMENTS:
+        return movement
+    # One slip such as "stuck in traffic" at a desk must not rename every journey.
+    contradicted = minutes.any() and agreement[movement] < _AGREEMENT
+    return None if contradicted else movement
+
+
 def _remarks(
     user: str, own: OwnActivities, activities: list[str], labelled: set[str]
 ) -> Iterator[str]:
-    answered = (own.owns + own.claims).sum(axis=1) > 0
-    if unused := [
-        a for a, yes in zip(activities, answered, strict=True) if a in labelled and not yes
-    ]:
+    has_share = own.owns.any(axis=1) | own.claims.any(axis=1)
+    unused = sorted(labelled - set(np.array(activities)[has_share]))
+    if unused:
         yield (
             f"{user}: the everyday model sees another kind of movement in the minutes labelled "
             f"{listed(unused)}, and keeps its own answer for it. If the labels are right, label "

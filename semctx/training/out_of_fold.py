@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from semctx.classify.calibration import (
 )
 from semctx.model.ensemble.blend import Members
 from semctx.model.ensemble.missing_sensors import blanked, possible_losses
-from semctx.model.fitted import Ensemble
+from semctx.model.ensemble.model import Ensemble
 from semctx.parallel import each
 from semctx.tables.times import bout_numbers, local_days
 from semctx.training.baseline import commonest_activities
@@ -66,10 +66,18 @@ class OutOfFold:
         """For these labelled rows. Users count alike, and all together as many as there are bouts,
         since the rows of one bout are no separate evidence."""
         user = pd.factorize(self.rows["user"].iloc[rows])[0]
-        kind = user * (self.y.max() + 1) + self.y[rows]
-        weight = np.bincount(kind)[kind] ** -favour_rare
+        user_activity = user * (self.y.max() + 1) + self.y[rows]
+        weight = np.bincount(user_activity)[user_activity] ** -favour_rare
         weight /= np.bincount(user, weight)[user]
-        return weight / weight.sum() * (bout_numbers(self.rows.iloc[rows])[-1] + 1)
+        bouts = bout_numbers(self.rows.iloc[rows])[-1] + 1
+        return weight / weight.sum() * bouts
+
+
+class _FoldResult(NamedTuple):
+    """One fold's rows, and its sampled rows `without` each set of sensors."""
+
+    members: Members
+    without: dict[str, Members]
 
 
 def predict_held_out_days(data: TrainingSet, users: list[str]) -> OutOfFold | None:
@@ -118,18 +126,21 @@ def _predict_folds(
     """Rows of fold -1 are always trained on. Without `personal` users, the fallback predicts."""
     if folds.max() < 0:
         return None
-    table, tested = data.table, np.where(_near_labels(data.table), folds, -1)
+    table = data.table
+    tested = np.where(_near_labels(table), folds, -1)
     losses = possible_losses(data.features) if data.config.classifier.calibrate else []
-    sampled = np.where(_sample(table, tested >= 0) & bool(losses), tested, -1)
+    sampled = np.where(_sample(table, tested >= 0), tested, -1)
 
-    def predict(fold: int) -> tuple[Members, dict[str, Members]]:
-        train, test = replace(data, table=table[folds != fold]), table[tested == fold]
+    def predict(fold: int) -> _FoldResult:
+        train = replace(data, table=table[folds != fold])
+        test = table[tested == fold]
         own = {user: [user] for user in test["user"].unique() if user in personal}
         ensemble = fit_ensemble(train, own, with_fallback=not personal)
         members = {**_members(ensemble, test), "commonest": _commonest(train, test)}
-        return members, _members_without(ensemble, table[sampled == fold], losses)
+        return _FoldResult(members, _members_without(ensemble, table[sampled == fold], losses))
 
     def gathered(pieces: list[Members], fold_of_row: Ints) -> OutOfFold:
+        """The folds' pieces, back in the order of the table."""
         rows = table[fold_of_row >= 0]
         order = np.argsort(np.argsort(fold_of_row[fold_of_row >= 0], kind="stable"))
         members = {name: values[order] for name, values in _joined(pieces).items()}
@@ -137,16 +148,17 @@ def _predict_folds(
 
     results = each(predict, np.unique(tested[tested >= 0]).tolist(), "Checking")
     without = {
-        lost: gathered([blank[lost] for _, blank in results if blank], sampled) for lost in losses
+        lost: gathered([fold.without[lost] for fold in results if fold.without], sampled)
+        for lost in losses
     }
-    return replace(gathered([members for members, _ in results], tested), without=without)
+    return replace(gathered([fold.members for fold in results], tested), without=without)
 
 
 def _members_without(
     ensemble: Ensemble, rows: pd.DataFrame, losses: list[str]
 ) -> dict[str, Members]:
     """All losses are predicted in one go, as copies that lie whole weeks apart."""
-    if rows.empty:
+    if rows.empty or not losses:
         return {}
     apart = ((rows["end"].max() - rows["time"].min()) // _WEEK + 2) * _WEEK
     copies = pd.concat(
@@ -168,7 +180,8 @@ def _sample(table: pd.DataFrame, tested: Mask) -> Mask:
     """Evenly spaced runs of rows, so that smoothing and recent means still work."""
     run = np.arange(len(table)) // _RUN_ROWS
     labelled = np.unique(run[tested & table["activity"].notna().to_numpy()])
-    return tested & np.isin(run, labelled[:: len(labelled) // _MOST_RUNS + 1])
+    step = len(labelled) // _MOST_RUNS + 1
+    return tested & np.isin(run, labelled[::step])
 
 
 def _commonest(train: TrainingSet, test: pd.DataFrame) -> Floats:
@@ -177,7 +190,8 @@ def _commonest(train: TrainingSet, test: pd.DataFrame) -> Floats:
 
 
 def _members(ensemble: Ensemble, table: pd.DataFrame) -> Members:
-    return _joined([ensemble.members(rows, u) for u, rows in table.groupby("user", sort=False)])
+    people = table.groupby("user", sort=False)
+    return _joined([ensemble.members(rows, user) for user, rows in people])
 
 
 def _joined(pieces: list[Members]) -> Members:
@@ -196,7 +210,8 @@ def _near_labels(table: pd.DataFrame) -> Mask:
 
 def _folds_of_days(person: pd.DataFrame) -> Ints:
     """A row without a label goes with the last labelled one of its day, or else the next."""
-    y, days = pd.factorize(person["activity"])[0], local_days(person)
+    y = pd.factorize(person["activity"])[0]
+    days = local_days(person)
     folds = pd.Series(np.nan, range(len(y)))
     folds[y >= 0] = calibration_folds(y[y >= 0], days[y >= 0])
     if not folds.any():

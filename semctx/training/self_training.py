@@ -19,16 +19,16 @@ def starting_model(table: pd.DataFrame, config: Config) -> FittedModel | None:
     if name is None or config.personalisation.model in ("hybrid", "universal"):
         return None
     start = read_model_file(name)
-    alone: dict[str, object] = {
-        "classifiers": {},
-        "fallback": None if start.everyday else start.classifier_for(""),
-        "activities": [] if start.everyday else start.activities,
-        "population": None,
-        "also": {},
-    }
-    start = start.model_copy(update=alone)
+    stranger = ""
+    if start.everyday:
+        start = FittedModel.without_classifiers(start.config, start.everyday)
+    else:
+        fallback = start.classifier_for(stranger)
+        start = start.model_copy(
+            update={"classifiers": {}, "fallback": fallback, "population": None, "also": {}}
+        )
     try:
-        check_columns(start, table, [""])
+        check_columns(start, table, [stranger])
     except InputError as error:
         raise InputError(f"The config starts on {name}. {error}") from None
     return start

@@ -14,8 +14,9 @@ def held_out_score(
         return None
     blended = blend_members(postprocessor.blend, held_out.members)
     predicted = postprocessor.smooth(held_out.rows, blended, smoothing, online=False).argmax(axis=1)
-    accuracy, baseline = (
-        round(held_out.accuracy(guesses, held_out.labelled), 4)
-        for guesses in (predicted, held_out.members["commonest"].argmax(axis=1))
+    commonest = held_out.members["commonest"].argmax(axis=1)
+    return HeldOutScore(
+        held_out=held_out.kind,
+        accuracy=round(held_out.accuracy(predicted, held_out.labelled), 4),
+        baseline=round(held_out.accuracy(commonest, held_out.labelled), 4),
     )
-    return HeldOutScore(held_out=held_out.kind, accuracy=accuracy, baseline=baseline)

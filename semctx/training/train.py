@@ -24,29 +24,29 @@ from semctx.training.users import choose_training_users
 def train_model(
     table: pd.DataFrame, config: Config, only: Collection[str] | None = None, *, warn: bool = True
 ) -> FittedModel:
-    """A model of the activity, and of each other answer that the table has labels for.
+    """A model of the activity, and of each other kind of label that the config asks for.
 
     The table is a result of `with_labels`, or some of its rows. `only` names the users who will be
     asked about, to save fitting what others would need.
     """
     table, config = matched(table.reset_index(drop=True), config)
-    labels = {
-        name: normal_labels(table[name], {}) for name in config.classifier.also if name in table
-    }
-    also: dict[str, FittedModel] = {
-        name: fit_model(table.assign(activity=values), _for_other_answers(config), only, {})[0]
-        for name, values in labels.items()
-        if values.notna().any()
-    }
+    also: dict[str, FittedModel] = {}
+    for label in config.classifier.also:
+        if label in table and normal_labels(table[label]).notna().any():
+            relabelled = table.assign(activity=normal_labels(table[label]))
+            also[label], _ = fit_model(relabelled, _for_other_labels(config), only, {})
     start = starting_model(table, config)
     if start and start.everyday:
         model, remarks = fit_model(table, for_own_labels(config), only, also)
-        model, more = on_everyday(model, start.everyday, table, config)
-        remarks = remarks + more * (only is None)  # an evaluation also trains without sensors
+        model, about_movement = on_everyday(model, start.everyday, table, config)
+        # An evaluation also trains without some sensors, which would draw false remarks.
+        if only is None:
+            remarks = remarks + about_movement
     else:
         model, remarks = fit_model(table, config, only, also, start)
-    for remark in remarks if warn else ():
-        warnings.warn(remark, DataWarning, stacklevel=1)
+    if warn:
+        for remark in remarks:
+            warnings.warn(remark, DataWarning, stacklevel=1)
     return model
 
 
@@ -60,10 +60,13 @@ def fit_model(
     """A model of the table's `activity` column, and what its user should be told."""
     # 1. Choose whose rows to learn from.
     data = TrainingSet.of(table, config, start)
-    if learns_groups := config.classifier.grouping == "confusion":
+    learns_groups = config.classifier.grouping == "confusion"
+    if learns_groups:
         data = with_learnt_groups(data)
-    plan, labellers = choose_training_users(data, only), len(data.labellers())
-    self_training = config.personalisation.model == "self-training" and bool(start or labellers > 1)
+    plan = choose_training_users(data, only)
+    labellers = len(data.labellers())
+    has_universal = start is not None or labellers > 1
+    self_training = config.personalisation.model == "self-training" and has_universal
 
     # 2. Predict out of fold: each user from their other days, and as if they were unseen.
     own = unseen = None
@@ -77,10 +80,8 @@ def fit_model(
     postprocessor = fit_postprocessor(data, own, config, blended=blended)
     unseen_postprocessor = fit_postprocessor(data, unseen, config, blended=blended and not start)
     if self_training:
-        personal, universal = (
-            right_rows(own, postprocessor),
-            right_rows(unseen, unseen_postprocessor),
-        )
+        personal = right_rows(own, postprocessor)
+        universal = right_rows(unseen, unseen_postprocessor)
         plan = keep_better_classifiers(plan, data, personal, universal)
 
     # 4. Fit the classifiers to all rows.
@@ -88,12 +89,14 @@ def fit_model(
     ensemble = fit_ensemble(data, plan.training_users, with_fallback=with_fallback)
 
     # 5. Build the model.
-    scored = (own, postprocessor) if plan.labelled else (unseen, unseen_postprocessor)
-    score = held_out_score(*scored, config.smoothing)
+    if plan.labelled:
+        score = held_out_score(own, postprocessor, config.smoothing)
+    else:
+        score = held_out_score(unseen, unseen_postprocessor, config.smoothing)
     present = set(table["user"].unique())
     model = FittedModel(
         config=config,
-        features=[*dict.fromkeys(data.features + (start.features if start else []))],
+        features=list(dict.fromkeys(data.features + start.features)) if start else data.features,
         activities=data.activities,
         classifiers=ensemble.classifiers,
         fallback=start.fallback if start else ensemble.fallback,
@@ -112,8 +115,11 @@ def fit_model(
     return model, plan.remarks
 
 
-def _for_other_answers(config: Config) -> Config:
-    model = config.personalisation.model.replace("self-training", "personal")
+def _for_other_labels(config: Config) -> Config:
+    """Locations and companions have no groups, and no model to start on."""
+    model = config.personalisation.model
+    if model == "self-training":
+        model = "personal"
     changes = {
         "classifier": {"taxonomy": {"groups": {}}, "grouping": "taxonomy"},
         "personalisation": {"model": model, "starts_on": None},

@@ -12,10 +12,10 @@ import pandas as pd
 import semctx.support.fitting  # noqa: F401
 from annotator.arrays import Ints
 from semctx.config import Config, with_options
+from semctx.model.ensemble.model import Ensemble
 from semctx.model.ensemble.population import PopulationModel
 from semctx.model.ensemble.traits import Traits, read_traits, trait_table, with_traits
 from semctx.model.ensemble.user_classifier import UserClassifier
-from semctx.model.fitted import Ensemble
 from semctx.parallel import each
 from semctx.places.known import Places
 from semctx.training.columns import usable_features
@@ -36,7 +36,8 @@ class TrainingSet:
     @classmethod
     def of(cls, table: pd.DataFrame, config: Config, start: Ensemble | None) -> Self:
         """`start` is the model that the config starts on. Its activities are kept."""
-        settings, labelled = config.personalisation, table.dropna(subset="activity")
+        settings = config.personalisation
+        labelled = table.dropna(subset="activity")
         activities = sorted({*labelled["activity"], *(start.activities if start else ())})
         features = usable_features(labelled, config.features)
         # A population model knows a user's own labels, and is of no use with a single activity.
@@ -60,7 +61,8 @@ def fit_ensemble(
 
     The fallback and the population model learn from everyone.
     """
-    table, config = with_traits(data.table, data.traits), data.config
+    table = with_traits(data.table, data.traits)
+    config = data.config
     rows_of = table.groupby("user").indices
     settings = config.personalisation
     by_traits = (
@@ -68,14 +70,15 @@ def fit_ensemble(
         and settings.similar_people
         and settings.similar_by == "traits"
     )
-    shared = data.features + ([] if by_traits else list(trait_table(data.traits)))
+    # Traits that have chosen whom to learn from are not features as well.
+    shared = data.features if by_traits else [*data.features, *trait_table(data.traits)]
     # Only the population model and personal classifiers use places.
     personal = [user for user, sources in training_users.items() if sources == [user]]
     placed = data.labellers() if config.population_model.learners else personal
-    found = {
-        user: Places.fit(table.iloc[rows_of[user]]) for user in placed if config.features.places
-    }
-    places = {user: own for user, own in found.items() if own}
+    places = {}
+    if config.features.places:
+        found = {user: Places.fit(table.iloc[rows_of[user]]) for user in placed}
+        places = {user: own for user, own in found.items() if own}
 
     def fit_classifier(user: str) -> UserClassifier:
         rows = table.iloc[np.concatenate([rows_of[source] for source in training_users[user]])]
@@ -83,10 +86,16 @@ def fit_ensemble(
             return UserClassifier.fit(rows, data.features, config, places.get(user))
         return UserClassifier.fit(rows, shared, config)
 
-    y, count = data.codes(table), len(data.activities)
+    def fit_population() -> PopulationModel | None:
+        y = data.codes(table)
+        return PopulationModel.fit(table, y, shared, len(data.activities), places, config)
+
+    def fit_fallback() -> UserClassifier | None:
+        return UserClassifier.fit(table, shared, config) if with_fallback else None
+
     jobs: list[Callable[[], Any]] = [
-        lambda: PopulationModel.fit(table, y, shared, count, places, config),
-        lambda: UserClassifier.fit(table, shared, config) if with_fallback else None,
+        fit_population,
+        fit_fallback,
         *(partial(fit_classifier, user) for user in training_users),
     ]
     population, fallback, *fitted = each(lambda job: jobs[job](), range(len(jobs)), "Training")

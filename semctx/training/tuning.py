@@ -8,7 +8,7 @@ from semctx.model.ensemble.blend import EnsembleBlend, SmoothingBlend, Weight
 from semctx.model.ensemble.postprocessing import (
     Confidence,
     PostProcessor,
-    SmoothingStage,
+    Smoother,
     blend_members,
     blend_smoothers,
     smoothing_members,
@@ -21,27 +21,31 @@ from semctx.training.training_set import TrainingSet
 
 # The weights that suit ExtraSensory, which has thousands of bouts.
 _LEARNERS = {
-    "classifier": Weight(0.15, 0.1, 3),
-    "forest": Weight(0.85, 0, 3),
-    "network": Weight(0.2, 0, 3),
+    "classifier": Weight(start=0.15, least=0.1, most=3),
+    "forest": Weight(start=0.85, least=0, most=3),
+    "network": Weight(start=0.2, least=0, most=3),
 }
 _PRIORS = {
-    "user_prior": Weight(-0.5, -1, 1),
-    "population_prior": Weight(0.4, -1, 1),
-    "known": Weight(0.1, 0, 1),
+    "user_prior": Weight(start=-0.5, least=-1, most=1),
+    "population_prior": Weight(start=0.4, least=-1, most=1),
+    "known": Weight(start=0.1, least=0, most=1),
 }
 # With this many labelled bouts, the weights start halfway from the classifier alone to those.
 _HALFWAY_BOUTS = 100
 # Neighbouring rows tend to make the same mistake, so the HMM alone would be far too sure.
-_SMOOTHERS = {"row": Weight(1, 0, 3), "hmm": Weight(0, 0, 3), "nearby": Weight(0, 0, 3)}
+_SMOOTHERS = {
+    "row": Weight(start=1, least=0, most=3),
+    "hmm": Weight(start=0, least=0, most=3),
+    "nearby": Weight(start=0, least=0, most=3),
+}
 _STRENGTHS = (0.8, 1.0)
 # Between caring for each row alike (0) and for each of a user's activities alike (1).
 _FAVOUR_RARE = 0.3
 
 
 def needs_tuning(config: Config) -> bool:
-    smoothing = config.smoothing
-    return config.classifier.calibrate or (smoothing.method, smoothing.strength) == ("hmm", "auto")
+    tunes_smoothing = config.smoothing.method == "hmm" and config.smoothing.strength == "auto"
+    return config.classifier.calibrate or tunes_smoothing
 
 
 def fit_postprocessor(
@@ -49,47 +53,43 @@ def fit_postprocessor(
 ) -> PostProcessor:
     """If nothing could be held out, the weights stay at their start, and an `auto` strength is 0.
 
-    `config` has the taxonomy whose groups the answers name.
+    `config` has the taxonomy whose groups the verdicts name.
     """
     if held_out and not len(held_out.usable):
         held_out = None
-    chain, settings = _fit_chain(data), config.smoothing
+    settings = config.smoothing
+    chain = _fit_chain(data)
     blend = _fit_blend(data, held_out) if blended else None
-    fixed = SmoothingStage(
-        strength=0 if settings.strength == "auto" or not chain else settings.strength
-    )
+    fixed = Smoother(strength=0 if settings.strength == "auto" or not chain else settings.strength)
     if held_out is None:
         return PostProcessor(blend=blend, chain=chain, offline=fixed, online=fixed)
     groups = groups_of(data.activities, config.classifier.taxonomy)
 
-    def fit_stage(*, online: bool) -> SmoothingStage:
-        stage = fixed
+    def fit_smoother(*, online: bool) -> Smoother:
+        smoother = fixed
         if chain and settings.strength == "auto":
-            timeline = Timeline.of(held_out.rows, settings.max_gap_s)
             raw = blend_members(blend, held_out.members)
-            stage = _best_smoothing(held_out, raw, timeline, chain, online=online)
+            timeline = Timeline.of(held_out.rows, settings.max_gap_s)
+            smoother = _best_smoother(held_out, raw, timeline, chain, online=online)
         if not config.classifier.calibrate:
-            return stage
+            return smoother
 
-        def fit_confidence(rows: OutOfFold, *, wary: bool) -> Confidence:
-            raw, timeline = (
-                blend_members(blend, rows.members),
-                Timeline.of(rows.rows, settings.max_gap_s),
-            )
-            smoothed = stage.smooth(raw, timeline, settings.method, chain, online=online)
-            return _fit_confidence(rows, smoothed, groups, wary=wary)
+        def fit_confidence(predicted: OutOfFold, *, wary: bool) -> Confidence:
+            raw = blend_members(blend, predicted.members)
+            timeline = Timeline.of(predicted.rows, settings.max_gap_s)
+            smoothed = smoother.smooth(raw, timeline, settings.method, chain, online=online)
+            return _fit_confidence(predicted, smoothed, groups, wary=wary)
 
+        with_all_sensors = fit_confidence(held_out, wary=False)
         without = {
-            lost: fit_confidence(rows, wary=True)
-            for lost, rows in held_out.without.items()
-            if len(rows.usable)
+            lost: fit_confidence(predicted, wary=True)
+            for lost, predicted in held_out.without.items()
+            if len(predicted.usable)
         }
-        return stage.model_copy(
-            update={**dict(fit_confidence(held_out, wary=False)), "without": without}
-        )
+        return smoother.model_copy(update={**dict(with_all_sensors), "without": without})
 
-    offline = fit_stage(online=False)
-    online = fit_stage(online=True) if chain else offline
+    offline = fit_smoother(online=False)
+    online = fit_smoother(online=True) if chain else offline
     return PostProcessor(blend=blend, chain=chain, offline=offline, online=online)
 
 
@@ -114,23 +114,25 @@ def _fit_blend(data: TrainingSet, held_out: OutOfFold | None) -> EnsembleBlend:
 def _starting_weights(data: TrainingSet) -> dict[str, Weight]:
     """From a few bouts, the population model mostly learns what came before each. So with few
     the user's own classifier decides, and the others earn their say with more."""
-    priors = (
-        _PRIORS if data.config.population_model.priors else dict.fromkeys(_PRIORS, Weight(0, 0, 0))
-    )
+    priors = _PRIORS
+    if not data.config.population_model.priors:
+        priors = dict.fromkeys(_PRIORS, Weight(start=0, least=0, most=0))
     bouts = bout_numbers(data.table.dropna(subset="activity"))[-1] + 1
     share = float(bouts / (bouts + _HALFWAY_BOUTS))
-    return {
-        name: weight._replace(start=share * weight.start + (1 - share) * (name == "classifier"))
-        for name, weight in (_LEARNERS | priors).items()
-    }
+    weights = {}
+    for name, weight in (_LEARNERS | priors).items():
+        with_no_bouts = 1 if name == "classifier" else 0
+        weights[name] = weight._replace(start=share * weight.start + (1 - share) * with_no_bouts)
+    return weights
 
 
-def _best_smoothing(
+def _best_smoother(
     held_out: OutOfFold, raw: Floats, timeline: Timeline, chain: Chain, *, online: bool
-) -> SmoothingStage:
+) -> Smoother:
     """The strength that is right most often. With a tie, there is no smoothing."""
     rows = held_out.usable
-    best, best_accuracy = SmoothingStage(strength=0), held_out.accuracy(raw.argmax(axis=1), rows)
+    best = Smoother(strength=0)
+    best_accuracy = held_out.accuracy(raw.argmax(axis=1), rows)
     row_weight = held_out.row_weights(rows, 0.0)
     for strength in _STRENGTHS:
         members = smoothing_members(raw, timeline, chain, strength, online=online)
@@ -138,14 +140,16 @@ def _best_smoothing(
         blend = SmoothingBlend.fit(usable, held_out.y[rows], row_weight, _SMOOTHERS, penalty=1)
         accuracy = held_out.accuracy(blend_smoothers(blend, members).argmax(axis=1), rows)
         if accuracy > best_accuracy:
-            best, best_accuracy = SmoothingStage(strength=strength, blend=blend), accuracy
+            best = Smoother(strength=strength, blend=blend)
+            best_accuracy = accuracy
     return best
 
 
 def _fit_confidence(
     held_out: OutOfFold, smoothed: Floats, groups: Array, *, wary: bool
 ) -> Confidence:
-    smoothed, y = smoothed[held_out.usable], held_out.y[held_out.usable]
+    smoothed = smoothed[held_out.usable]
+    y = held_out.y[held_out.usable]
     calibration = Calibration.fit(smoothed, y)
     thresholds = Thresholds.fit(calibration.apply(smoothed), y, groups, wary=wary)
     return Confidence(calibration=calibration, thresholds=thresholds)

@@ -42,37 +42,45 @@ class UserPlan:
 
     def without(self, users: list[str], remark: str) -> Self:
         """The plan in which these users get the fallback."""
+        if not users:
+            return self
         return replace(
             self,
-            training_users={u: own for u, own in self.training_users.items() if u not in users},
+            training_users={
+                user: sources for user, sources in self.training_users.items() if user not in users
+            },
             labelled=[user for user in self.labelled if user not in users],
-            remarks=self.remarks + [remark] * bool(users),
+            remarks=[*self.remarks, remark],
         )
 
 
 def choose_training_users(data: TrainingSet, only: Collection[str] | None) -> UserPlan:
     """`only` names the users who will be asked about. By default, that is anyone."""
-    kind, labellers = data.config.personalisation.model, data.labellers()
     expected = list(data.table["user"].unique() if only is None else only)
+    plan = UserPlan(
+        training_users={}, labelled=[], expected=expected, open_ended=only is None, remarks=[]
+    )
+    kind = data.config.personalisation.model
     if kind == "hybrid":
-        return UserPlan({}, [u for u in labellers if u in expected], expected, only is None, [])
+        return replace(plan, labelled=[user for user in data.labellers() if user in expected])
     if kind == "universal":
-        return UserPlan(_similar_users(data, only), [], expected, only is None, [])
+        return replace(plan, training_users=_similar_users(data, only))
     personal, remarks = _users_with_enough_labels(data, expected)
-    return UserPlan({user: [user] for user in personal}, personal, expected, only is None, remarks)
+    training_users = {user: [user] for user in personal}
+    return replace(plan, training_users=training_users, labelled=personal, remarks=remarks)
 
 
 def _users_with_enough_labels(
     data: TrainingSet, expected: list[str]
 ) -> tuple[list[str], list[str]]:
     """Those who get a personal classifier, and a remark on those who do not."""
-    settings, labellers = data.config.personalisation, data.labellers()
-    labels, alone = (
-        data.table.dropna(subset="activity").groupby("user")["activity"],
-        len(labellers) == 1,
-    )
+    settings = data.config.personalisation
+    labellers = data.labellers()
+    alone = len(labellers) == 1
+    labels = data.table.dropna(subset="activity").groupby("user")["activity"]
     enough = (labels.size() >= settings.min_rows) & (labels.nunique() > 1)
-    enough |= alone and not settings.starts_on  # there is nothing else to give them
+    if alone and not settings.starts_on:
+        enough[:] = True  # there is no other model to give them
     present = [user for user in data.table["user"].unique() if user in expected]
     short = [user for user in present if not enough.get(user, False)]
     remark = (
@@ -85,10 +93,10 @@ def _users_with_enough_labels(
 
 def _similar_users(data: TrainingSet, only: Collection[str] | None) -> dict[str, list[str]]:
     """Each user's most similar other users, if the config asks for that."""
-    settings, labellers = data.config.personalisation, data.labellers()
+    settings = data.config.personalisation
+    labellers = data.labellers()
     if not settings.similar_people:
         return {}
-    chosen = {}
     if settings.similar_by == "traits":
         described = trait_table(data.traits)
         spread = described.reindex(labellers)
@@ -101,9 +109,11 @@ def _similar_users(data: TrainingSet, only: Collection[str] | None) -> dict[str,
     values = described.to_numpy(float)
     scaler = Scaler.fit(spread.to_numpy(float), "standard")
     points = dict(zip(described.index, scaler.transform(values), strict=True))
-    for user in points if only is None else points.keys() & set(only):
+    expected = set(points) if only is None else set(points) & set(only)
+    chosen = {}
+    for user in sorted(expected):
         others = [other for other in labellers if other != user]
         others.sort(key=lambda other: np.linalg.norm(points[other] - points[user]))
         if others:
             chosen[user] = others[: settings.similar_people]
-    return dict(sorted(chosen.items()))
+    return chosen

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from models.recipes.answers.fitting import Person
+from models.recipes.answers.people import Person
 from semctx.config import load_config
 from semctx.evaluation.splits import Fold, split_table
+from semctx.model.prediction import predictions_of
 from semctx.parallel import each
 from semctx.sources.opening import Source, load_table
 from semctx.tables.contract import with_labels
@@ -17,20 +18,27 @@ def held_out_people(source: Source) -> tuple[list[Person], list[str]]:
     table = with_labels(load_table(source, config), config)
     activities = sorted(table["activity"].dropna().unique())
 
-    def predict(fold: Fold) -> list[pd.DataFrame]:
+    def predict(fold: Fold) -> dict[bool, pd.DataFrame]:
+        """The probabilities, by whether they are online."""
         test = table[fold.test]
         model = train_model(table[fold.train], config, only=list(test["user"].unique()))
-        both = (model.predict(test, online=online, precision=0.8) for online in (True, False))
-        return [pd.DataFrame(one.probabilities_of(activities), test.index) for one in both]
+        both = {}
+        for online in (True, False):
+            found = predictions_of(
+                model, test, online=online, precision=config.classifier.precision
+            )
+            both[online] = pd.DataFrame(found["activity"].probabilities_of(activities), test.index)
+        return both
 
     folds = each(predict, split_table(table, "days").folds, "Testing on days")
-    online, offline = map(pd.concat, zip(*folds, strict=True))
+    online = pd.concat(fold[True] for fold in folds)
+    offline = pd.concat(fold[False] for fold in folds)
     people = [
         Person(
             rows,
-            pd.Index(activities).get_indexer(rows["activity"]),
-            online.loc[rows.index].to_numpy(),
-            offline.loc[rows.index].to_numpy(),
+            codes=pd.Index(activities).get_indexer(rows["activity"]),
+            online=online.loc[rows.index].to_numpy(),
+            offline=offline.loc[rows.index].to_numpy(),
         )
         for _, rows in table.loc[online.index.sort_values()].groupby("user")
     ]

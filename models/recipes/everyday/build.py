@@ -10,6 +10,7 @@ import pandas as pd
 from annotator.arrays import Floats, Ints
 from annotator.logs.reading import open_logs
 from annotator.recording.alignment import align
+from models.recipes.common import MODELS
 from models.recipes.everyday.movement import fit_movement_model
 from models.recipes.everyday.prior import fit_prior
 from models.recipes.everyday.self_reports import with_sound_units
@@ -22,7 +23,6 @@ from semctx.model.everyday.model import EverydayModel
 from semctx.model.fitted import FittedModel
 from semctx.model.public import Model
 from semctx.sources.opening import load_table
-from semctx.support.resources import bundled
 from semctx.tables.contract import with_labels
 
 _SCRIPTED = ("qrowd", "motionsense")
@@ -33,7 +33,8 @@ _SLOW_HZ = 20
 
 def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
     """From the folders extrasensory, qrowd and motionsense, `without` some ExtraSensory people."""
-    recipe, default = load_config(bundled("models") / "everyday.toml"), load_config()
+    recipe = load_config(MODELS / "everyday.toml")
+    default = load_config()
 
     def lives(config: Config) -> pd.DataFrame:
         table = with_labels(load_table(data / "extrasensory", config), config)
@@ -46,16 +47,7 @@ def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
     movement = fit_movement_model(lives(recipe), [*scripted, simulated_gait()])
     everyday = EverydayModel(movement=movement, prior=fit_prior(lives(default)))
     config = with_options(default, {"features": recipe.features.model_dump()})
-    return Model(
-        FittedModel(
-            config=config,
-            features=[],
-            activities=[],
-            classifiers={},
-            fallback=None,
-            everyday=everyday,
-        )
-    )
+    return Model(FittedModel.without_classifiers(config, everyday))
 
 
 def _scripted(logs: Path, recipe: Config) -> Iterator[pd.DataFrame]:
@@ -73,13 +65,17 @@ def _scripted(logs: Path, recipe: Config) -> Iterator[pd.DataFrame]:
 
     for person in open_logs(logs, recipe.logs):
         windows = align(person.whole(), window_s=PIECE_S)
-        readings, edges = windows.recording.stream("acc"), np.unique(windows.edges("acc"))
-        xyz = readings[[*"xyz"]].to_numpy().T
-        as_recorded, noisy, gentle = (
-            readings.assign(**dict(zip("xyz", values, strict=True)))
-            for values in (xyz, noisier(xyz, edges), gentler(xyz, edges))
-        )
+        readings = windows.recording.stream("acc")
+        edges = np.unique(windows.edges("acc"))
+        xyz = readings[["x", "y", "z"]].to_numpy().T
+        noisy = _with_axes(readings, noisier(xyz, edges))
+        gentle = _with_axes(readings, gentler(xyz, edges))
         step = max(int(np.median(np.diff(edges))) // (PIECE_S * _SLOW_HZ), 1)
-        for stream in (as_recorded, noisy, gentle[::step]):
+        for stream in (readings, noisy, gentle[::step]):
             recording = replace(windows.recording, streams={"acc": stream})
             yield extract(replace(windows, recording=recording), recipe.features)
+
+
+def _with_axes(readings: pd.DataFrame, xyz: Floats) -> pd.DataFrame:
+    x, y, z = xyz
+    return readings.assign(x=x, y=y, z=z)

@@ -1,23 +1,28 @@
 """Fitting the model of movement to ExtraSensory's daily lives and to scripted recordings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sklearn.neural_network import MLPClassifier
 
-from annotator.arrays import Floats, Ints
+from annotator.arrays import Floats, Ints, Mask
+from models.recipes.common import fit_network
 from models.recipes.everyday.self_reports import motion_agrees, movement_codes, too_fast, too_slow
 from semctx.classify.calibration import Calibration
-from semctx.classify.learners.network import Network
 from semctx.classify.scaling import Scaler
 from semctx.classify.thinning import thinned
 from semctx.features.motion import extrasensory
-from semctx.model.everyday.motion import LEVELS, WIDTHS, MotionNetworks, motion_inputs
+from semctx.model.everyday.motion import (
+    INPUTS,
+    LEVEL_INPUTS,
+    MotionNetworks,
+    motion_inputs,
+    stacked,
+)
 from semctx.model.everyday.movement import (
     COLUMNS,
     MOVEMENTS,
-    RUNNING,
     STILL,
     MovementChain,
     MovementModel,
@@ -67,19 +72,23 @@ _DRIFT_SHARE = 0.25
 _FOLDS = 3
 _CALIBRATION_ROWS = 10_000
 # What is taken from held-out rows, to calibrate on each level of detail.
-_LOSSES = (
-    (),
-    extrasensory.RHYTHM_NAMES,
-    extrasensory.MAGNITUDE_NAMES,
-    extrasensory.NAMES,
-)
+_LESS_DETAIL = ((), extrasensory.RHYTHM_NAMES, extrasensory.MAGNITUDE_NAMES)
+_GPS_COLUMNS = tuple(columns_of(["gps"], COLUMNS))
+_LOSSES = (*_LESS_DETAIL, extrasensory.NAMES, *(lost + _GPS_COLUMNS for lost in _LESS_DETAIL))
+
+
+class _HeldOut(NamedTuple):
+    """Some people's `lives`, and a `model` whose evidence was fitted without them."""
+
+    model: MovementModel
+    lives: pd.DataFrame
 
 
 def fit_movement_model(lives: pd.DataFrame, scripted: Sequence[pd.DataFrame]) -> MovementModel:
     """The tables are sorted by user and time, and their `activity` is one of the movements."""
     fold = pd.factorize(lives["user"])[0] % _FOLDS
     held_out = [
-        (_fit_evidence(lives[fold != number], scripted, networks=1), lives[fold == number])
+        _HeldOut(_fit_evidence(lives[fold != number], scripted, networks=1), lives[fold == number])
         for number in range(_FOLDS)
     ]
     return _fit_evidence(lives, scripted, _NETWORKS).model_copy(
@@ -94,15 +103,22 @@ def _fit_evidence(
     lives: pd.DataFrame, scripted: Sequence[pd.DataFrame], networks: int
 ) -> MovementModel:
     lives = lives[motion_agrees(lives) & ~too_fast(lives)]
-    tables = [lives[~too_slow(lives)], *(table[movement_codes(table) >= 0] for table in scripted)]
-    shares = [1, *[_SCRIPTED_WEIGHT] * len(scripted)]
-    weight = np.concatenate([s * _user_weights(t) for s, t in zip(shares, tables, strict=True)])
-    rows = pd.concat(tables)
-    X, y = motion_inputs(rows), movement_codes(rows)
-    weight *= np.isfinite(X).all(axis=1)
+    daily = lives[~too_slow(lives)]
+    scripted = [table[movement_codes(table) >= 0] for table in scripted]
+    rows = pd.concat([daily, *scripted])
+    inputs = motion_inputs(rows)
+    y = movement_codes(rows)
+    weight = np.concatenate(
+        [_user_weights(daily), *(_SCRIPTED_WEIGHT * _user_weights(table) for table in scripted)]
+    )
+    complete = np.isfinite(stacked(inputs, INPUTS["rhythm"])).all(axis=1)
+    weight[~complete] = 0
     weight /= np.bincount(y, weight)[y] * len(MOVEMENTS)
     motion = {
-        name: _fit_networks(X[:, :width], y, weight, networks) for name, width in WIDTHS.items()
+        detail: _fit_networks(
+            stacked(inputs, names), np.isin(names, LEVEL_INPUTS), y, weight, networks
+        )
+        for detail, names in INPUTS.items()
     }
     return MovementModel(motion=motion, speeds=_fit_speeds(lives), chain=CHAIN)
 
@@ -113,31 +129,36 @@ def _user_weights(table: pd.DataFrame) -> Floats:
     return (weight / weight.groupby(table["activity"]).transform("sum")).to_numpy()
 
 
-def _fit_networks(X: Floats, y: Ints, chance: Floats, count: int) -> MotionNetworks:
+def _fit_networks(X: Floats, is_level: Mask, y: Ints, chance: Floats, count: int) -> MotionNetworks:
     """Each epoch draws rows by their `chance`, and disturbs them as another phone would."""
-    rng, is_level = np.random.default_rng(0), np.arange(X.shape[1]) < LEVELS
-    scaler, networks = Scaler.fit(X[rng.choice(len(y), _ROWS_PER_EPOCH, p=chance)], "standard"), []
-    for seed in range(count):
-        network = MLPClassifier(
-            (64, 32), alpha=0.01, batch_size=250, learning_rate_init=0.003, random_state=seed
-        )
-        epochs = []
+    rng = np.random.default_rng(0)
+    scaler = Scaler.fit(X[rng.choice(len(y), _ROWS_PER_EPOCH, p=chance)], "standard")
+
+    def epochs() -> Iterator[tuple[Floats, Ints]]:
         for _ in range(_EPOCHS):
             rows = rng.choice(len(y), _ROWS_PER_EPOCH, p=chance)
-            shown = scaler.transform(X[rows] + rng.normal(0, 0.25, (len(rows), 1)) * is_level)
+            log_gain = rng.normal(0, 0.25, (len(rows), 1))
+            shown = scaler.transform(X[rows] + np.where(is_level, log_gain, 0))
             shown += rng.normal(0, np.where(is_level, 0.06, 0.3), shown.shape)
-            network.partial_fit(shown, y[rows], classes=range(len(MOVEMENTS)))
-            epochs.append(Network.of(network))
-        networks.append(Network.mean_of(epochs[_EPOCHS // 2 :]))
+            yield shown, y[rows]
+
+    networks = [
+        fit_network(
+            epochs(), classes=len(MOVEMENTS), hidden=(64, 32), alpha=0.01, batch_rows=250, seed=seed
+        )
+        for seed in range(count)
+    ]
     return MotionNetworks(scaler=scaler, networks=networks)
 
 
 def _fit_speeds(lives: pd.DataFrame) -> SpeedDistributions:
     # Only at rest and at a walk is a diameter a fair stand-in for the phone's own speed.
     stated = lives["gps.location_max_speed"] > 0
-    slow = lives["activity"].isin(MOVEMENTS[:RUNNING]) & (lives["gps.location_diameter"] > 0)
+    slow = lives["activity"].isin(["still", "walking"]) & (lives["gps.location_diameter"] > 0)
     rows = lives[stated | slow]
-    measured, y, bout = speeds_of(rows), movement_codes(rows), bout_numbers(rows)
+    measured = speeds_of(rows)
+    y = movement_codes(rows)
+    bout = bout_numbers(rows)
     weight = pd.Series(np.bincount(bout)[bout] ** -0.5)
     weight /= weight.groupby([rows["user"].to_numpy(), y]).transform("sum") ** 0.5
     nearest = np.abs(np.log((measured.speed_m_s[:, None] + 0.2) / (_SPEEDS_M_S + 0.2))).argmin(1)
@@ -150,7 +171,8 @@ def _fit_speeds(lives: pd.DataFrame) -> SpeedDistributions:
     np.add.at(steadiness, (measured.steadiness[known], y[known]), weight[known])
     # A still phone's own speeds are noise. A track states its noise, and its true speed is 0.
     tracked = shares.copy()
-    tracked[:, STILL] = _DRIFT_SHARE * shares[:, STILL] + (1 - _DRIFT_SHARE) * (_SPEEDS_M_S == 0)
+    tracked[:, STILL] *= _DRIFT_SHARE
+    tracked[_SPEEDS_M_S == 0, STILL] += 1 - _DRIFT_SHARE
     wild = _WILD_SHARE * shares.mean(axis=1, keepdims=True)
     return SpeedDistributions(
         speeds_m_s=_SPEEDS_M_S,
@@ -160,14 +182,13 @@ def _fit_speeds(lives: pd.DataFrame) -> SpeedDistributions:
     )
 
 
-def _fit_calibrations(
-    held_out: Sequence[tuple[MovementModel, pd.DataFrame]], *, online: bool
-) -> dict[str, Calibration]:
+def _fit_calibrations(held_out: Sequence[_HeldOut], *, online: bool) -> dict[str, Calibration]:
     """One for each combination of sensors, from people whom the evidence was not fitted to."""
-    gps, results = tuple(columns_of(["gps"], COLUMNS)), []
+    results = []
     for model, lives in held_out:
-        believed, y = motion_agrees(lives) & ~too_fast(lives), movement_codes(lives)
-        for lost in (*_LOSSES, *(loss + gps for loss in _LOSSES[:-1])):
+        believed = motion_agrees(lives) & ~too_fast(lives)
+        y = movement_codes(lives)
+        for lost in _LOSSES:
             evidence = model.evidence(lives.drop(columns=list(lost), errors="ignore"))
             posterior = model.chain.posterior(evidence, lives, online=online)
             results.append((evidence.sensors[believed], posterior[believed], y[believed]))

@@ -1,12 +1,14 @@
 """Fitting the prior over activities to other people's daily lives."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
-from sklearn.neural_network import MLPClassifier
 
-from semctx.classify.learners.network import Network
+from annotator.arrays import Floats, Ints
+from models.recipes.common import fit_network
 from semctx.classify.scaling import Scaler
-from semctx.model.everyday.prior import CLOCK_INPUTS, ActivityPrior, prior_inputs
+from semctx.model.everyday.prior import ActivityPrior, clock_inputs, sensor_inputs
 from semctx.tables.times import bout_numbers
 
 _EPOCHS = 20
@@ -18,21 +20,26 @@ def fit_prior(lives: pd.DataFrame) -> ActivityPrior:
     """The table is sorted by user and time. Long bouts, keen labellers and common activities count
     for less than their rows."""
     labelled = lives["activity"].notna().to_numpy()
-    X = np.vstack([prior_inputs(rows) for _, rows in lives.groupby("user")])[labelled]
+    sensors = np.vstack([sensor_inputs(rows) for _, rows in lives.groupby("user")])
+    X = np.hstack([sensors, clock_inputs(lives)])[labelled]
+    is_clock = np.arange(X.shape[1]) >= sensors.shape[1]
     y, activities = pd.factorize(lives["activity"][labelled], sort=True)
+    user = pd.factorize(lives["user"][labelled])[0]
     chance = np.ones(len(y))
-    for kind in (bout_numbers(lives[labelled]), pd.factorize(lives["user"][labelled])[0], y):
+    for kind in (bout_numbers(lives[labelled]), user, y):
         chance /= np.sqrt(np.bincount(kind, chance)[kind])
-    scaler, rng = Scaler.fit(X, "standard"), np.random.default_rng(0)
-    network = MLPClassifier(
-        (32,), alpha=0.3, batch_size=250, learning_rate_init=0.003, random_state=0
+    scaler = Scaler.fit(X, "standard")
+
+    def epochs() -> Iterator[tuple[Floats, Ints]]:
+        rng = np.random.default_rng(0)
+        for _ in range(_EPOCHS):
+            rows = rng.choice(len(y), _ROWS_PER_EPOCH, p=chance / chance.sum())
+            shown = scaler.transform(X[rows]) + rng.normal(0, 0.3, (len(rows), X.shape[1]))
+            without_clock = rng.random(len(rows)) < _WITHOUT_CLOCK_SHARE
+            shown[np.ix_(without_clock, is_clock)] = 0
+            yield shown, y[rows]
+
+    network = fit_network(
+        epochs(), classes=len(activities), hidden=(32,), alpha=0.3, batch_rows=250
     )
-    epochs = []
-    for _ in range(_EPOCHS):
-        rows = rng.choice(len(y), _ROWS_PER_EPOCH, p=chance / chance.sum())
-        shown = scaler.transform(X[rows]) + rng.normal(0, 0.3, (len(rows), X.shape[1]))
-        shown[rng.random(len(rows)) < _WITHOUT_CLOCK_SHARE, -CLOCK_INPUTS:] = 0
-        network.partial_fit(shown, y[rows], classes=range(len(activities)))
-        epochs.append(Network.of(network))
-    averaged = Network.mean_of(epochs[_EPOCHS // 2 :])
-    return ActivityPrior(activities=activities.tolist(), scaler=scaler, network=averaged)
+    return ActivityPrior(activities=activities.tolist(), scaler=scaler, network=network)

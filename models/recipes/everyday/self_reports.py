@@ -6,15 +6,25 @@ People report from memory, and leave the phone behind. Most minutes called runni
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, Mask
+from annotator.arrays import Floats, Ints, Mask
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.model.everyday.speed import speeds_of
 
-_STATS, _RHYTHM = "acc.raw_acc_magnitude_stats_", "acc.raw_acc_magnitude_autocorrelation_"
-# The least and the most for each movement, in the order of MOVEMENTS.
-_STD_G = np.array([(0, 0.15), (0.08, 2), (0.4, 2), (0.04, 2), (0.004, 0.25)])
-_SPEED_M_S = np.array([(0, 3), (0, 3.5), (0, 7), (1.5, 14), (2, np.inf)])
-_RUNNING_STEP_S, _RUNNING_STRIDE_S = (0.275, 0.425), (0.625, 0.825)
+_STATS = "acc.raw_acc_magnitude_stats_"
+_RHYTHM = "acc.raw_acc_magnitude_autocorrelation_"
+_LIMITS = pd.DataFrame.from_dict(
+    {
+        "still": (0, 0.15, 0, 3),
+        "walking": (0.08, 2, 0, 3.5),
+        "running": (0.4, 2, 0, 7),
+        "biking": (0.04, 2, 1.5, 14),
+        "in a vehicle": (0.004, 0.25, 2, np.inf),
+    },
+    orient="index",
+    columns=["least_std_g", "most_std_g", "least_m_s", "most_m_s"],
+)
+_RUNNING_STEP_S = (0.275, 0.425)
+_RUNNING_STRIDE_S = (0.625, 0.825)
 
 
 def movement_codes(table: pd.DataFrame) -> Ints:
@@ -29,22 +39,37 @@ def with_sound_units(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def motion_agrees(table: pd.DataFrame) -> Mask:
-    std_g, period_s = table[f"{_STATS}std"].to_numpy(), table[f"{_RHYTHM}period"]
-    regularity, y = table[f"{_RHYTHM}normalized_ac"].to_numpy(), movement_codes(table)
+    """Whether the size and the rhythm of each row's motion suit its label."""
+    std_g = table[f"{_STATS}std"].to_numpy()
+    regularity = table[f"{_RHYTHM}normalized_ac"].to_numpy()
+    period_s = table[f"{_RHYTHM}period"]
     steps = (regularity > 0.5) & (std_g > 0.1)
     quick = period_s.between(*_RUNNING_STEP_S) | period_s.between(*_RUNNING_STRIDE_S)
     runs = quick.to_numpy() & (std_g >= 0.4)
-    pedals = ~steps | (
-        std_g < 0.5
-    )  # in a pocket, they have the rhythm of running but not its force
-    rhythm = np.choose(y, [~steps, ~runs, runs, pedals, ~steps], mode="clip")
-    return (y >= 0) & rhythm & (std_g >= _STD_G[y, 0]) & (std_g < _STD_G[y, 1])
+    # In a pocket, pedalling has the rhythm of running but not its force.
+    pedals = ~steps | (std_g < 0.5)
+    rhythms = {
+        "still": ~steps,
+        "walking": ~runs,
+        "running": runs,
+        "biking": pedals,
+        "in a vehicle": ~steps,
+    }
+    labelled_as = [table["activity"] == name for name in rhythms]
+    rhythm_suits = np.select(labelled_as, list(rhythms.values()), default=False)
+    size_suits = (std_g >= _limit(table, "least_std_g")) & (std_g < _limit(table, "most_std_g"))
+    return rhythm_suits & size_suits
 
 
 def too_fast(table: pd.DataFrame) -> Mask:
-    return speeds_of(table).speed_m_s > _SPEED_M_S[movement_codes(table), 1]
+    return speeds_of(table).speed_m_s > _limit(table, "most_m_s")
 
 
 def too_slow(table: pd.DataFrame) -> Mask:
     """That may be a red light, and so it does not contradict the label."""
-    return speeds_of(table).speed_m_s < _SPEED_M_S[movement_codes(table), 0]
+    return speeds_of(table).speed_m_s < _limit(table, "least_m_s")
+
+
+def _limit(table: pd.DataFrame, name: str) -> Floats:
+    """For each row's movement; NaN if it has none."""
+    return _LIMITS[name].reindex(table["activity"]).to_numpy(float)

@@ -1,1 +1,1 @@
-"""What a person reported, carried to the windows around each answer."""
+"""A person's answers, carried to the rows around them."""

@@ -1,4 +1,4 @@
-"""How likely it is that what a person reported nearby also holds for a window."""
+"""How likely it is that a person's answer also holds for a row nearby."""
 
 from functools import cache
 
@@ -13,6 +13,7 @@ from semctx.support.resources import bundled
 from semctx.support.stored import Stored, load_npz
 
 SCORER_FILE = "answers.npz"
+DOES_NOT_HOLD, HOLDS = range(2)  # the network's classes
 _LEAST_LEFT = 0.01
 
 
@@ -23,16 +24,21 @@ class CandidateScorer(Stored):
     network: Network
 
     def apply(self, candidates: Candidates, model: Floats) -> tuple[Floats, Mask]:
-        """New probabilities, and which rows had a candidate. What the candidates leave goes to the
-        other activities, in the proportions of the `model`'s probabilities."""
-        reported, others = np.zeros_like(model), model.copy()
+        """New probabilities, and which rows had a candidate.
+
+        What the candidates leave goes to the other activities, in the proportions of the `model`'s
+        probabilities.
+        """
         cells = (candidates.row, candidates.activity)
-        reported[cells] = expit(self.network.scores(self.scaler.transform(candidates.inputs))[:, 1])
+        scores = self.network.scores(self.scaler.transform(candidates.inputs))
+        carried = np.zeros_like(model)
+        carried[cells] = expit(scores[:, HOLDS])
+        others = model.copy()
         others[cells] = 0
-        left = (1 - reported.sum(axis=1, keepdims=True)).clip(min=_LEAST_LEFT)
-        both = reported + left * others / others.sum(axis=1, keepdims=True).clip(min=1e-300)
-        changed = np.bincount(candidates.row, minlength=len(model)) > 0
-        return np.where(changed[:, None], both / both.sum(axis=1, keepdims=True), model), changed
+        left = (1 - carried.sum(axis=1, keepdims=True)).clip(min=_LEAST_LEFT)
+        both = carried + left * others / others.sum(axis=1, keepdims=True).clip(min=1e-300)
+        reached = np.bincount(candidates.row, minlength=len(model)) > 0
+        return np.where(reached[:, None], both / both.sum(axis=1, keepdims=True), model), reached
 
 
 class AnswerScorer(Stored):

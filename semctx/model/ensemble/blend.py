@@ -46,29 +46,31 @@ class Blend(Stored):
     ) -> Self:
         """By maximum likelihood. `penalty` is how firmly the weights are held to their start."""
         step = len(y) // _MOST_ROWS + 1
-        logs, y, row_weight = cls._logs(members)[::step], y[::step], row_weight[::step] * step
-        start, rows = np.array(cls.untuned(weights).weights), np.arange(len(y))
-        flat, of_truth = logs.reshape(-1, len(start)), row_weight @ logs[rows, y]
+        logs = cls._logs(members)[::step]
+        y = y[::step]
+        row_weight = row_weight[::step] * step
+        rows = np.arange(len(y))
+        flat_logs = logs.reshape(-1, len(cls.MEMBERS))
+        observed = row_weight @ logs[rows, y]
+        start = np.array(cls.untuned(weights).weights)
 
-        def loss(tried: Floats) -> tuple[float, Floats]:
-            blended = log_softmax((flat @ tried).reshape(len(y), -1), axis=1)
-            expected = (np.exp(blended) * row_weight[:, None]).ravel() @ flat
+        def loss_and_gradient(tried: Floats) -> tuple[float, Floats]:
+            blended = log_softmax((flat_logs @ tried).reshape(len(y), -1), axis=1)
+            expected = (np.exp(blended) * row_weight[:, None]).ravel() @ flat_logs
             moved = tried - start
-            surprise = penalty * moved @ moved / 2 - row_weight @ blended[rows, y]
-            return surprise, expected - of_truth + penalty * moved
+            loss = penalty * moved @ moved / 2 - row_weight @ blended[rows, y]
+            return loss, expected - observed + penalty * moved
 
         bounds = [(weights[name].least, weights[name].most) for name in cls.MEMBERS]
-        return cls(
-            weights=scipy.optimize.minimize(loss, start, jac=True, bounds=bounds)
-            .x.round(3)
-            .tolist()
-        )
+        best = scipy.optimize.minimize(loss_and_gradient, start, jac=True, bounds=bounds)
+        return cls(weights=best.x.round(3).tolist())
 
     def apply(self, members: Members) -> Floats:
         return softmax(self._logs(members) @ self.weights, axis=1)
 
     @classmethod
     def _logs(cls, members: Members) -> Floats:
+        """Shape (rows, activities, members)."""
         return np.log(np.stack([members[name] for name in cls.MEMBERS], axis=2) + _NO_VETO)
 
 

@@ -18,7 +18,7 @@ _LEAST_MOTION_SHARE = 0.5
 
 
 def sensors_in(features: Sequence[str]) -> list[str]:
-    return sorted(filter(None, set(map(sensor_of, features))))
+    return sorted({sensor for sensor in map(sensor_of, features) if sensor})
 
 
 def lacking_sensors(rows: pd.DataFrame, features: Sequence[str]) -> Array:
@@ -26,8 +26,9 @@ def lacking_sensors(rows: pd.DataFrame, features: Sequence[str]) -> Array:
     lacking = np.full(len(rows), "", object)
     for sensor in sensors_in(features):
         values = rows.reindex(columns=columns_of([sensor], features)).to_numpy(float)
-        lacking[(~np.isnan(values)).mean(axis=1) < _LEAST_MEASURED_SHARE] += f"+{sensor}"
-    return np.array([name[1:] for name in lacking], object)
+        measured_share = (~np.isnan(values)).mean(axis=1)
+        lacking[measured_share < _LEAST_MEASURED_SHARE] += f"+{sensor}"
+    return np.array([name.removeprefix("+") for name in lacking], object)
 
 
 def possible_losses(features: Sequence[str]) -> list[str]:
@@ -39,6 +40,7 @@ def possible_losses(features: Sequence[str]) -> list[str]:
 
 
 def blanked(rows: pd.DataFrame, lacking: str) -> pd.DataFrame:
+    """The rows with NaN in every column of these sensors."""
     lost = columns_of(lacking.split("+"), rows.columns)
     return rows.drop(columns=lost).reindex(columns=rows.columns)
 
@@ -48,7 +50,6 @@ def share_lost(lacking: str, features: Sequence[str]) -> float:
 
     It is the share of the features, but the accelerometer counts for at least half.
     """
-    lost, measured = (
-        len(columns_of(s, features)) for s in (lacking.split("+"), sensors_in(features))
-    )
-    return max(lost / measured, _LEAST_MOTION_SHARE * ("acc" in lacking.split("+")))
+    lost = lacking.split("+")
+    share = len(columns_of(lost, features)) / len(columns_of(sensors_in(features), features))
+    return max(share, _LEAST_MOTION_SHARE) if "acc" in lost else share

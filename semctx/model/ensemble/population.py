@@ -45,10 +45,11 @@ class PopulationModel(Stored):
         """The table is sorted by user and time, and `y` is -1 where it has no label."""
         from semctx.support.fitting import ExtraTreesClassifier
 
-        settings, labelled = config.population_model, np.flatnonzero(y >= 0)
-        classes, codes = np.unique(y[labelled], return_inverse=True)
+        settings = config.population_model
         if not settings.learners:
             return None
+        labelled = np.flatnonzero(y >= 0)
+        classes, codes = np.unique(y[labelled], return_inverse=True)
         inputs = EnsembleInputs.fit(table, y, features, activities, places, config)
         kept = thinned(codes, _MOST_ROWS)
         chosen = np.isin(np.arange(len(table)), labelled[kept])
@@ -58,27 +59,33 @@ class PopulationModel(Stored):
         )
         scaler = Scaler.fit(X.astype(float), "standard")
         X = scaler.transform(X).astype(np.float32)
-        bout = bout_numbers(table.iloc[labelled])
-        weight = np.bincount(bout)[bout] ** (-0.5 if settings.by_bout else 0.0)
-        forest = network = None
-        if "forest" in settings.learners and codes.any():
+        weight: Floats = np.ones(len(labelled))
+        if settings.by_bout:
+            bout = bout_numbers(table.iloc[labelled])
+            weight = np.bincount(bout)[bout] ** -0.5
+
+        forest = None
+        if "forest" in settings.learners and len(classes) > 1:
             few = thinned(codes[kept], _MOST_FOREST_ROWS)
             trees = ExtraTreesClassifier(_TREES, min_samples_leaf=3, random_state=0)
             trees.fit(
                 inputs.for_forest(X)[few], codes[kept[few]], _balanced(weight, codes, kept[few])
             )
             forest = Trees.of(trees.estimators_)
-        if "network" in settings.learners and codes.any():
-            weight = _balanced(weight, codes, kept)
+        network = None
+        if "network" in settings.learners and len(classes) > 1:
             network = Network.with_dropout(
-                inputs.for_network(X), codes[kept], weight, spared=inputs.user_columns()
+                inputs.for_network(X),
+                codes[kept],
+                _balanced(weight, codes, kept),
+                spared=inputs.user_columns(),
             )
         return cls(inputs=inputs, scaler=scaler, classes=classes, forest=forest, network=network)
 
     def members(self, rows: pd.DataFrame, user: str) -> Members:
         """The learners' probabilities, and how common each activity is for the user and for all."""
         X = self.scaler.transform(self.inputs.matrix(rows, user))
-        shape = (len(X), len(self.inputs.pooled_profile.counts))
+        shape = (len(X), self.inputs.activity_columns())
 
         def probabilities(learner: Trees | Network | None, shown: Floats) -> Floats:
             result = np.zeros(shape)

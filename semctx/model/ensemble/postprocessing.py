@@ -1,5 +1,6 @@
 """From the members' probabilities to the model's: blending, smoothing and calibration."""
 
+import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats
@@ -18,13 +19,13 @@ _LEAST_KEPT = 0.01  # so that a row with no sensor at all still has a likeliest 
 
 
 class Confidence(Stored):
-    """How far probabilities are softened, and from which confidence an answer is given."""
+    """How far probabilities are softened, and from which confidence a verdict is given."""
 
     calibration: Calibration = Calibration()
     thresholds: Thresholds | None = None
 
 
-class SmoothingStage(Confidence):
+class Smoother(Confidence):
     """How probabilities are smoothed and calibrated, either with later rows or without them.
 
     A `strength` of 0 means no HMM. Without a `blend`, the HMM's posterior is taken as it is.
@@ -62,17 +63,17 @@ class PostProcessor(Stored):
 
     blend: EnsembleBlend | None = None
     chain: Chain | None = None
-    offline: SmoothingStage = SmoothingStage()
-    online: SmoothingStage = SmoothingStage()
+    offline: Smoother = Smoother()
+    online: Smoother = Smoother()
 
-    def stage(self, online: bool) -> SmoothingStage:
+    def smoother(self, *, online: bool) -> Smoother:
         return self.online if online else self.offline
 
     def smooth(
-        self, rows: pd.DataFrame, blended: Floats, settings: SmoothingSettings, online: bool
+        self, rows: pd.DataFrame, blended: Floats, settings: SmoothingSettings, *, online: bool
     ) -> Floats:
         timeline = Timeline.of(rows, settings.max_gap_s)
-        return self.stage(online).smooth(
+        return self.smoother(online=online).smooth(
             blended, timeline, settings.method, self.chain, online=online
         )
 
@@ -93,5 +94,5 @@ def smoothing_members(
 
 def blend_smoothers(blend: SmoothingBlend, members: Members) -> Floats:
     """An activity that was impossible for a row stays so."""
-    smoothed = blend.apply(members) * (members["row"] > 0)
+    smoothed = np.where(members["row"] > 0, blend.apply(members), 0)
     return smoothed / smoothed.sum(axis=1, keepdims=True)

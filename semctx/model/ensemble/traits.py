@@ -21,7 +21,8 @@ def read_traits(path: str | None) -> Traits:
     table = read_table(single_file(path), "user", text="user")
     table.require(["user"])
     users = table.text("user")
-    if (twice := users.duplicated().to_numpy()).any():
+    twice = users.duplicated().to_numpy()
+    if twice.any():
         table.fail("user", twice, "has an earlier row too")
     columns = [_numeric(table, key) for key in table.names if key != "user"]
     if not columns or not len(users):

@@ -39,7 +39,8 @@ class UserClassifier(Stored):
         cls, table: pd.DataFrame, features: list[str], config: Config, places: Places | None = None
     ) -> Self:
         """Micro activities are learnt from all rows, the rest from the labelled ones."""
-        labelled, upper = table.dropna(subset="activity"), config.micro.upper
+        labelled = table.dropna(subset="activity")
+        upper = config.micro.upper
         y, activities = pd.factorize(labelled["activity"], sort=True)
         hours = recurring_hours(labelled) if config.features.time_of_day else []
         codebook = None if upper == "none" else Codebook.fit(table, config.micro)
@@ -48,9 +49,10 @@ class UserClassifier(Stored):
             hmms = ActivityHmms.fit(codebook.sequences(labelled), y, len(codebook.centres))
         if upper == "hmm":
             features = columns_of(["acc"], features) or features
-        inputs = cls(
+        measured = [name for name in features if labelled[name].notna().any()]
+        classifier = cls(
             activities=activities.tolist(),
-            features=[name for name in features if labelled[name].notna().any()] or features[:1],
+            features=measured or features[:1],  # the hierarchy needs a column, even an empty one
             uses_time_of_day=bool(hours),
             hours=hours,
             places=places,
@@ -58,14 +60,15 @@ class UserClassifier(Stored):
             hmms=hmms,
         )
         if upper == "hmm":
-            return inputs
+            return classifier
         likelihoods = None
         if codebook and hmms:
-            sequences, codes = codebook.sequences(labelled), len(codebook.centres)
-            likelihoods = held_out_likelihoods(sequences, y, codes, _folds(labelled, y))
-        X = inputs._matrix(labelled, likelihoods)
+            likelihoods = held_out_likelihoods(
+                codebook.sequences(labelled), y, len(codebook.centres), _folds(labelled, y)
+            )
+        X = classifier._matrix(labelled, likelihoods)
         estimator = _estimator_of(config.classifier).fit(X, labelled["activity"].to_numpy())
-        return inputs.model_copy(update={"hierarchy": estimator.hierarchy_})
+        return classifier.model_copy(update={"hierarchy": estimator.hierarchy_})
 
     def predict_proba(self, table: pd.DataFrame) -> Floats:
         if self.hierarchy and not self.hmms:
@@ -97,10 +100,8 @@ class UserClassifier(Stored):
 
 def _folds(labelled: pd.DataFrame, y: Ints) -> Ints:
     """A classifier of several users holds out users, and a personal one days."""
-    several = labelled["user"].nunique() > 1
-    return calibration_folds(
-        y, pd.factorize(labelled["user"])[0] if several else local_days(labelled)
-    )
+    user_codes, users = pd.factorize(labelled["user"])
+    return calibration_folds(y, user_codes if len(users) > 1 else local_days(labelled))
 
 
 def _estimator_of(settings: ClassifierSettings) -> "classify.TwoLevelClassifier":

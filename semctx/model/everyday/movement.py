@@ -1,5 +1,6 @@
 """Each row's movement, from acceleration, GPS and the rows around it."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -10,7 +11,14 @@ from semctx.classify.calibration import Calibration
 from semctx.config import Movement
 from semctx.features.location import travel
 from semctx.features.motion import extrasensory
-from semctx.model.everyday.motion import Detail, MotionNetworks, detail_of, motion_inputs
+from semctx.model.everyday.motion import (
+    INPUTS,
+    Detail,
+    MotionNetworks,
+    detail_of,
+    motion_inputs,
+    stacked,
+)
 from semctx.model.everyday.speed import SpeedDistributions, speeds_of
 from semctx.support.stored import Stored, StoredArray
 from semctx.tables.times import window_lengths_s
@@ -19,8 +27,10 @@ from semctx.temporal.timeline import Timeline
 
 MOVEMENTS: tuple[str, ...] = get_args(Movement)
 STILL, WALKING, RUNNING, BIKING, VEHICLE = range(len(MOVEMENTS))
+STOPPED_VEHICLE = len(MOVEMENTS)  # a state of the chain, which counts as being in a vehicle
 COLUMNS = extrasensory.NAMES + travel.NAMES
 
+_ON_FOOT = [STILL, WALKING, RUNNING]
 _MINUTE_S = 60.0
 _LONGEST_GAP_S = 1800.0
 
@@ -57,11 +67,12 @@ class MovementChain(Stored):
         emissions[timeline.order[timeline.begins]] *= self.first
         rates = self.rates.astype(float)
         # Shorter windows show shorter bouts on foot, but red lights stay as long.
-        rates[:BIKING, :BIKING] *= _MINUTE_S / np.clip(window_lengths_s(table).index[0], 5, 60)
+        window_s = np.clip(window_lengths_s(table).idxmax(), 5, _MINUTE_S)
+        rates[np.ix_(_ON_FOOT, _ON_FOOT)] *= _MINUTE_S / window_s
         chain = Chain(step_s=_MINUTE_S, rates=rates - np.diag(rates.sum(axis=1)))
         states = chain.smooth(emissions, timeline, 1.0, online=online)
-        states[:, VEHICLE] += states[:, -1]
-        return states[:, :-1]
+        states[:, VEHICLE] += states[:, STOPPED_VEHICLE]
+        return states[:, : len(MOVEMENTS)]
 
 
 class MovementModel(Stored):
@@ -75,11 +86,13 @@ class MovementModel(Stored):
 
     def evidence(self, table: pd.DataFrame) -> Evidence:
         inputs = motion_inputs(table)
-        sensors, motion = detail_of(inputs), np.ones((len(table), len(MOVEMENTS)))
+        sensors = detail_of(inputs)
+        motion = np.ones((len(table), len(MOVEMENTS)))
         for detail, networks in self.motion.items():
-            motion[sensors == detail] = networks.likelihoods(inputs[sensors == detail])
+            rows = sensors == detail
+            motion[rows] = networks.likelihoods(stacked(inputs, INPUTS[detail])[rows])
         speed = self.speeds.likelihoods(speeds_of(table))
-        located = np.isfinite(speed[:, 0])
+        located = np.isfinite(speed).all(axis=1)
         sensors[located] = [f"{name}+gps".lstrip("+") for name in sensors[located]]
         return Evidence(motion, np.nan_to_num(speed, nan=1), sensors)
 
@@ -91,10 +104,16 @@ class MovementModel(Stored):
         evidence = self.evidence(table)
         posterior = self.chain.posterior(evidence, table, online=online)
         probabilities = np.full_like(posterior, 1 / len(MOVEMENTS))
-        for sensors, calibration in (self.online if online else self.offline).items():
+        calibrations = self.online if online else self.offline
+        for sensors, calibration in calibrations.items():
             rows = evidence.sensors == sensors
             probabilities[rows] = calibration.apply(posterior[rows])
         return probabilities, evidence.sensors != ""
+
+
+def has_everyday_columns(columns: Iterable[str]) -> bool:
+    """Whether the everyday model can read a table. It uses whichever of its columns are there."""
+    return not set(COLUMNS).isdisjoint(columns)
 
 
 def shows_movement(table: pd.DataFrame) -> Mask:
@@ -103,5 +122,6 @@ def shows_movement(table: pd.DataFrame) -> Mask:
 
 
 def _weighted(likelihoods: Floats, weights: Floats) -> Floats:
+    """The likelihood of each state. A missing sensor favours none of them."""
     missing = (likelihoods == 1).all(axis=1, keepdims=True)
     return np.where(missing, 1, likelihoods @ weights)

@@ -62,16 +62,33 @@ class SpeedDistributions(Stored):
 
 def speeds_of(table: pd.DataFrame) -> Speeds:
     """From the phone's own speeds, or else its track, or else the distance between its fixes."""
-    values = table.reindex(columns=travel.NAMES).to_numpy(float).T
-    slowest, fastest, diameter_m, low, high, error = values
-    sources = [fastest > 0, np.isfinite(high + error), diameter_m > 0]
-    error = np.maximum(error * _STATED_TO_TRUE_ERROR, _PHONE_ERROR_M_S)
-    high = np.where(np.isnan(low), _HIGH_OVER_MEAN * high, high)
-    speed = np.select(sources, [fastest, high, diameter_m / PIECE_S], np.nan)
-    error = np.select(sources, [_PHONE_ERROR_M_S, error, _DIAMETER_ERROR_M_S], np.nan)
+    values = table.reindex(columns=travel.NAMES).to_numpy(float)
+    features = dict(zip(travel.NAMES, values.T, strict=True))
+
+    stated_high = features["gps.location_max_speed"]
+    stated_low = features["gps.location_min_speed"]
     # Equal speeds are one fix's, and show nothing.
-    low = np.where(sources[0], np.where(slowest < fastest, slowest, np.nan), low)
-    telling = (speed > _SHARED_M_S[0]) & (speed < _SHARED_M_S[1]) & (error < speed / 3) & (low >= 0)
-    bins = np.full(len(table), -1)
-    bins[telling] = (low[telling] / speed[telling] * STEADINESS_BINS).clip(0, STEADINESS_BINS - 1)
-    return Speeds(speed, error, bins, ~sources[0] & sources[1])
+    stated_low = np.where(stated_low < stated_high, stated_low, np.nan)
+    has_stated = stated_high > 0
+
+    track_low = features["gps.track_low_speed"]
+    track_high = features["gps.track_high_speed"]
+    track_high = np.where(np.isnan(track_low), _HIGH_OVER_MEAN * track_high, track_high)
+    track_error = features["gps.track_speed_error"] * _STATED_TO_TRUE_ERROR
+    track_error = np.maximum(track_error, _PHONE_ERROR_M_S)
+    has_track = np.isfinite(track_high) & np.isfinite(track_error)
+
+    diameter_m = features["gps.location_diameter"]
+    sources = [has_stated, has_track, diameter_m > 0]
+    speed = np.select(sources, [stated_high, track_high, diameter_m / PIECE_S], np.nan)
+    error = np.select(sources, [_PHONE_ERROR_M_S, track_error, _DIAMETER_ERROR_M_S], np.nan)
+    low = np.where(has_stated, stated_low, track_low)
+    return Speeds(speed, error, _steadiness(low, speed, error), tracked=has_track & ~has_stated)
+
+
+def _steadiness(low: Floats, high: Floats, error: Floats) -> Ints:
+    slowest, fastest = _SHARED_M_S
+    telling = (high > slowest) & (high < fastest) & (error < high / 3) & (low >= 0)
+    bins = np.full(len(high), -1)
+    bins[telling] = (low[telling] / high[telling] * STEADINESS_BINS).clip(0, STEADINESS_BINS - 1)
+    return bins

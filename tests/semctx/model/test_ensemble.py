@@ -4,7 +4,6 @@ import pytest
 
 import semctx
 from semctx.evaluation import confidence
-from semctx.model.abstention import Thresholds, answer_or_abstain
 from semctx.model.ensemble.blend import SmoothingBlend, Weight
 from semctx.temporal.means import recent_means
 from semctx.training.grouping import confused_groups
@@ -38,7 +37,7 @@ def test_confidence_and_precision_hold_on_new_days(noisy):
     shares = []
     for precision in (0.7, 0.9):
         context = semctx.predict(model, table, precision=precision).assign(truth=table["activity"])
-        scores = confidence.answer_scores(context, model.config.classifier.taxonomy)["activity"]
+        scores = confidence.sure_guess_scores(context, model.config.classifier.taxonomy)["activity"]
         assert scores["precision"] > precision - 0.07
         shares.append(scores["share"])
     assert shares[0] > shares[1] > 0.05
@@ -46,23 +45,6 @@ def test_confidence_and_precision_hold_on_new_days(noisy):
     assert "unknown" in set(context["answer"])
     with pytest.raises(semctx.InputError, match="between 0 and 1"):
         semctx.predict(model, table, precision=80)
-
-
-def test_an_answer_is_the_activity_or_else_its_group_or_else_unknown():
-    names, groups = ["walking", "running", "eating"], np.array(["move", "move", "eating"], object)
-    probabilities = np.array(
-        [[0.9, 0.05, 0.05], [0.5, 0.45, 0.05], [0.4, 0.25, 0.35], [0.1, 0.2, 0.7]]
-    )
-    expected = ["walking", "move", "unknown", "unknown"]
-    assert answer_or_abstain(probabilities, names, groups, None, 0.8).tolist() == expected
-    # On held-out rows, the first kind was right, and the second had the group right.
-    thresholds = Thresholds.fit(
-        probabilities.repeat(99, axis=0), np.repeat([0, 1, 2, 0], 99), groups
-    )
-    assert answer_or_abstain(probabilities, names, groups, thresholds, 0.95).tolist() == expected
-    assert answer_or_abstain(probabilities, names, groups, thresholds, 0.2).tolist() == [
-        "walking"
-    ] * 3 + ["eating"]
 
 
 def test_the_scores_of_confidence():

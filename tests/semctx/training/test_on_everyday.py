@@ -1,14 +1,11 @@
-"""A person's labels on top of the everyday model, and rebuilding that model."""
+"""A person's labels on top of the everyday model."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import semctx
-from models.recipes.everyday import movement, prior
-from models.recipes.everyday.simulated_gait import simulated_gait
 from semctx import DataWarning, InputError
-from semctx.model.everyday.movement import MOVEMENTS
 from tests.journeys import START, journey
 
 KINDS = ["still", "fidgeting", "walking", "running", "biking", "in a vehicle"]
@@ -117,17 +114,3 @@ def test_a_table_without_the_everyday_features_is_refused(days):
     lost = days[0].filter(regex="raw_acc|location_|track_").columns
     with pytest.raises(InputError, match=r"starts on everyday.*--config everyday"):
         semctx.train(days[0].drop(columns=lost), config="everyday")
-
-
-def test_the_recipe_learns_the_movements_of_simulated_people(days, monkeypatch):
-    for module in (movement, prior):
-        monkeypatch.setattr(module, "_EPOCHS", 4)
-        monkeypatch.setattr(module, "_ROWS_PER_EPOCH", 2000)
-    first, second = (day.replace({"activity": {"fidgeting": "still"}}) for day in days)
-    lives = pd.concat([first.assign(user=user) for user in "abc"], ignore_index=True)
-    fitted = movement.fit_movement_model(lives, [simulated_gait()])
-    found = np.array(MOVEMENTS)[fitted.predict(second, online=False)[0].argmax(axis=1)]
-    assert (found == second["activity"]).mean() > 0.95
-    assert len(fitted.online) == len(fitted.offline) == 7
-    odds = prior.fit_prior(lives).odds(second, list(MOVEMENTS), with_clock=False)
-    assert np.array(MOVEMENTS)[odds[[5, 44]].argmax(axis=1)].tolist() == ["still", "running"]

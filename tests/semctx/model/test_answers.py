@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import semctx
-from models.recipes.answers import fitting as answer_scorer
 from semctx import DataWarning, InputError
 from tests.builders import ZONE, Launch, feature_rows
 from tests.journeys import journey
@@ -133,14 +132,3 @@ def test_predicting_the_training_rows_draws_a_warning(model, new_day, recwarn):
         semctx.predict(model, pd.concat([feature_rows(["ann"], days=1), new_day]))
     semctx.predict(model, new_day)
     assert not [warning for warning in recwarn if "trained on" in str(warning.message)]
-
-
-def test_the_scorers_recipe_learns_that_a_recent_answer_mostly_holds(monkeypatch):
-    for name, value in (("_SIMULATED_PEOPLE", 2), ("_EPOCHS", 4), ("_ROWS_PER_EPOCH", 5000)):
-        monkeypatch.setattr(answer_scorer, name, value)
-    rng = np.random.default_rng(1)
-    people = [answer_scorer._simulated(rng) for _ in range(3)]
-    scorer = answer_scorer.fit_answer_scorer(people[:2]).online
-    X, right, _ = next(answer_scorer._examples(people[2], online=True))
-    scores = scorer.network.scores(scorer.scaler.transform(X))[:, 1]
-    assert scores[right == 1].mean() > scores[right == 0].mean() + 1

@@ -1,0 +1,39 @@
+"""What the recipes share."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+from sklearn.neural_network import MLPClassifier
+
+from annotator.arrays import Floats, Ints
+from semctx.classify.learners.network import Network
+
+MODELS = Path(__file__).parents[1]
+
+
+def data_folder(description: str | None) -> Path:
+    """The one argument on a recipe's command line."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="the folder that holds the data sets")
+    return parser.parse_args().data
+
+
+def fit_network(
+    epochs: Iterable[tuple[Floats, Ints]],
+    *,
+    classes: int,
+    hidden: tuple[int, ...],
+    alpha: float,
+    batch_rows: int,
+    seed: int = 0,
+) -> Network:
+    """Train on each epoch's inputs and classes, and average the weights of the later half."""
+    network = MLPClassifier(
+        hidden, alpha=alpha, batch_size=batch_rows, learning_rate_init=0.003, random_state=seed
+    )
+    fitted = []
+    for X, y in epochs:
+        network.partial_fit(X, y, classes=range(classes))
+        fitted.append(Network.of(network))
+    return Network.mean_of(fitted[len(fitted) // 2 :])
