@@ -8,7 +8,7 @@ from tests.builders import G, ns
 START = ns("2024-03-04T09:00Z")
 MS = START // 10**6
 SECONDS = np.arange(150) / 10
-XYZ = np.column_stack([0.3 + 0 * SECONDS, 0.1 * np.cos(9 * SECONDS), G + 2 * np.sin(12 * SECONDS)])
+XYZ = np.column_stack([np.full(150, 0.3), 0.1 * np.cos(9 * SECONDS), G + 2 * np.sin(12 * SECONDS)])
 LATITUDE = 52.5 + 1.5 * SECONDS / 111_200
 LOCAL = pd.Timestamp("2024-03-04 10:00") + pd.to_timedelta(np.arange(150) * 100, "ms")
 NS = START + np.arange(150) * 10**8
@@ -16,10 +16,8 @@ NS = START + np.arange(150) * 10**8
 
 def write_table(path, columns, *titles, **options):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(
-        "".join(f"{t}\n" for t in titles) + pd.DataFrame(columns).to_csv(index=False, **options),
-        encoding="utf-8",
-    )
+    table = pd.DataFrame(columns).to_csv(index=False, **options)
+    path.write_text("\n".join([*titles, table]), encoding="utf-8")
     return path
 
 
@@ -30,8 +28,7 @@ def axes(pattern, values=XYZ, names="xyz"):
 def assert_is_the_walk(recording, *, clock=True):
     acc = recording.streams["acc"]
     np.testing.assert_allclose(acc[[*"xyz"]], XYZ, atol=1e-6)
-    np.testing.assert_allclose(
-        acc["time_ns"] - (START if clock else acc["time_ns"][0]), NS - START, atol=1e6
-    )
+    start_ns = START if clock else acc["time_ns"][0]
+    np.testing.assert_allclose(acc["time_ns"] - start_ns, NS - START, atol=1e6)
     assert acc["has_gravity"].all()
     assert recording.spans.empty

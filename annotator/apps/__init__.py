@@ -15,7 +15,16 @@ from annotator.apps import (
 )
 
 _APPS = (
-    *(thesis, sensor_logger, phyphox, aware, beiwe, gpx, wisdm),
-    *(prompt_table, corrections, plain, sounds),
+    thesis,
+    sensor_logger,
+    phyphox,
+    aware,
+    beiwe,
+    gpx,
+    wisdm,
+    prompt_table,
+    corrections,
+    plain,
+    sounds,
 )
 READERS = {app.READER.name: app.READER for app in _APPS}

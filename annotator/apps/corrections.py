@@ -23,10 +23,11 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles(file.path, [file])
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    table = read_table(source.files[0], _KNOWN, text=_TEXT, encoding=settings.encoding)
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    table = read_table(log_files.files[0], _KNOWN, text=_TEXT, encoding=settings.encoding)
     note_use(table.source, "labels")
-    start, end = (require_times(table, read_times(table, k, settings)) for k in ("start", "end"))
+    start = require_times(table, read_times(table, "start", settings))
+    end = require_times(table, read_times(table, "end", settings))
     if (end <= start).any():
         table.fail("end", end <= start, "is not after the row's start")
     labels = {name: table.text(key) for name, key in _LABELS.items() if key in table}

@@ -39,8 +39,9 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles(file.path, [file])
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    builder, [file] = RecordingBuilder(), source.files
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    [file] = log_files.files
+    builder = RecordingBuilder()
     pieces = Pieces(_timed_points(file, builder))
     if not len(pieces):
         builder.audit.warn("gps", f"{file} has no track points with a time.")
@@ -50,46 +51,57 @@ def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]
 
 
 def _timed_points(file: File, builder: RecordingBuilder) -> Iterator[Table]:
-    points, before = _points(file, builder), 0
-    while (some := list(islice(points, piece_rows()))) or not before:
-        table = Table.of_frame(str(file), pd.DataFrame(some, None, _COLUMNS, object), before)
+    """At least one piece, so that an empty track has its columns."""
+    points = _points(file, builder)
+    before = 0
+    some = list(islice(points, piece_rows()))
+    while True:
+        table = Table.of_frame(
+            str(file), pd.DataFrame(some, columns=_COLUMNS, dtype=object), before
+        )
         untimed = (table.text("time") == "").to_numpy()
-        builder.audit.read("gps", np.full(untimed.sum(), NO_TIME))
-        builder.audit.drop("gps", "the point has no time", np.full(untimed.sum(), NO_TIME))
+        no_times = np.full(untimed.sum(), NO_TIME)
+        builder.audit.read("gps", no_times)
+        builder.audit.drop("gps", "the point has no time", no_times)
         yield _in_utc(table.take(~untimed), builder)
-        before += len(some) or 1
+        before += len(some)
+        if not (some := list(islice(points, piece_rows()))):
+            return
 
 
 def _in_utc(table: Table, builder: RecordingBuilder) -> Table:
     time = table.text("time")
-    if not (bare := time.str.fullmatch(r".*T[\d:.]+")).any():
+    bare = time.str.fullmatch(r".*T[\d:.]+")
+    if not bare.any():
         return table
     builder.audit.note("gps", "times without a zone are UTC, as GPX's schema says")
-    return replace(
-        table, data=table.data.set_column(0, "time", pa.array(time.mask(bare, time + "Z")))
-    )
+    zoned = pa.array(time.mask(bare, time + "Z"))
+    return replace(table, data=table.data.set_column(_COLUMNS.index("time"), "time", zoned))
 
 
 def _texts(file: File) -> Iterator[str]:
     # Only numbers and times are wanted, so the code page of any names does not matter.
     for number, block in enumerate(text_blocks(file, "latin-1", lambda data: data.rfind(b">") + 1)):
         text = block.data.decode()
-        text = text if number else re.sub(r"^\s*(<\?xml[^>]*>)?", "", text, count=1)
+        if number == 0:
+            text = re.sub(r"^\s*(<\?xml[^>]*>)?", "", text, count=1)
         yield from (text[at : at + _PARSED_AT_ONCE] for at in range(0, len(text), _PARSED_AT_ONCE))
 
 
 def _points(file: File, builder: RecordingBuilder) -> Iterator[list[str | None]]:
-    texts, segment, found = _texts(file), None, False
+    texts = _texts(file)
+    document = SimpleNamespace(read=lambda _: next(texts, ""))
+    segment = None
+    found = False
     try:
-        for event, element in iterparse(
-            SimpleNamespace(read=lambda _: next(texts, "")), ("start", "end")
-        ):
+        for event, element in iterparse(document, ("start", "end")):
             if (event, _name(element.tag)) == ("start", "trkseg"):
                 segment = element
             elif (event, _name(element.tag)) == ("end", "trkpt"):
                 point = {_name(child.tag): child.text for child in element.iter()} | element.attrib
                 yield [point.get(column) for column in _COLUMNS]
                 found = True
+                # A point that has been read must not stay in memory.
                 (element if segment is None else segment).clear()
     except DefusedXmlException:
         raise InputError(

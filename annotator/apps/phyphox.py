@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,6 +48,11 @@ _GPS = {
 }
 
 
+class _MotionTable(NamedTuple):
+    pieces: Pieces
+    axes: list[str]
+
+
 def _is_metadata(file: File) -> bool:
     return original_name(file).removeprefix("metadata ") in ("time", "device")
 
@@ -72,8 +78,12 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
     for folder, beside in folders.items():
         metadata = list(filter(_is_metadata, [*beside, *folders.get((*folder, "meta"), [])]))
         # The columns of an experiment of one's own can have any name, so its metadata must tell.
-        own = any(_has_events(file, settings) for file in metadata)
-        sensors = [f for f in beside if _is_sensor(f, settings) or (own and _is_timed(f, settings))]
+        is_experiment = any(_has_events(file, settings) for file in metadata)
+        sensors = [
+            file
+            for file in beside
+            if _is_sensor(file, settings) or (is_experiment and _is_timed(file, settings))
+        ]
         # Without metadata, files that were given names of their own are recordings of their own.
         export = [f for f in sensors if metadata or re.fullmatch(_USUAL_NAME, original_name(f))]
         if export:
@@ -81,15 +91,15 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
         yield from (LogFiles(file.path, [file]) for file in sensors if file not in export)
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     builder = RecordingBuilder()
-    files = one_of_each(source.files, builder.audit)
+    files = one_of_each(log_files.files, builder.audit)
     events = files.get("time") or files.get("metadata time")
     has_events = events and header_of(events, _KNOWN, settings.encoding)
     experiment = _Experiment(
         read_table(events, _KNOWN) if events and has_events else None, settings
     )
-    motion: dict[str, tuple[Pieces, list[str]]] = {}
+    motion: dict[str, _MotionTable] = {}
     for name, file in files.items():
         if _is_metadata(file):
             continue
@@ -104,36 +114,35 @@ def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]
                 rows.store(dbfs=rows.numbers(level))
         for kind, like in _AXIS.items():
             if len(table) and table.find(like.format("x")):
-                # On iOS, only the file's name tells these three apart.
-                named = next(
-                    (word for word in ("linear", "gravity") if name.startswith(word)), kind
-                )
                 axes = [table.find(like.format(axis)) or axis for axis in "xyz"]
-                motion[named if kind == "acc" else kind] = (pieces, axes)
+                motion[_kind_by_name(name) if kind == "acc" else kind] = _MotionTable(pieces, axes)
     _add_motion(builder, experiment, motion)
     yield builder
 
 
-def _add_motion(
-    builder: RecordingBuilder,
-    experiment: "_Experiment",
-    motion: dict[str, tuple[Pieces, list[str]]],
-) -> None:
-    def rows_of(kind: str, stream: str, into: RecordingBuilder = builder) -> Iterator[Rows]:
-        return experiment.rows(into, stream, motion[kind][0])
+def _kind_by_name(name: str) -> str:
+    """On iOS, only the file's name tells the three kinds of acceleration apart."""
+    return next((kind for kind in ("linear", "gravity") if name.startswith(kind)), "acc")
 
-    axes = {kind: names for kind, (_, names) in motion.items()}
-    for rows in rows_of("mag", "mag") if "mag" in motion else ():
-        add_magnetism(rows, axes["mag"])
-    if "acc" not in motion and {"linear", "gravity"} <= motion.keys():
-        gravity = gravity_stream(rows_of("gravity", "acc", RecordingBuilder()), axes["gravity"])
-        for rows in rows_of("linear", "acc"):
-            add_with_gravity(rows, axes["linear"], gravity)
-    elif kind := next((kind for kind in ("acc", "linear") if kind in motion), None):
-        for rows in rows_of(kind, "acc"):
-            xyz = read_axes(rows, axes[kind])
+
+def _add_motion(
+    builder: RecordingBuilder, experiment: "_Experiment", motion: dict[str, _MotionTable]
+) -> None:
+    if magnetism := motion.get("mag"):
+        for rows in experiment.rows(builder, "mag", magnetism.pieces):
+            add_magnetism(rows, magnetism.axes)
+    total = motion.get("acc")
+    linear = motion.get("linear")
+    pull = motion.get("gravity")
+    if linear and pull and not total:
+        gravity = gravity_stream(experiment.rows(RecordingBuilder(), "acc", pull.pieces), pull.axes)
+        for rows in experiment.rows(builder, "acc", linear.pieces):
+            add_with_gravity(rows, linear.axes, gravity)
+    elif table := total or linear:
+        for rows in experiment.rows(builder, "acc", table.pieces):
+            xyz = read_axes(rows, table.axes)
             # An iPhone's linear acceleration, once renamed, can be told only by its size.
-            has_gravity = kind == "acc" and unit_of_log(rows, axes[kind], xyz) == "m/s²"
+            has_gravity = table is total and unit_of_log(rows, table.axes, xyz) == "m/s²"
             store_acceleration(rows, xyz, has_gravity=has_gravity)
 
 
@@ -145,18 +154,21 @@ class _Experiment:
     settings: ReadSettings
 
     def rows(self, builder: RecordingBuilder, stream: str, pieces: Pieces) -> Iterator[Rows]:
-        log, key = Log(builder, stream, pieces), pieces.sample.find(_TIMES) or _TIME
+        log = Log(builder, stream, pieces)
+        key = pieces.sample.find(_TIMES) or _TIME
         for table in pieces:
-            elapsed = scaled_ns(table.loose_numbers(key)[0], SECOND)
+            elapsed_s, _ = table.loose_numbers(key)
+            elapsed = scaled_ns(elapsed_s, SECOND)
             rows = log.rows(table, replace(self._times(elapsed), column=key))
-            rows.drop(elapsed < 0, "stale: from before the recording started")
+            rows.drop_stale(elapsed < 0)
             yield rows
 
     def _starts(self) -> Table | None:
         if not self.events:
             return None
         event = self.events.text("event").str.upper()
-        if (unknown := ~event.isin(["START", "PAUSE", "CLEAR"]).to_numpy()).any():
+        unknown = ~event.isin(["START", "PAUSE", "CLEAR"]).to_numpy()
+        if unknown.any():
             self.events.fail("event", unknown, "is neither START nor PAUSE")
         return self.events.take((event == "START").to_numpy())
 

@@ -7,18 +7,20 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from annotator.apps.plain_columns import AXES, NEEDED, Layout, layout_of
+from annotator.apps.plain_columns import AXES, GRAVITY_AXES, NEEDED, PlainColumns, columns_in
 from annotator.arrays import Mask, changes
 from annotator.clock import NO_TIME, SECOND, Clock
 from annotator.errors import listed
 from annotator.files.file import File
-from annotator.files.uses import note_use
+from annotator.files.uses import note_unused, note_use
 from annotator.readers.gravity import add_acceleration, stated_unit, store_acceleration
 from annotator.readers.reader import LogFiles, Reader
 from annotator.readers.rows import Log, Rows
+from annotator.readers.rules import platform_sign
 from annotator.readers.streams import add_fixes, add_magnetism, add_scans, drop_stale, read_axes
 from annotator.recording.builder import RecordingBuilder
 from annotator.recording.row_labels import RowLabels
+from annotator.recording.sensors import XYZ
 from annotator.settings import AppSettings, ReadSettings
 from annotator.tables import Pieces, Table, read_pieces
 from annotator.tables.encoding import head_text
@@ -31,48 +33,52 @@ _LINEAR = r"linear|user ?_?acc|without ?_?g|no ?_?gravity"
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
-    return (LogFiles(file.path, [file]) for file in files if layout_of(file, settings).streams())
+    return (LogFiles(file.path, [file]) for file in files if columns_in(file, settings).streams())
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    [file] = source.files
-    layout = layout_of(file, settings)
-    roles = layout.roles
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    [file] = log_files.files
+    columns = columns_in(file, settings)
+    roles = columns.roles
     text = "|".join(re.escape(roles[r]) for r in ("user", "activity", "network") if r in roles)
-    pieces = read_pieces(file, layout.known, text=text, encoding=settings.encoding)
-    for stream in layout.streams():
+    pieces = read_pieces(file, columns.known, text=text, encoding=settings.encoding)
+    for stream in columns.streams():
         pieces.sample.require(roles.get(role, role) for role in ("time", *NEEDED[stream]))
-    for user, own in pieces.split(roles["user"]) if "user" in roles else [(None, pieces)]:
+    people = pieces.split(roles["user"]) if "user" in roles else [(None, pieces)]
+    for user, own in people:
         if user == "":
             own.sample.fail(roles["user"], np.ones(1, bool), "names no user")
-        yield _read_person(RecordingBuilder(user), file, own, layout, settings)
-    names = pieces.sample.names
-    unused = [name for key, name in names.items() if key not in roles.values()]
-    note_use(str(file), "labels" * ("activity" in roles))
-    note_use(str(file), f"written by {layout.app}" * bool(layout.app))
-    note_use(str(file), f"without the columns {listed(unused)}" * bool(unused))
+        yield _read_person(RecordingBuilder(user), file, own, columns, settings)
+    if "activity" in roles:
+        note_use(str(file), "labels")
+    if columns.app:
+        note_use(str(file), f"written by {columns.app}")
+    if unused := [name for key, name in pieces.sample.names.items() if key not in roles.values()]:
+        note_unused(str(file), f"the columns {listed(unused)}")
 
 
 def _read_person(
-    builder: RecordingBuilder, file: File, pieces: Pieces, layout: Layout, settings: ReadSettings
+    builder: RecordingBuilder,
+    file: File,
+    pieces: Pieces,
+    columns: PlainColumns,
+    settings: ReadSettings,
 ) -> RecordingBuilder:
-    roles, labels = layout.roles, RowLabels()
-    logs = [Log(builder, stream, pieces) for stream in layout.streams()]
-    for table, times in _timed(file, pieces, layout, settings):
+    roles = columns.roles
+    labels = RowLabels()
+    logs = [Log(builder, stream, pieces) for stream in columns.streams()]
+    for table, times in _timed(file, pieces, columns, settings):
         kept = np.zeros(len(table), bool)
         for log in logs:
-            own = (
-                _rows_of(log.stream, table, times, layout)
-                if len(logs) > 1
-                else np.ones(len(table), bool)
-            )
-            rows = (
-                log.rows(table, times)
-                if own.all()
-                else log.rows(table.take(own), replace(times, ns=times.ns[own]))
-            )
+            own = np.ones(len(table), bool)
+            if len(logs) > 1:
+                own = _rows_of(log.stream, table, times, columns)
+            if own.all():
+                rows = log.rows(table, times)
+            else:
+                rows = log.rows(table.take(own), replace(times, ns=times.ns[own]))
             drop_stale(rows)
-            _add(rows, file, layout, settings)
+            _add(rows, file, columns, settings)
             kept[own] |= rows.keep
         if "activity" in roles:
             labels.add(times.ns[kept], table.text(roles["activity"])[kept])
@@ -82,26 +88,18 @@ def _read_person(
 
 
 def _timed(
-    file: File, pieces: Pieces, layout: Layout, settings: ReadSettings
+    file: File, pieces: Pieces, columns: PlainColumns, settings: ReadSettings
 ) -> Iterator[tuple[Table, Times]]:
-    """An app that counts from its start may state that start above its header, or in its name."""
-    key, near_ns = (
-        layout.roles["time"],
-        date_in_name(file.name) or date_in_name("/".join(file.folder)),
-    )
-    started = NO_TIME
-    if layout.app:
-        titles = re.findall(r"(?m)^#.*", head_text(file.read(4096), settings.encoding))
-        started = next(
-            (int(ns) for ns in wall_times([*titles, file.name]) if ns != NO_TIME), NO_TIME
-        )
-    if started != NO_TIME and re.match(r"\d\d?:\d\d", str(pieces.sample.text(key)[:1].sum())):
+    key = columns.roles["time"]
+    started = _stated_start(file, settings) if columns.app else NO_TIME
+    if started != NO_TIME and _is_time_of_day(pieces.sample, key):
         pieces = Pieces(_dated(table, started) for table in pieces)
-    moves, unit = (
-        bool(AXES.keys() & set(layout.streams())),
-        settings.plain.time_unit or layout.settings.time_unit,
-    )
-    for table, times in timed(pieces, key, settings, near_ns=near_ns, elapsed_ok=moves, unit=unit):
+    near_ns = date_in_name(file.name) or date_in_name("/".join(file.folder))
+    has_motion = any(stream in AXES for stream in columns.streams())
+    unit = settings.plain.time_unit or columns.settings.time_unit
+    for table, times in timed(
+        pieces, key, settings, near_ns=near_ns, elapsed_ok=has_motion, unit=unit
+    ):
         if times.made_up and started != NO_TIME:
             start_ns = nearest_reading(np.array([started]), np.array([started]), settings.zone)
             time_ns = np.where(times.ns == NO_TIME, NO_TIME, times.ns + start_ns[0])
@@ -109,45 +107,59 @@ def _timed(
         yield table, times
 
 
+def _stated_start(file: File, settings: ReadSettings) -> int:
+    """An app that counts from its start may give that local time above its header, or in a name."""
+    titles = re.findall(r"(?m)^#.*", head_text(file.read(4096), settings.encoding))
+    return next((int(ns) for ns in wall_times([*titles, file.name]) if ns != NO_TIME), NO_TIME)
+
+
+def _is_time_of_day(table: Table, key: str) -> bool:
+    return len(table) > 0 and bool(re.match(r"\d\d?:\d\d", table.text(key).iloc[0]))
+
+
 def _dated(table: Table, started_ns: int) -> Table:
     date = str(np.datetime64(started_ns, "ns").astype("M8[D]"))
     return replace(table, data=table.data.append_column("date", pa.repeat(date, len(table))))
 
 
-def _rows_of(stream: str, table: Table, times: Times, layout: Layout) -> Mask:
+def _rows_of(stream: str, table: Table, times: Times, columns: PlainColumns) -> Mask:
     """Each of a table's sensors fills its own rows. An app may repeat its last fix in all."""
-    keys = [layout.roles[role] for role in NEEDED[stream]]
+    keys = [columns.roles[role] for role in NEEDED[stream]]
     filled = [
         table.text(k) != "" if is_text(table.column(k)) else ~np.isnan(table.numbers(k))
         for k in keys
     ]
     own = np.array(np.any(filled, axis=0))
-    if stream == "gps" and layout.app:
+    if stream == "gps" and columns.app:
         values = [times.ns // SECOND, *(table.loose_numbers(key)[0] for key in keys)]
         own &= np.any([changes(column) for column in values], axis=0)
     return own
 
 
-def _add(rows: Rows, file: File, layout: Layout, settings: ReadSettings) -> None:
-    roles = layout.roles
+def _add(rows: Rows, file: File, columns: PlainColumns, settings: ReadSettings) -> None:
+    roles = columns.roles
     match rows.log.stream:
         case "gps":
             add_fixes(
-                rows, roles, speed_unit=settings.plain.speed_unit or layout.settings.speed_unit
+                rows, roles, speed_unit=settings.plain.speed_unit or columns.settings.speed_unit
             )
         case "wifi":
             add_scans(rows, roles["network"], roles["signal"])
         case "mag":
             add_magnetism(rows, [roles[axis] for axis in AXES["mag"]])
         case "acc":
-            _add_acceleration(rows, file, layout)
+            _add_acceleration(rows, file, columns)
 
 
-def _add_acceleration(rows: Rows, file: File, layout: Layout) -> None:
-    given, axes = layout.settings, [layout.roles[axis] for axis in "xyz"]
-    sign = -1 if given.signs == "ios" else 1
-    if "gravity_x" in layout.roles:
-        pull = read_axes(rows, [layout.roles.get(f"gravity_{axis}", axis) for axis in "xyz"])
+def _add_acceleration(rows: Rows, file: File, columns: PlainColumns) -> None:
+    given = columns.settings
+    axes = [columns.roles[axis] for axis in XYZ]
+    sign = platform_sign(given.signs)
+    if "gravity_x" in columns.roles:
+        gravity_axes = [
+            columns.roles.get(role, axis) for role, axis in zip(GRAVITY_AXES, XYZ, strict=True)
+        ]
+        pull = read_axes(rows, gravity_axes)
         total = [a + b for a, b in zip(read_axes(rows, axes), pull, strict=True)]
         store_acceleration(rows, total, scale=sign)
         return
@@ -155,10 +167,10 @@ def _add_acceleration(rows: Rows, file: File, layout: Layout) -> None:
     add_acceleration(
         rows,
         axes,
-        unit=(given.unit and given.unit.replace("2", "²")) or stated_unit(axes[0]),
+        unit=given.unit.replace("2", "²") if given.unit else stated_unit(axes[0]),
         sign=sign,
         # Sensor Logger's own tables have this column, under whatever name they were saved.
-        g_is_ios="seconds_elapsed" in rows.table and not is_app and sign > 0,
+        g_is_ios="seconds_elapsed" in rows.table and not is_app,
         may_be_linear=is_app or bool(re.search(_LINEAR, f"{file.stem} {axes[0]}")),
         unit_is_setting=bool(given.unit) and not is_app,
     )

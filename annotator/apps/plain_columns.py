@@ -2,17 +2,19 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from annotator.files.file import File
+from annotator.recording.sensors import XYZ
 from annotator.settings import AppSettings, PlainSettings, ReadSettings
 from annotator.tables import header_of, key_of
 from annotator.user_ids import USER_COLUMNS
 
-AXES = {"acc": ("x", "y", "z"), "mag": ("mag_x", "mag_y", "mag_z")}
+AXES = {"acc": XYZ, "mag": ("mag_x", "mag_y", "mag_z")}
+GRAVITY_AXES = ("gravity_x", "gravity_y", "gravity_z")
 NEEDED = AXES | {"gps": ("latitude", "longitude"), "wifi": ("network", "signal")}
 
 _UNIT = r"( ?[(\[].*[)\]])?"
@@ -32,11 +34,14 @@ _SPELLINGS = {
 }
 _OTHER_SENSORS = r"gyr|gravity|orient|rotat|angvel|attitude"
 _MAGNETOMETER = r"(?<![a-z])mag(n|field|\b|_)|compass"
+_MICROTESLA = r"[uμ]t\b"
+_ANGLE = r"rad|deg|°"
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`app` is empty unless the table is a described app's. `known` recognises its header."""
+class PlainColumns:
+    """`roles` gives the table's column for each role, and `known` is the pattern that recognises
+    its header. `app` is empty unless the table is a described app's."""
 
     app: str
     settings: PlainSettings
@@ -52,29 +57,21 @@ class Layout:
         ]
 
 
-def layout_of(file: File, settings: ReadSettings) -> Layout:
-    apps = {**settings.apps, **{n: a for n, a in _built_in().items() if n not in settings.apps}}
-    names = [name for app in apps.values() for name in (*app.known_by, *app.columns.values())]
-    patterns = [
-        *map(_pattern, names),
-        *(re.escape(key_of(n)) for n in settings.plain.columns.values()),
-    ]
-    known = "|".join([*patterns, *(f"({usual}){_UNIT}" for usual in _SPELLINGS.values())])
+def columns_in(file: File, settings: ReadSettings) -> PlainColumns:
+    built_in = {name: app for name, app in _built_in().items() if name not in settings.apps}
+    apps = settings.apps | built_in
+    known = _header_pattern(apps.values(), settings.plain)
     keys = header_of(file, known, settings.encoding)
-    own: dict[str, str] = {
-        r: key_of(n) for r, n in settings.plain.columns.items() if key_of(n) in keys
+    configured: dict[str, str] = {
+        role: key_of(name) for role, name in settings.plain.columns.items() if key_of(name) in keys
     }
     for name, app in apps.items():
-        roles = {role: key for role, names in app.columns.items() for key in _matching(names, keys)}
-        if roles.get("x", "").startswith("total"):  # it has gravity already
-            roles = {role: key for role, key in roles.items() if not role.startswith("gravity")}
-        if user := next((key for key in keys if re.fullmatch(USER_COLUMNS, key)), None):
-            roles.setdefault("user", user)
-        layout = Layout(name, app, {str(role): key for role, key in roles.items()} | own, known)
-        marked = all(any(_matching(mark, keys)) for mark in app.known_by)
-        if marked and "time" in roles and layout.streams():
-            return layout
-    return Layout("", settings.plain, _by_name(file, keys, own), known)
+        roles = _by_description(app, keys)
+        columns = PlainColumns(name, app, roles | configured, known)
+        is_marked = all(_matching(mark, keys) for mark in app.known_by)
+        if is_marked and "time" in roles and columns.streams():
+            return columns
+    return PlainColumns("", settings.plain, _by_name(file, keys, configured), known)
 
 
 @cache
@@ -87,27 +84,60 @@ def _pattern(names: str) -> str:
     return "|".join(re.escape(key_of(name)).replace(r"\*", ".*") for name in names.split("|"))
 
 
-def _matching(names: str, keys: Sequence[str]) -> Iterator[str]:
-    """The first column that has the first of these names to occur, if any."""
-    found = [key for name in names.split("|") for key in keys if re.fullmatch(_pattern(name), key)]
-    yield from found[:1]
+def _header_pattern(apps: Iterable[AppSettings], plain: PlainSettings) -> str:
+    described = [_pattern(name) for app in apps for name in (*app.known_by, *app.columns.values())]
+    configured = [re.escape(key_of(name)) for name in plain.columns.values()]
+    usual = [f"({spellings}){_UNIT}" for spellings in _SPELLINGS.values()]
+    return "|".join([*described, *configured, *usual])
 
 
-def _by_name(file: File, keys: Sequence[str], own: dict[str, str]) -> dict[str, str]:
+def _matching(names: str, keys: Sequence[str]) -> str | None:
+    """The first column that has the first of these names to occur."""
+    found = (key for name in names.split("|") for key in keys if re.fullmatch(_pattern(name), key))
+    return next(found, None)
+
+
+def _by_description(app: AppSettings, keys: Sequence[str]) -> dict[str, str]:
+    roles: dict[str, str] = {
+        role: key for role, names in app.columns.items() if (key := _matching(names, keys))
+    }
+    if user := next((key for key in keys if re.fullmatch(USER_COLUMNS, key)), None):
+        roles.setdefault("user", user)
+    return _without_spare_gravity(roles)
+
+
+def _without_spare_gravity(roles: dict[str, str]) -> dict[str, str]:
+    """Whatever the app, "total" acceleration has gravity already, which must not be added again."""
+    if not roles.get("x", "").startswith("total"):
+        return roles
+    return {role: key for role, key in roles.items() if role not in GRAVITY_AXES}
+
+
+def _by_name(file: File, keys: Sequence[str], configured: dict[str, str]) -> dict[str, str]:
     """The config's column, or the one named like the role, or another spelling."""
-    roles = dict(own)
-    for role, usual in _SPELLINGS.items():
-        free = [k for k in keys if re.fullmatch(f"({usual}){_UNIT}", k) and k not in own.values()]
-        if free and role not in roles:
-            roles[role] = role if role in free else free[0]
-    # Bare x, y and z could be any sensor's. Then the unit or the file's name tells.
-    axes = {axis: roles.pop(axis) for axis in "xyz" if axis in roles}
-    x = axes.get("x", "")
-    if x.startswith("a") or not re.search(r"rad|deg|°|[uμ]t\b", x):
-        if not x.startswith("a") and re.search(_MAGNETOMETER, file.stem) and "mag_x" not in roles:
+    roles = dict(configured)
+    free = [key for key in keys if key not in configured.values()]
+    for role, spellings in _SPELLINGS.items():
+        fitting = [key for key in free if re.fullmatch(f"({spellings}){_UNIT}", key)]
+        if fitting and role not in roles:
+            roles[role] = role if role in fitting else fitting[0]
+    axes = {axis: roles.pop(axis) for axis in XYZ if axis in roles}
+    match _sensor_of_axes(axes.get("x", ""), file.stem, has_magnetism="mag_x" in roles):
+        case "acc":
+            return roles | axes
+        case "mag":
             return roles | {f"mag_{axis}": key for axis, key in axes.items()}
-        other = re.search(_OTHER_SENSORS, file.stem) and "acc" not in file.stem + x
-        return roles if other else roles | axes
-    return roles | (
-        {f"mag_{a}": key for a, key in axes.items()} if re.search(r"[uμ]t\b", x) else {}
-    )
+    return roles
+
+
+def _sensor_of_axes(x_key: str, file_name: str, *, has_magnetism: bool) -> str | None:
+    """Bare x, y and z could be any sensor's. Then their unit or the file's name tells."""
+    if not x_key.startswith("a"):  # as `ax` and `acc_x` do
+        if re.search(_MICROTESLA, x_key):
+            return "mag"
+        if re.search(_ANGLE, x_key):
+            return None
+        if re.search(_MAGNETOMETER, file_name) and not has_magnetism:
+            return "mag"
+    says_acceleration = "acc" in file_name or "acc" in x_key
+    return None if re.search(_OTHER_SENSORS, file_name) and not says_acceleration else "acc"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from annotator.clock import NO_TIME, SECOND
+from annotator.clock import DAY, NO_TIME, SECOND
 from annotator.errors import counted
 from annotator.files.file import File
 from annotator.files.uses import note_use
@@ -14,7 +14,7 @@ from annotator.readers.reader import LogFiles, Reader
 from annotator.readers.surveys import add_answers
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
-from annotator.tables import header_of, read_table
+from annotator.tables import Table, header_of, read_table
 from annotator.times import read_times
 from annotator.user_ids import USER_COLUMNS
 
@@ -28,41 +28,41 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles(file.path, [file])
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    whole = read_table(source.files[0], _KNOWN, text=_TEXT, encoding=settings.encoding)
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    whole = read_table(log_files.files[0], _KNOWN, text=_TEXT, encoding=settings.encoding)
     note_use(whole.source, "labels")
     user_key = whole.find("user", USER_COLUMNS)
     for user, table in whole.split(user_key) if user_key else [(None, whole)]:
-        builder, answering_s = RecordingBuilder(user), table.loose_numbers("answering_s")[0]
-        time_ns = read_times(table, "time", settings).ns
-        faults = {
-            "time": (time_ns == NO_TIME, "is not a time"),
-            "answering_s": (
-                ~((answering_s >= 0) & (answering_s <= 86_400)),
-                "is not the seconds that answering took",
-            ),
-        }
-        good = ~np.any([rows for rows, _ in faults.values()], axis=0)
-        for key, (rows, problem) in faults.items():
-            if rows.any() and not good.any():
-                table.fail(key, rows, problem)
-            if rows.any():
-                builder.audit.warn(
-                    "labels",
-                    f"{table.where(key, rows)} {problem}; {counted(rows.sum(), 'row')} left out.",
-                )
-        builder.audit.read("labels", time_ns[~good])
-        builder.audit.drop("labels", "a cell cannot be read", time_ns[~good])
-        labels = pd.DataFrame(
-            {key: table.text(key) if key in table else "" for key in ANSWER_COLUMNS}
-        )
-        answering_ns = np.round(answering_s[good] * SECOND).astype(np.int64)
-        add_answers(
-            builder, labels[good].reset_index(drop=True), time_ns[good], answering_ns, settings
-        )
-        for remark in table.remarks():
-            builder.audit.warn("labels", remark)
+        builder = RecordingBuilder(user)
+        _add_table(builder, table, settings)
         yield builder
+
+
+def _add_table(builder: RecordingBuilder, table: Table, settings: ReadSettings) -> None:
+    answering_s, _ = table.loose_numbers("answering_s")
+    time_ns = read_times(table, "time", settings).ns
+    has_time = time_ns != NO_TIME
+    has_length = (answering_s >= 0) & (answering_s <= DAY / SECOND)
+    good = has_time & has_length
+    for key, faulty, problem in (
+        ("time", ~has_time, "is not a time"),
+        ("answering_s", ~has_length, "is not the seconds that answering took"),
+    ):
+        if not faulty.any():
+            continue
+        if not good.any():
+            table.fail(key, faulty, problem)
+        rows = counted(int(faulty.sum()), "row")
+        builder.audit.warn("labels", f"{table.where(key, faulty)} {problem}; {rows} left out.")
+    builder.audit.read("labels", time_ns[~good])
+    builder.audit.drop("labels", "a cell cannot be read", time_ns[~good])
+    answers = pd.DataFrame({key: table.text(key) if key in table else "" for key in ANSWER_COLUMNS})
+    answering_ns = np.round(answering_s[good] * SECOND).astype(np.int64)
+    add_answers(
+        builder, answers[good].reset_index(drop=True), time_ns[good], answering_ns, settings
+    )
+    for remark in table.remarks():
+        builder.audit.warn("labels", remark)
 
 
 READER = Reader("answers", find, read)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from annotator.arrays import Ints
 from annotator.clock import NO_TIME, Clock
 from annotator.errors import InputError, MissingSettingError
 from annotator.files.audio import AUDIO_SUFFIXES
@@ -24,22 +25,30 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles(file.path, [file], last_resort=wall_times([file.name])[0] == NO_TIME)
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    builder, [file] = RecordingBuilder(), source.files
-    if source.last_resort:
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    [file] = log_files.files
+    builder = RecordingBuilder()
+    if log_files.last_resort:
         start = np.zeros(1, np.int64)
         builder.audit.warn("audio", NO_CLOCK)
-        builder.audit.note("audio", "/".join(file.path), 0, 0)
-    elif settings.zone is None:
+        builder.audit.note("audio", "/".join(file.path), first_ns=0, last_ns=0)
+    else:
+        start = _named_start(file, settings)
+    builder.audit.read("audio", start)
+    builder.clocks.append(Clock.in_zone(settings.zone, start))
+    add_clips(builder, start, [file], continuous=log_files.last_resort)
+    yield builder
+
+
+def _named_start(file: File, settings: ReadSettings) -> Ints:
+    if settings.zone is None:
         raise MissingSettingError(
             f"{file} is named by a local time with no time zone. Give --timezone."
         )
-    elif (start := localise(wall_times([file.name]), settings.zone)[0])[0] == NO_TIME:
+    start, _ = localise(wall_times([file.name]), settings.zone)
+    if start[0] == NO_TIME:
         raise InputError(f"{file} is named by a time that never happened in {settings.zone}.")
-    builder.audit.read("audio", start)
-    builder.clocks.append(Clock.in_zone(settings.zone, start))
-    add_clips(builder, start, [file], continuous=source.last_resort)
-    yield builder
+    return start
 
 
 READER = Reader("sounds", find, read)

@@ -31,7 +31,8 @@ _NAMES = (
 )
 ACTIVITIES = dict(zip("ABCDEFGHIJKLMOPQRS", _NAMES.split(), strict=True))
 _LINE = re.compile(
-    r"^ *\w+ *([,;\t]) *[a-z][a-z ]*\1 *\d+( *\1 *-?[\d.,]+(e[+-]?\d+)?){3},? *;", re.I | re.M
+    r"^ *\w+ *(?P<separator>[,;\t]) *[a-z][a-z ]*\1 *\d+( *\1 *-?[\d.,]+(e[+-]?\d+)?){3},? *;",
+    re.IGNORECASE | re.MULTILINE,
 )
 _LONGEST_GAP_NS = 10 * SECOND
 
@@ -44,21 +45,25 @@ def _first_line(file: File, settings: ReadSettings) -> re.Match[str] | None:
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
     found = [file for file in files if "gyro" not in file.stem and _first_line(file, settings)]
     # A person's watch and phone must not run together as one sensor.
-    for file in [file for file in found if "watch" not in file.stem] or found:
+    phones = [file for file in found if "watch" not in file.stem]
+    for file in phones or found:
         yield LogFiles(file.path, [file])
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    for user, table in _lines(source.files[0], settings).split("user"):
-        builder, labels = RecordingBuilder(user), RowLabels()
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    for user, table in _lines(log_files.files[0], settings).split("user"):
+        builder = RecordingBuilder(user)
         letters = table.text("activity")
         activity = letters.str.upper().map(ACTIVITIES).fillna(letters)
-        unset = table.loose_numbers("time")[0] == 0
-        time_ns = _end_to_end(table, pd.factorize(activity)[0], unset)
+        stamps, _ = table.loose_numbers("time")
+        unset = stamps == 0
+        activity_codes, _ = pd.factorize(activity)
+        time_ns = _end_to_end(scaled_ns(stamps, 1), activity_codes, unset)
         times = Times("time", time_ns, Clock(), made_up=True)
         rows = Log(builder, "acc", Pieces([table])).rows(table, times)
         rows.drop(unset, "the phone gave no time")
         add_acceleration(rows, "xyz")
+        labels = RowLabels()
         labels.add(time_ns[rows.keep], activity[rows.keep])
         builder.add_spans(labels.spans())
         yield builder
@@ -68,7 +73,9 @@ def _lines(file: File, settings: ReadSettings) -> Table:
     """All at once: the published files are small, and their rows need not end with a line."""
     data, warnings = to_utf8(file.read(), str(file), settings.encoding)
     data = data.replace(b';"\n', b'"\n').replace(b';"\r', b'"\r')
-    if not ((first := _first_line(file, settings)) and first[1] == ";"):
+    # A semicolon ends each row, unless a spreadsheet has made it the separator.
+    first = _first_line(file, settings)
+    if not first or first["separator"] != ";":
         data = data.replace(b";", b"\n")
     blocks = iter([Block(data, warnings, is_last=True)])
     tables = tables_in(file, blocks, lambda row: len(row) >= 6, text="1", has_header=False)
@@ -77,23 +84,19 @@ def _lines(file: File, settings: ReadSettings) -> Table:
     return packed_left(next(tables), ("user", "activity", "time", "x", "y", "z"))
 
 
-def _end_to_end(table: Table, activity: Ints, unset: Mask) -> Ints:
+def _end_to_end(stamps: Ints, activity: Ints, unset: Mask) -> Ints:
     """The stamps restart with the phone, so each unbroken bout is moved to a minute of its own."""
-    stamps = scaled_ns(table.loose_numbers("time")[0], 1)
     rows = np.flatnonzero((stamps != NO_TIME) & ~unset)
     time_ns = np.where(unset, 0, NO_TIME)
     if len(rows):
         stamps = stamps[rows]
         jumps = np.abs(np.diff(stamps, prepend=stamps[0])) > _LONGEST_GAP_NS
         edges = run_edges(changes(activity[rows]) | jumps)
-        first, last = (
-            np.minimum.reduceat(stamps, edges[:-1]),
-            np.maximum.reduceat(stamps, edges[:-1]),
-        )
+        first = np.minimum.reduceat(stamps, edges[:-1])
+        last = np.maximum.reduceat(stamps, edges[:-1])
         minutes = (last - first) // MINUTE + 3
-        time_ns[rows] = stamps + np.repeat(
-            (np.cumsum(minutes) - minutes) * MINUTE - first, np.diff(edges)
-        )
+        new_first = (np.cumsum(minutes) - minutes) * MINUTE
+        time_ns[rows] = stamps + np.repeat(new_first - first, np.diff(edges))
     return time_ns
 
 

@@ -16,6 +16,7 @@ from annotator.tables.encoding import head_text
 from annotator.tables.layout import HEAD_BYTES
 
 _MOST_TRIED = 20
+_PLAIN_NEEDS = "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
 
 
 class Found(NamedTuple):
@@ -40,39 +41,40 @@ def find_recordings(logs: object, files: Sequence[File], settings: ReadSettings)
         raise InputError(found.faulty[0].fault)
     raise InputError(
         f"{logs} holds no logs in {_formats(settings)}: {listed(f.name for f in files)}. "
-        f"{columns_advice(files, settings)}"
+        f"{columns_advice(files, settings) or _PLAIN_NEEDS}"
     )
 
 
-def columns_advice(files: Sequence[File], settings: ReadSettings) -> str:
-    """The columns of the first table among the files, and how a config would map them."""
-    needs = "A plain table needs the columns time, x, y, z, or time, latitude, longitude."
+def columns_advice(files: Sequence[File], settings: ReadSettings) -> str | None:
+    """How a config would map the columns of the first table among the files, if there is one."""
     for file in files[:_MOST_TRIED]:
         if not file.fault and (keys := header_of(file, r".*[^\W\d].*", settings.encoding)):
             pairs = zip(("time", "x", "y", "z"), map(json.dumps, keys), strict=False)
             example = ", ".join(f"{role} = {key}" for role, key in pairs)
             return (
-                f"{needs} {file.name} has {listed(keys, 12)}. If those are readings, map them in "
-                f"the config, as in: [logs.plain] columns = {{ {example} }}"
+                f"{_PLAIN_NEEDS} {file.name} has {listed(keys, 12)}. If those are readings, map "
+                f"them in the config, as in: [logs.plain] columns = {{ {example} }}"
             )
-    return needs
+    return None
 
 
 def _offered(files: Sequence[File], settings: ReadSettings) -> Found:
-    faulty, files = [f for f in files if f.fault], [f for f in files if not f.fault]
-    found: list[tuple[Reader, LogFiles]] = []
-    for reader in [READERS[settings.format]] if settings.format else READERS.values():
-        sources = list(reader.find(files, settings))
-        if found or not all(source.last_resort for source in sources):
-            sources = [source for source in sources if not source.last_resort]
-        claimed = {file for source in sources for file in source.files}
-        files = [file for file in files if file not in claimed]
-        found += [(reader, source) for source in sources]
-    return Found(found, files, faulty)
+    """Each reader is offered the files that those before it left."""
+    unclaimed = [file for file in files if not file.fault]
+    recordings: list[tuple[Reader, LogFiles]] = []
+    readers = [READERS[settings.format]] if settings.format else READERS.values()
+    for reader in readers:
+        own = list(reader.find(unclaimed, settings))
+        if recordings or not all(log_files.last_resort for log_files in own):
+            own = [log_files for log_files in own if not log_files.last_resort]
+        claimed = {file for log_files in own for file in log_files.files}
+        unclaimed = [file for file in unclaimed if file not in claimed]
+        recordings += [(reader, log_files) for log_files in own]
+    return Found(recordings, unclaimed, faulty=[file for file in files if file.fault])
 
 
 def _tried(file: File, settings: ReadSettings) -> File:
-    """With its fault, if its beginning cannot be read."""
+    """The file, with a fault if its beginning cannot be read."""
     if file.fault or file.suffix in AUDIO_SUFFIXES:
         return file
     try:
@@ -85,7 +87,8 @@ def _tried(file: File, settings: ReadSettings) -> File:
 
 def _with_garbled(found: Found, settings: ReadSettings) -> Found:
     """A table that no reader wants may be no log. But if it is not even text, it is damaged."""
-    others, faulty = [], list(found.faulty)
+    others = []
+    faulty = list(found.faulty)
     for file in found.unclaimed:
         is_table = file.suffix in (".csv", ".tsv")
         if is_table and "\0" in head_text(file.read(HEAD_BYTES), settings.encoding):
@@ -96,8 +99,6 @@ def _with_garbled(found: Found, settings: ReadSettings) -> Found:
 
 
 def _formats(settings: ReadSettings) -> str:
-    return (
-        f"the {settings.format} format"
-        if settings.format
-        else f"a known format ({', '.join(READERS)})"
-    )
+    if settings.format:
+        return f"the {settings.format} format"
+    return f"a known format ({', '.join(READERS)})"

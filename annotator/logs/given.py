@@ -44,7 +44,8 @@ class Several:
 
 def inputs_of(logs: Any, name: str = "Logs") -> list[Path | pd.DataFrame]:
     many = isinstance(logs, Iterable) and not isinstance(logs, str | bytes | Mapping | pd.DataFrame)
-    if not (given := list(logs) if many else [logs]):
+    given = list(logs) if many else [logs]
+    if not given:
         raise InputError("The list of inputs is empty. Give at least one file or folder.")
     for each in given:
         if not isinstance(each, str | os.PathLike | pd.DataFrame):
@@ -62,9 +63,11 @@ def one_input(logs: Logs, diary: pd.DataFrame | None = None) -> os.PathLike[str]
     paths = [path for path in given if isinstance(path, Path)]
     if len(paths) == len(given) == 1 and diary is None:
         return paths[0]
-    frames = given[len(paths) :]
-    numbers = [""] if len(frames) == 1 else [f" {n + 1}" for n in range(len(frames))]
-    tables = list(map(_readings_file, frames, numbers))
+    frames = [frame for frame in given if isinstance(frame, pd.DataFrame)]
+    tables = [
+        _readings_file(frame, f"DataFrame {number}" if len(frames) > 1 else "DataFrame")
+        for number, frame in enumerate(frames, 1)
+    ]
     return Several(paths, tables, None if diary is None else _diary_file(diary))
 
 
@@ -76,13 +79,14 @@ def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(levels) if levels else frame
 
 
-def _readings_file(frame: pd.DataFrame, number: str) -> File:
-    frame, name, content = with_index_as_columns(frame), f"The DataFrame{number}", io.BytesIO()
+def _readings_file(frame: pd.DataFrame, name: str) -> File:
+    frame = with_index_as_columns(frame)
     elapsed = {c: frame[c].dt.total_seconds() for c in frame.select_dtypes("timedelta")}
-    table = Table.of_frame(name, frame.assign(**elapsed))
+    table = Table.of_frame(f"The {name}", frame.assign(**elapsed))
+    content = io.BytesIO()
     pyarrow.parquet.write_table(table.data, content, compression="none")
     return File(
-        (f"DataFrame{number}.parquet",), Path(name), content.tell(), content=content.getvalue()
+        (f"{name}.parquet",), Path(table.source), content.tell(), content=content.getvalue()
     )
 
 

@@ -23,7 +23,8 @@ def list_files(logs: str | os.PathLike[str]) -> list[File]:
 
     Each path begins with the name of `logs` itself.
     """
-    given, root = logs.paths if isinstance(logs, Several) else [Path(logs)], Path(logs)
+    root = Path(logs)
+    given = logs.paths if isinstance(logs, Several) else [root]
     on_disk = (file for path in given for file in _on_disk(path, root))
     files: list[File] = []
     for file in on_disk:
@@ -47,9 +48,10 @@ def list_files(logs: str | os.PathLike[str]) -> list[File]:
 def _on_disk(path: Path, root: Path) -> Iterator[File]:
     inner = () if path == root else Path(os.path.abspath(path)).relative_to(root).parts  # noqa: PTH100
     place = (root.resolve().name if root.is_dir() else root.name, *inner)
-    yield from (
-        _walk(path, place, set()) if path.is_dir() else [replace(single_file(path), path=place)]
-    )
+    if path.is_dir():
+        yield from _walk(path, place, set())
+    else:
+        yield replace(single_file(path), path=place)
 
 
 def is_documentation(file: File) -> bool:
@@ -124,10 +126,13 @@ def _look_inside(file: File) -> Iterator[File]:
             f"{file} is a zip nested more than {limits.MAX_ZIP_DEPTH} deep, the limit. Unpack it."
         )
     try:
-        sheets, entries = ([], _entries(file)) if is_zip else (sheets_of(file), [])
+        if not is_zip:
+            yield from sheets_of(file)
+            return
+        entries = _entries(file)
     except InputError as fault:
-        sheets, entries = [replace(file, fault=str(fault))], []
-    yield from sheets
+        yield replace(file, fault=str(fault))
+        return
     limits.check_unpacked_size(file, sum(entry.file_size for entry in entries), file.size)
     for entry in entries:
         names = [

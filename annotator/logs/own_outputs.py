@@ -51,5 +51,5 @@ def own_output_kind(file: File) -> str | None:
 
 def _first_row(head: bytes) -> list[str]:
     """A spreadsheet may have saved the file again, with other separators and quotes."""
-    line = re.split("[\r\n]", head_text(head, None), maxsplit=1)[0]
+    line, *_ = re.split("[\r\n]", head_text(head, None), maxsplit=1)
     return [key_of(cell.strip('"\ufeff')) for cell in re.split("[,;\t]", line)]

@@ -12,16 +12,20 @@ from annotator.recording.builder import RecordingBuilder
 LABELS_FROM_PATH = ("folder", "name")
 
 
-def label_from_path(builder: RecordingBuilder, source: LogFiles, labels: str | None) -> None:
+def label_from_path(builder: RecordingBuilder, log_files: LogFiles, labels: str | None) -> None:
     if labels not in LABELS_FROM_PATH or (extent := builder.extent()) is None:
         return
-    name = source.path[-2] if labels == "folder" and len(source.path) > 1 else source.path[-1]
-    name = _activity_in_name(name) if labels == "name" else name_of((name,), "")
+    own_name = log_files.path[-1]
+    if labels == "name":
+        activity = _activity_in_name(own_name)
+    else:
+        folders = log_files.path[:-1]
+        activity = name_of(folders, fallback=own_name)
     start, end = extent
-    if source.last_resort:  # a clip with no clock has its windows to itself, however short it is
+    if log_files.last_resort:  # a clip with no clock has its windows to itself, however short
         end = (end // HOUR + 1) * HOUR
     builder.labels.forget(f"replaced by the {labels} of the recording", builder.audit)
-    builder.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": name}))
+    builder.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": activity}))
 
 
 def _activity_in_name(name: str) -> str:

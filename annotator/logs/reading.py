@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from annotator.audit import Audit
+from annotator.audit import Audit, EntryKind
 from annotator.errors import (
     DataWarning,
     InputError,
@@ -17,7 +17,7 @@ from annotator.errors import (
 from annotator.files.file import File
 from annotator.files.inputs import kind_of
 from annotator.files.spill import spilling
-from annotator.files.uses import account_of, files_read, noting_uses
+from annotator.files.uses import account_of, noting_uses
 from annotator.logs.diary_owners import label_from_diaries
 from annotator.logs.finding import columns_advice, find_recordings
 from annotator.logs.given import Logs, Several, one_input
@@ -84,18 +84,14 @@ def _read(
     logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File]
 ) -> list[LongRecording]:
     found, unclaimed, faulty = find_recordings(logs, files, settings)
-    sources, by_label = [source for _, source in found], settings.labels == "folder"
-    folders = person_folders(sources, faulty, folders_are_labels=by_label)
+    folders = person_folders(
+        [log_files for _, log_files in found],
+        faulty,
+        folders_are_labels=settings.labels == "folder",
+    )
     builders, faults = _read_each(found, folders[: len(found)], settings)
     faults += [InputError(file.fault) for file in faulty]
-    people: dict[str, RecordingBuilder] = {}
-    homes: dict[str, Folder] = {}
-    users = user_names(builders, Path(Path(logs).stem).stem)
-    for (builder, folder), user in zip(_first_choices(builders, users), users, strict=True):
-        people.setdefault(user, RecordingBuilder(builder.user or builder.device)).absorb(builder)
-        homes[user] = folder
-    people = with_spellings_joined(people)
-    homes = {user: homes[user] for user in people}
+    people, homes = _people(builders, fallback=Path(Path(logs).stem).stem)
     # The labels of someone whose logs are all lost must not go to anyone else.
     read = {folder for _, folder in builders}
     lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
@@ -110,38 +106,63 @@ def _read(
         raise faults[0]
     for fault in faults:
         recordings[0].outline.audit.skip("files", fault)
-    return _with_readings(logs, recordings, unused, settings)
+    if recordings:
+        _note_unrecognised(unused, recordings[0].outline.audit, settings)
+    audit = Audit([entry for recording in recordings for entry in recording.outline.audit.entries])
+    if not any(recording.streams for recording in recordings):
+        raise _nothing_usable(logs, audit)
+    _give_warnings(audit)
+    return recordings
 
 
 def _read_each(
     found: Sequence[tuple[Reader, LogFiles]], folders: Sequence[Folder], settings: ReadSettings
 ) -> tuple[list[tuple[RecordingBuilder, Folder]], list[InputError]]:
     """One recording's fault does not stop the others."""
-    builders, faults, copies, others = [], [], Copies(), Audit()
-    for (reader, source), folder in track(zip(found, folders, strict=True), "Reading", len(found)):
+    builders: list[tuple[RecordingBuilder, Folder]] = []
+    faults = []
+    copies = Copies()
+    ownerless = Audit()  # of files that gave nobody any readings
+    recordings = track(zip(found, folders, strict=True), "Reading", len(found))
+    for (reader, log_files), folder in recordings:
         try:
             with noting_uses() as uses:
-                read = list(reader.read(source, settings))
+                read = list(reader.read(log_files, settings))
         except MissingSettingError:
             raise
         except InputError as fault:
             faults.append(fault)
             continue
-        for line in account_of(source.files, uses, reader.name):
-            (read[0].audit if read else others).note("files", line)
+        audit = read[0].audit if read else ownerless
+        audit.entries += account_of(log_files.files, uses, reader.name).entries
         for builder in read:
             faults += builder.faults
-            kept = builder.as_duplicate() if copies.is_second(source, builder) else builder
-            label_from_path(kept, source, settings.labels)
+            kept = builder.as_duplicate() if copies.is_second(log_files, builder) else builder
+            label_from_path(kept, log_files, settings.labels)
             builders.append((kept, folder))
-    if faults and not builders:
+    if builders:
+        first, _ = builders[0]
+        first.audit.entries += ownerless.entries
+    elif faults:
         raise faults[0]
-    if others.entries and not builders:
-        passed = listed((entry.reason for entry in others.entries), 4)
+    elif ownerless.entries:
+        passed = listed((entry.reason for entry in ownerless.entries), 4)
         raise InputError(f"The logs hold no readings of motion, sound, GPS or WiFi. {passed}.")
-    for builder, _ in builders[:1]:
-        builder.audit.entries += others.entries
     return builders, faults
+
+
+def _people(
+    builders: Sequence[tuple[RecordingBuilder, Folder]], fallback: str
+) -> tuple[dict[str, RecordingBuilder], dict[str, Folder]]:
+    """All that was found of each person, and each person's folder."""
+    people: dict[str, RecordingBuilder] = {}
+    homes: dict[str, Folder] = {}
+    users = user_names(builders, fallback)
+    for (builder, folder), user in zip(_first_choices(builders, users), users, strict=True):
+        people.setdefault(user, RecordingBuilder(builder.user or builder.device)).absorb(builder)
+        homes[user] = folder
+    people = with_spellings_joined(people)
+    return people, {user: homes[user] for user in people}
 
 
 def _first_choices(
@@ -154,39 +175,37 @@ def _first_choices(
             for (other, at), whose in zip(builders, users, strict=True)
             if (whose, at) == (user, folder) and not other.second_choice
         )
-        # Beside other sensors in one file, it would take those with it.
+        # A file that has other sensors too is kept, since they would be lost with it.
         if builder.second_choice and len(builder.parts) == 1 and any(map(builder.overlaps, rivals)):
-            names = files_read(builder.audit)
+            read = builder.audit.of_kind(EntryKind.FILE_READ)
             builder = RecordingBuilder(builder.user, builder.device)
-            for name in names:
-                builder.audit.note(
-                    "files",
-                    f"{name}: passed over, as a better file has that sensor for the same time",
+            for entry in read:
+                builder.audit.passed_over(
+                    entry.files, "a better file has that sensor for the same time"
                 )
         yield builder, folder
 
 
-def _with_readings(
-    logs: object, recordings: list[LongRecording], unused: Sequence[File], settings: ReadSettings
-) -> list[LongRecording]:
-    unused = [f for f in unused if not is_documentation(f) and "derived" not in f.folder]
-    if unused and recordings:
-        names = listed("/".join(file.path[1:]) for file in unused)
-        recordings[0].outline.audit.warn(
-            "files", f"{counted(len(unused), 'file')} not recognised: {names}."
-        )
-        if "map them" in (advice := columns_advice(unused, settings)):
-            recordings[0].outline.audit.note("files", advice)
-    entries = [entry for recording in recordings for entry in recording.outline.audit.entries]
-    remarks = {entry.reason: entry.skips_file for entry in entries if entry.outcome == "warning"}
-    if not any(recording.streams for recording in recordings):
-        causes = [*remarks] or [f"Dropped: {e.reason}." for e in entries if e.outcome == "dropped"]
-        causes += [f"{e.reason}." for e in entries if ": passed over" in e.reason]
-        raise InputError(
-            " ".join(
-                [f"{logs} holds no usable readings of motion, sound, GPS or WiFi.", *causes[:4]]
-            )
-        )
-    for remark, skips_file in remarks.items():
-        warnings.warn(remark, SkippedFileWarning if skips_file else DataWarning, stacklevel=4)
-    return recordings
+def _note_unrecognised(files: Sequence[File], audit: Audit, settings: ReadSettings) -> None:
+    files = [file for file in files if not is_documentation(file) and "derived" not in file.folder]
+    if files:
+        names = listed("/".join(file.path[1:]) for file in files)
+        audit.warn("files", f"{counted(len(files), 'file')} not recognised: {names}.")
+        if advice := columns_advice(files, settings):
+            audit.note("files", advice)
+
+
+def _nothing_usable(logs: object, audit: Audit) -> InputError:
+    causes = list(dict.fromkeys(entry.reason for entry in audit.with_outcome("warning")))
+    if not causes:
+        causes = [f"Dropped: {entry.reason}." for entry in audit.with_outcome("dropped")]
+    causes += [f"{entry.reason}." for entry in audit.of_kind(EntryKind.FILE_PASSED_OVER)]
+    problem = f"{logs} holds no usable readings of motion, sound, GPS or WiFi."
+    return InputError(" ".join([problem, *causes[:4]]))
+
+
+def _give_warnings(audit: Audit) -> None:
+    kinds = {entry.reason: entry.kind for entry in audit.with_outcome("warning")}
+    for text, kind in kinds.items():
+        category = SkippedFileWarning if kind is EntryKind.FILE_SKIPPED else DataWarning
+        warnings.warn(text, category, stacklevel=4)

@@ -42,10 +42,11 @@ class Copies:
     def __init__(self) -> None:
         self._first: dict[object, LogFiles] = {}
 
-    def is_second(self, source: LogFiles, builder: RecordingBuilder) -> bool:
+    def is_second(self, log_files: LogFiles, builder: RecordingBuilder) -> bool:
         if not builder.has_made_up_clock():
             return False
         content = frozenset(
-            (file.size, zlib.crc32(file.read(_HASHED_BYTES))) for file in source.files
+            (file.size, zlib.crc32(file.read(_HASHED_BYTES))) for file in log_files.files
         )
-        return self._first.setdefault((source.path[:-1], content), source) is not source
+        folder = log_files.path[:-1]
+        return self._first.setdefault((folder, content), log_files) is not log_files

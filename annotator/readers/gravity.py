@@ -45,9 +45,10 @@ def add_acceleration(
     may_be_linear: bool = False,
     unit_is_setting: bool = False,
 ) -> None:
-    """A stated `unit` is checked against gravity. With `g_is_ios`, the unit decides the `sign`.
+    """A stated `unit` is checked against gravity. With `g_is_ios`, values in g have iOS's signs.
 
     Values without gravity are taken for linear acceleration only if they `may_be_linear`.
+    A wrong unit is an error if it is the user's setting, and otherwise a warning.
     """
     xyz = read_axes(rows, axes)
     source = rows.table.source
@@ -64,7 +65,7 @@ def add_acceleration(
     if weightless:
         rows.builder.second_choice = True
     if g_is_ios:
-        sign = rules.platform_sign(rules.platform_of_unit(unit))
+        sign = min(sign, rules.platform_sign(rules.platform_of_unit(unit)))
     if unit:
         signs = ", with iOS's signs" if sign < 0 else ""
         rows.builder.audit.note("acc", f"values were in {unit}{signs}")

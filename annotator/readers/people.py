@@ -1,5 +1,6 @@
 """Whose recording is whose: folders of recordings are people."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import takewhile
@@ -18,11 +19,14 @@ _CLOSE_SPELLING = 0.8
 
 
 def person_folders(
-    sources: Sequence[LogFiles], faulty: Sequence[File], *, folders_are_labels: bool
+    recordings: Sequence[LogFiles], faulty: Sequence[File], *, folders_are_labels: bool
 ) -> list[Folder]:
-    """For each recording, the folder that stands for its person; then those of people who have
-    only faulty files. They count, or the last person left would fall apart into their folders."""
-    homes = [_home(source, folders_are_labels) for source in sources]
+    """For each recording, the folder that stands for its person.
+
+    After them come the folders of people who have only faulty files. Without those, the subfolders
+    of the only person left would be taken for people.
+    """
+    homes = [_home(log_files, folders_are_labels) for log_files in recordings]
     others = (_home(LogFiles(file.path, [file]), folders_are_labels) for file in faulty)
     homes += [home for home in others if is_apart(home, homes)]
     # Folders that hold everything are only wrapping. People are the first level that branches.
@@ -42,23 +46,23 @@ def is_apart(folder: Folder, others: Iterable[Folder]) -> bool:
 
 def name_of(folder: Folder, fallback: str) -> str:
     name = folder[-1] if folder else fallback
-    return name[:-4] if name.lower().endswith(".zip") else name
+    return re.sub(r"\.zip$", "", name, flags=re.IGNORECASE)
 
 
 def user_names(builders: Sequence[tuple[RecordingBuilder, Folder]], fallback: str) -> list[str]:
     """The name that the files give, else the folder's. A device's id serves where folders do not
     already tell the devices apart."""
     pairs = {(builder.device, folder) for builder, folder in builders if builder.device}
-    devices, folders = ({pair[side] for pair in pairs} for side in (0, 1))
+    devices = {device for device, _ in pairs}
+    folders = {folder for _, folder in pairs}
     by_folder = len(pairs) == len(devices) == len(folders) > 1
     # Other files in a device's folder, such as its sound clips, are that device's too.
     only_device = {folder: device for device, folder in pairs if len(pairs) == len(folders)}
-    return [
-        builder.user
-        or (not by_folder and (builder.device or only_device.get(folder)))
-        or name_of(folder, fallback)
-        for builder, folder in builders
-    ]
+    names = []
+    for builder, folder in builders:
+        device = None if by_folder else builder.device or only_device.get(folder)
+        names.append(builder.user or device or name_of(folder, fallback))
+    return names
 
 
 def with_spellings_joined(people: dict[str, RecordingBuilder]) -> dict[str, RecordingBuilder]:
@@ -107,10 +111,12 @@ def chosen_people(
     return {user: merged}
 
 
-def _home(source: LogFiles, folders_are_labels: bool) -> Folder:
+def _home(log_files: LogFiles, folders_are_labels: bool) -> Folder:
     """The folders above a recording that could be a person's: those named by a date are not."""
-    exported = source.path[-1].lower().endswith(".zip") or folders_are_labels
-    folders = source.path if source.is_folder and not exported else source.path[:-1]
+    path = log_files.path
+    is_zip = path[-1].lower().endswith(".zip")
+    may_be_a_persons = log_files.is_folder and not is_zip and not folders_are_labels
+    folders = path if may_be_a_persons else path[:-1]
     if folders and folders[-1].lower().endswith(WORKBOOK_SUFFIXES):
         folders = folders[:-1]
     if folders_are_labels:

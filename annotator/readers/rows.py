@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from annotator.arrays import Floats, Mask
-from annotator.audit import Entry
+from annotator.audit import AuditEntry, EntryKind
 from annotator.clock import EARLIEST, LATEST, NO_TIME, Clock
 from annotator.errors import InputError, counted
 from annotator.files.uses import note_use
@@ -24,14 +24,27 @@ NO_CLOCK = (
 _TOLERATED_SHARE = 0.05
 
 
+@dataclass
+class _Fault:
+    """One problem in one column: its first cell, with and without the value, and how many rows."""
+
+    cell: str
+    place: str
+    count: int = 0
+    warning: AuditEntry | None = None
+
+
 class Log:
     """One table, and the account of it that does not depend on how it is cut into pieces."""
 
     def __init__(self, builder: RecordingBuilder, stream: str, pieces: Pieces) -> None:
-        self.builder, self.stream, self.pieces = builder, stream, pieces
-        self.origin, self.rows_seen = object(), 0
-        self._faults: dict[tuple[str, str], tuple[int, str, Entry]] = {}
-        self._clock = len(builder.clocks)
+        self.builder = builder
+        self.stream = stream
+        self.pieces = pieces
+        self.origin = object()  # tells the builder which readings are of one file
+        self.rows_seen = 0
+        self._faults: dict[tuple[str, str], _Fault] = {}
+        self._clock_index = len(builder.clocks)
         builder.clocks.append(Clock())
         note_use(pieces.source, stream)
         for reason in pieces.skipped:
@@ -43,10 +56,12 @@ class Log:
 
     def rows(self, table: Table, times: Times) -> "Rows":
         """The next piece, without the rows that have no usable time."""
-        rows, audit = Rows(self, table, times, is_first=not self.rows_seen), self.builder.audit
+        rows = Rows(self, table, times, is_first=not self.rows_seen)
         self.rows_seen += len(table)
         clocks = self.builder.clocks
-        clocks[self._clock] = Clock.joined([clocks[self._clock], times.clock]).without_repeats()
+        clock = Clock.joined([clocks[self._clock_index], times.clock])
+        clocks[self._clock_index] = clock.without_repeats()
+        audit = self.builder.audit
         audit.read(self.stream, times.ns)
         if times.note:
             audit.note(self.stream, times.note)
@@ -63,18 +78,25 @@ class Log:
 
     def count_faults(self, table: Table, key: str, rows: Mask, problem: str) -> None:
         """One warning for each kind of fault. A file that has many is refused."""
+        first = _Fault(table.where(key, rows), _place(table, key, rows))
+        fault = self._faults.setdefault((key, problem), first)
+        fault.count += int(np.count_nonzero(rows))
+        if fault.count > _TOLERATED_SHARE * len(self.pieces):
+            all_seen = self.rows_seen == len(self.pieces)
+            seen = self.rows_seen if all_seen else f"the first {self.rows_seen}"
+            raise InputError(f"{fault.cell} {problem} ({fault.count} of {seen} rows).")
         entries = self.builder.audit.entries
-        count, cell, warning = self._faults.get((key, problem)) or (0, table.where(key, rows), None)
-        count += int(np.count_nonzero(rows))
-        if count > _TOLERATED_SHARE * len(self.pieces):
-            of = f"{'' if self.rows_seen == len(self.pieces) else 'the first '}{self.rows_seen}"
-            raise InputError(f"{cell} {problem} ({count} of {of} rows).")
+        if fault.warning:
+            entries.remove(fault.warning)
         # The audit may be passed around, so it names the cell but not what is in it.
-        text = f"{cell.rpartition(': ')[0]} {problem}; {counted(count, 'row')} left out."
-        if warning:
-            entries.remove(warning)
-        self.builder.audit.warn(self.stream, text)
-        self._faults[key, problem] = (count, cell, entries[-1])
+        text = f"{fault.place} {problem}; {counted(fault.count, 'row')} left out."
+        fault.warning = AuditEntry(self.stream, "warning", text)
+        entries.append(fault.warning)
+
+
+def _place(table: Table, key: str, rows: Mask) -> str:
+    [number] = table.numbered(np.array([np.argmax(rows)]))
+    return f"{table.source}, data row {number}, column {table.names[key]}"
 
 
 @dataclass
@@ -94,18 +116,22 @@ class Rows:
     def builder(self) -> RecordingBuilder:
         return self.log.builder
 
-    def drop(self, rows: Mask, reason: str) -> None:
+    def drop(self, rows: Mask, reason: str, kind: EntryKind = EntryKind.OTHER) -> None:
         """Leave out rows that are normal for the format, but are no readings."""
         if rows.any():
-            self.builder.audit.drop(self.log.stream, reason, self.times.ns[rows & self.keep])
+            self.builder.audit.drop(self.log.stream, reason, self.times.ns[rows & self.keep], kind)
             self.keep &= ~rows
+
+    def drop_stale(self, rows: Mask) -> None:
+        self.drop(rows, "stale: from before the recording started", EntryKind.STALE)
 
     def reject(self, key: str, rows: Mask, problem: str) -> None:
         """Leave out a few faulty rows with a warning; refuse a file that has many."""
         if not (count := int(np.count_nonzero(rows & self.keep))):
             return
         table = self.table
-        if table.ends_abruptly and key == list(table.names)[-1] and count == rows[-1] == 1:
+        only_last_cell = count == 1 and rows[-1] and key == list(table.names)[-1]
+        if table.ends_abruptly and only_last_cell:
             self.builder.audit.warn(self.log.stream, f"{table.source}: {CUT_OFF}, and is left out.")
             self.drop(rows, CUT_OFF)
             return

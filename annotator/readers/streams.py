@@ -11,6 +11,7 @@ from annotator.errors import InputError
 from annotator.readers import rules
 from annotator.readers.rows import Rows
 
+# If nearly all of so many readings share their stamps, the stamps are very coarse.
 _CROWD = 300
 _STALE_S = -1.0
 _SPEED_UNITS_M_S = {"km[/_ ]?h|kph": 1 / 3.6, "mph": 0.44704, "knots?|kn": 0.514444}
@@ -41,30 +42,28 @@ def add_magnetism(rows: Rows, axes: Sequence[str]) -> None:
 def drop_stale(rows: Rows) -> None:
     """Sensor Logger begins a table with the sensor's last reading, however old."""
     if "seconds_elapsed" in rows.table:
-        stale = rows.table.loose_numbers("seconds_elapsed")[0] < _STALE_S
-        rows.drop(stale, "stale: from before the recording started")
+        elapsed_s, _ = rows.table.loose_numbers("seconds_elapsed")
+        rows.drop_stale(elapsed_s < _STALE_S)
 
 
 def add_fixes(
     rows: Rows, columns: Mapping[str, str | None], *, speed_unit: str | None = None
 ) -> None:
     """`columns` names the table's latitude and longitude, and its accuracy and speed if any."""
-    north, east = str(columns["latitude"]), str(columns["longitude"])
-    latitude, longitude = rows.numbers(north), rows.numbers(east)
+    latitude_key, longitude_key = str(columns["latitude"]), str(columns["longitude"])
+    latitude, longitude = rows.numbers(latitude_key), rows.numbers(longitude_key)
     rows.drop(rules.is_no_fix(latitude, longitude), "no fix")
     beyond_pole = np.abs(latitude) > 90
     swapped = beyond_pole.any() and not (np.abs(longitude) > 90).any()
     hint = ", so latitude and longitude seem swapped" if swapped else ""
-    rows.reject(north, beyond_pole, f"is out of range for a latitude{hint}")
-    rows.reject(east, np.abs(longitude) > 180, "is out of range for a longitude")
-    stated = speed_unit or columns.get("speed") or ""
-    factor = next(
-        (f for name, f in _SPEED_UNITS_M_S.items() if re.search(rf"(?<![a-z])({name})\b", stated)),
-        1,
-    )
-    speed_m_s = factor * rows.optional_numbers(columns.get("speed"))
-    fixes = (latitude[rows.keep], longitude[rows.keep], speed_m_s[rows.keep])
-    if rows.is_first and _outruns_positions(rows.times.ns[rows.keep], *fixes):
+    rows.reject(latitude_key, beyond_pole, f"is out of range for a latitude{hint}")
+    rows.reject(longitude_key, np.abs(longitude) > 180, "is out of range for a longitude")
+    speed_key = columns.get("speed")
+    speed_m_s = _m_s_per(speed_unit or speed_key or "") * rows.optional_numbers(speed_key)
+    keep = rows.keep
+    if rows.is_first and _outruns_positions(
+        rows.times.ns[keep], latitude[keep], longitude[keep], speed_m_s[keep]
+    ):
         rows.builder.audit.warn(
             "gps",
             f"The speeds in {rows.table.source} are about 3.6 times those of its positions, as if "
@@ -78,13 +77,19 @@ def add_fixes(
     )
 
 
+def _m_s_per(text: str) -> float:
+    """The size of the unit of speed that the text mentions, as in `speed (km/h)`."""
+    for unit, size in _SPEED_UNITS_M_S.items():
+        if re.search(rf"(?<![a-z])({unit})\b", text):
+            return size
+    return 1
+
+
 def _outruns_positions(time_ns: Ints, latitude: Floats, longitude: Floats, speed: Floats) -> bool:
-    """Only short legs tell, since a long one cuts corners."""
+    """Whether the speeds seem to be km/h. Only short legs tell, since a long one cuts corners."""
     east = np.diff(longitude) * np.cos(np.radians(latitude[1:]))
-    metres, seconds = (
-        _METRES_PER_DEGREE * np.hypot(np.diff(latitude), east),
-        np.diff(time_ns) / SECOND,
-    )
+    metres = _METRES_PER_DEGREE * np.hypot(np.diff(latitude), east)
+    seconds = np.diff(time_ns) / SECOND
     legs = (seconds > 0.5) & (seconds <= 30) & (metres > 0) & (speed[1:] > 2)
     ratios = speed[1:][legs] * seconds[legs] / metres[legs]
     return bool(len(ratios) >= _LEAST_LEGS and 3 < np.median(ratios) < 4.3)

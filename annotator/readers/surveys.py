@@ -15,9 +15,12 @@ from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
 from annotator.spelling import tidy
 
+# The duration of an answer that gives none.
+_SHORTEST = "0 - 3"
+
 
 @dataclass(frozen=True)
-class Prompt:
+class FilledSurvey:
     """`replies` has each answer under its question's text, and under its id if it has one."""
 
     opened_ns: int
@@ -25,13 +28,13 @@ class Prompt:
     replies: Mapping[str, str]
 
 
-def add_prompts(
-    builder: RecordingBuilder, prompts: Sequence[Prompt], settings: ReadSettings
+def add_surveys(
+    builder: RecordingBuilder, surveys: Sequence[FilledSurvey], settings: ReadSettings
 ) -> None:
     """Any survey counts as handling the phone; those that ask for the activity also label it."""
-    if not prompts:
+    if not surveys:
         return
-    replies = [{_plain(q): reply for q, reply in prompt.replies.items()} for prompt in prompts]
+    replies = [{_plain(q): reply for q, reply in survey.replies.items()} for survey in surveys]
     questions: dict[str, str] = {
         role: _plain(question) for role, question in settings.questions.items()
     }
@@ -42,14 +45,16 @@ def add_prompts(
         }
     )
     if not any(questions.get("activity") in reply for reply in replies):
-        asked = dict.fromkeys(repr(q) for prompt in prompts for q in prompt.replies if " " in q)
+        # A key without a space is a question's id.
+        asked = dict.fromkeys(repr(q) for survey in surveys for q in survey.replies if " " in q)
         builder.audit.warn(
             "labels",
             "It is not clear which survey question asks for the activity. Name it as `activity` "
             f"under [logs.questions] in the config. The questions are {listed(asked)}.",
         )
-    time_ns = np.array([prompt.submitted_ns for prompt in prompts])
-    add_answers(builder, answers, time_ns, time_ns - [p.opened_ns for p in prompts], settings)
+    submitted_ns = np.array([survey.submitted_ns for survey in surveys])
+    opened_ns = np.array([survey.opened_ns for survey in surveys])
+    add_answers(builder, answers, submitted_ns, submitted_ns - opened_ns, settings)
 
 
 def add_answers(
@@ -60,12 +65,8 @@ def add_answers(
     settings: ReadSettings,
 ) -> None:
     """`answers` has the label columns, as text."""
-    reach = np.array(
-        [
-            reach_min(text if normal_label(text) else "0 - 3", settings)
-            for text in answers["duration"]
-        ]
-    )
+    durations = [text if normal_label(text) else _SHORTEST for text in answers["duration"]]
+    reach = np.array([reach_min(text, settings) for text in durations])
     if np.isnan(reach).any():
         raise MissingSettingError(
             f"The answer {answers['duration'][np.isnan(reach)].iloc[0]!r} is not a duration that "

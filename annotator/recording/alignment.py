@@ -119,8 +119,10 @@ def align(
     [600, 600, 100]
     """
     grid = Grid.of(window_s, shift_s)
-    recording = recording if use_labels else without_labels(recording)
-    streams, audit = dict(recording.streams), Audit(list(recording.audit.entries))
+    if not use_labels:
+        recording = without_labels(recording)
+    streams = dict(recording.streams)
+    audit = Audit(list(recording.audit.entries))
     if "audio" in streams:
         streams["audio"] = cut_continuous_audio(streams["audio"], recording, grid, audit)
     return windows_on(grid, replace(recording, streams=streams, audit=audit))
@@ -133,20 +135,25 @@ def without_labels(recording: Recording) -> Recording:
 def windows_on(grid: Grid, recording: Recording, since_ns: int = NO_TIME) -> Windows:
     """Adds to the recording's audit. Readings before `since_ns` are cleaned like the others, but
     are not counted and make no windows."""
-    streams, spans, audit = dict(recording.streams), recording.spans, recording.audit
+    streams = dict(recording.streams)
+    spans = recording.spans
+    audit = recording.audit
     starts = grid.occupied(streams.values())
     labels = window_labels(starts, grid.length_ns, spans)
-    # Row -1, "no span", has activity -1.
     codes, names = pd.factorize(spans["activity"])
-    activity, of_window = np.append(codes, -1), names.get_indexer(labels["activity"])
+    span_activity = np.append(codes, -1)  # so that row -1, "no span", has activity -1
+    window_activity = names.get_indexer(labels["activity"])
 
     for name, readings in streams.items():
         time = readings["time_ns"].to_numpy()
         handled = _touch(time, _last_instants(readings), recording.interactions)
-        wanted = np.repeat(of_window, np.diff(np.searchsorted(time, starts), append=len(time)))
-        uncovered = ~handled & (wanted >= 0)
-        uncovered[uncovered] = activity[span_at(spans, time[uncovered])] != wanted[uncovered]
-        keep, own = ~handled & ~uncovered, time >= since_ns
+        per_window = np.diff(np.searchsorted(time, starts), append=len(time))
+        wanted = np.repeat(window_activity, per_window)
+        labelled = ~handled & (wanted >= 0)
+        uncovered = np.zeros(len(time), bool)
+        uncovered[labelled] = span_activity[span_at(spans, time[labelled])] != wanted[labelled]
+        keep = ~handled & ~uncovered
+        own = time >= since_ns
         audit.drop(name, "the phone was being handled to answer a prompt", time[handled & own])
         audit.drop(
             name, "in a labelled window, but outside the label's span", time[uncovered & own]
@@ -163,9 +170,8 @@ def _last_instants(readings: pd.DataFrame) -> Ints:
     time = readings["time_ns"].to_numpy()
     if "duration_s" not in readings:
         return time
-    return time + np.maximum(
-        np.round(readings["duration_s"].to_numpy() * SECOND).astype(np.int64) - 1, 0
-    )
+    duration_ns = np.round(readings["duration_s"].to_numpy() * SECOND).astype(np.int64)
+    return time + np.maximum(duration_ns - 1, 0)
 
 
 def _touch(first: Ints, last: Ints, periods: Ints) -> Mask:
@@ -185,12 +191,12 @@ def cut_continuous_audio(
     if not continuous.any():
         return clips
     borders = recording.spans[["start_ns", "end_ns"]].to_numpy()
+    # An interaction includes its last instant, so it ends a nanosecond later.
     borders = np.append(borders, recording.interactions + np.array([0, 1]))
     pieces = [clips[~continuous]]
-    for row, last in zip(
-        np.flatnonzero(continuous), _last_instants(clips)[continuous], strict=True
-    ):
-        first, end = clips["time_ns"].iloc[row], last + 1
+    ends_ns = _last_instants(clips) + 1
+    for row in np.flatnonzero(continuous):
+        first, end = clips["time_ns"].iloc[row], ends_ns[row]
         cuts = np.append(np.arange(grid.start_of(first), end, grid.length_ns), borders)
         cuts = np.unique([first, *cuts[(cuts > first) & (cuts < end)], end])
         audit.read("audio", cuts[1:-1])

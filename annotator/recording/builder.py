@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, Mask, changes, run_edges
-from annotator.audit import Audit, Entry
+from annotator.audit import Audit
 from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
 from annotator.errors import InputError
 from annotator.labels.precedence import FoundLabels
 from annotator.labels.spans import as_spans
-from annotator.recording.chunks import FileReadings, Stream
+from annotator.recording.chunks import FileReadings, Stream, are_whole_seconds
 from annotator.recording.day_batches import LongRecording
 from annotator.recording.duplicates import in_order_once
 from annotator.recording.recording import Recording
@@ -59,14 +59,10 @@ class RecordingBuilder:
         found.append(as_spans(spans))
 
     def as_duplicate(self) -> "RecordingBuilder":
-        """Nothing but the account of having dropped it all."""
+        """An empty builder, whose audit says that all these readings were duplicates."""
         emptied = RecordingBuilder(self.user, self.device)
         for stream, parts in self.parts.items():
-            count = sum(part.count for part in parts)
-            emptied.audit.entries += [
-                Entry(stream, "read", "", count),
-                Entry(stream, "dropped", "duplicate", count),
-            ]
+            emptied.audit.second_copy(stream, sum(part.count for part in parts))
         return emptied
 
     def first_ns(self) -> int | None:
@@ -74,7 +70,8 @@ class RecordingBuilder:
         return min(firsts, default=None)
 
     def has_made_up_clock(self) -> bool:
-        return (first := self.first_ns()) is not None and first < EARLIEST
+        first = self.first_ns()
+        return first is not None and first < EARLIEST
 
     def extent(self) -> tuple[int, int] | None:
         """From the first reading to just after the last."""
@@ -85,7 +82,7 @@ class RecordingBuilder:
     def overlaps(self, other: "RecordingBuilder") -> bool:
         """Whether both have readings of one sensor within the same stretch of time."""
         return any(
-            own.bounds()[0] <= theirs.bounds()[1] and theirs.bounds()[0] <= own.bounds()[1]
+            own.overlaps(theirs)
             for stream, parts in self.parts.items()
             for own in parts
             for theirs in other.parts.get(stream, ())
@@ -94,19 +91,15 @@ class RecordingBuilder:
     def meets(self, start_ns: Ints, end_ns: Ints) -> Mask:
         """Whether each span has a reading. A long sound counts for all of its length."""
         met = np.zeros(len(start_ns), bool)
-        chunks = ((s, c) for s, parts in self.parts.items() for part in parts for c in part.chunks)
-        for stream, chunk in chunks:
-            near = (
-                ~met
-                & (start_ns <= chunk.last_ns + DAY * (stream == "audio"))
-                & (end_ns > chunk.first_ns)
-            )
-            if near.any():
-                rows = chunk.load().sort_values("time_ns")
-                time = rows["time_ns"].to_numpy()
-                until = time + (rows.get("duration_s", 0 * time) * SECOND).astype(np.int64)
-                before = np.searchsorted(time, end_ns[near]) - 1
-                met[near] = np.maximum.accumulate(np.asarray(until))[before] >= start_ns[near]
+        for stream, parts in self.parts.items():
+            longest_reading_ns = DAY if stream == "audio" else 0
+            for chunk in (chunk for part in parts for chunk in part.chunks):
+                reach_ns = chunk.last_ns + longest_reading_ns
+                near = ~met & (start_ns <= reach_ns) & (end_ns > chunk.first_ns)
+                if near.any():
+                    rows = chunk.load().sort_values("time_ns")
+                    before = np.searchsorted(rows["time_ns"].to_numpy(), end_ns[near]) - 1
+                    met[near] = np.maximum.accumulate(_ends_ns(rows))[before] >= start_ns[near]
         return met
 
     def absorb(self, other: "RecordingBuilder") -> None:
@@ -134,8 +127,9 @@ class RecordingBuilder:
         """Every made-up clock starts at zero, so recordings with one are laid end to end."""
         if not other.has_made_up_clock() or (extent := other.extent()) is None:
             return
+        _, end_ns = extent
         shift = max(self._made_up_until.get(stream, 0) for stream in other.parts)
-        self._made_up_until |= dict.fromkeys(other.parts, shift + (extent[1] // HOUR + 2) * HOUR)
+        self._made_up_until |= dict.fromkeys(other.parts, shift + (end_ns // HOUR + 2) * HOUR)
         for parts in other.parts.values():
             for part in parts:
                 part.shift(shift)
@@ -144,9 +138,9 @@ class RecordingBuilder:
 
 
 def sampling_rate_hz(time_ns: Ints) -> float:
-    """Count over span, within bursts. The usual step would be off wherever stamps are rounded."""
+    """Readings a second, leaving out gaps. The median step is off where stamps are rounded."""
     steps = np.diff(time_ns)
-    if not (time_ns % SECOND).any():
+    if are_whole_seconds(time_ns):
         return float(np.median(np.diff(run_edges(changes(time_ns)))))
     within = steps[steps <= SECOND]
     return len(within) * SECOND / int(within.sum()) if within.any() else np.nan
@@ -157,8 +151,8 @@ def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
         rate = sampling_rate_hz(streams[name].head(_RATE_SAMPLES)["time_ns"].to_numpy())
         if rate > 1:
             recording.audit.note(name, f"sampled at {rate:.0f} Hz")
-    real = any(stream.chunks[-1].last_ns >= EARLIEST for stream in streams.values())
-    if real and not recording.clock.zones:
+    has_real_clock = any(stream.chunks[-1].last_ns >= EARLIEST for stream in streams.values())
+    if has_real_clock and not recording.clock.zones:
         recording.audit.warn(
             "files",
             "The logs do not name their time zone, so times stay in UTC and the time of day is "
@@ -166,10 +160,18 @@ def _describe(recording: Recording, streams: dict[str, Stream]) -> None:
         )
 
 
+def _ends_ns(readings: pd.DataFrame) -> Ints:
+    time_ns: Ints = readings["time_ns"].to_numpy()
+    if "duration_s" not in readings:
+        return time_ns
+    ends_ns: Ints = time_ns + (readings["duration_s"].to_numpy() * SECOND).astype(np.int64)
+    return ends_ns
+
+
 def _end_of(stream: str, part: FileReadings) -> int:
     """When the last reading ends: a clip lasts its duration, a sample until the next was due."""
     if stream == "audio":
-        clips = Stream(part.chunks).whole()
-        return int((clips["time_ns"] + (clips["duration_s"] * SECOND).astype(np.int64)).max())
+        return int(_ends_ns(Stream(part.chunks).whole()).max())
     first, last = part.bounds()
-    return last + min(max((last - first) // max(part.count - 1, 1), 1), SECOND)
+    step_ns = (last - first) // max(part.count - 1, 1)
+    return last + min(max(step_ns, 1), SECOND)

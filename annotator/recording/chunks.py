@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from annotator.clock import HOUR, SECOND
 from annotator.files.spill import is_spilling, spilled
 
 LAP = "lap"
+# So many stamps are tried first, which settles most files.
 _GLANCE = 100
 
 
@@ -21,8 +22,8 @@ _GLANCE = 100
 class Chunk:
     """Readings from `first_ns` to `last_ns`: within one hour, if they are in the spill file.
 
-    A file's `lap` counts how often its times have gone back. Where that happens within the chunk,
-    it is None, and a column of the readings has it. If `rising`, no two times are even equal.
+    `lap` counts how often the file's times went backwards before this chunk. If they do so within
+    it, `lap` is None and the column LAP has each row's. If `rising`, the times strictly increase.
     """
 
     load: Callable[[], pd.DataFrame]
@@ -34,8 +35,12 @@ class Chunk:
 
     def changed(self, change: Callable[[pd.DataFrame], pd.DataFrame], shift_ns: int = 0) -> Self:
         """`shift_ns` is how far the change moves the times."""
-        first_ns, last_ns = self.first_ns + shift_ns, self.last_ns + shift_ns
-        return replace(self, load=lambda: change(self.load()), first_ns=first_ns, last_ns=last_ns)
+        return replace(
+            self,
+            load=lambda: change(self.load()),
+            first_ns=self.first_ns + shift_ns,
+            last_ns=self.last_ns + shift_ns,
+        )
 
 
 def chunks_of(readings: pd.DataFrame, lap: int | None = 0, rising: bool = False) -> list[Chunk]:
@@ -54,14 +59,18 @@ def _by_hour(readings: pd.DataFrame, *, ordered: bool) -> list[pd.DataFrame]:
     hours = readings["time_ns"].to_numpy() // HOUR
     if not ordered:
         order = np.argsort(hours, kind="stable")
-        readings, hours = readings.take(order), hours[order]
+        readings = readings.take(order)
+        hours = hours[order]
     edges = run_edges(changes(hours))
+    if len(edges) <= 2:
+        return [readings]
     # A slice would keep all the rest in memory.
-    return [readings[a:b].copy() for a, b in pairwise(edges)] if len(edges) > 2 else [readings]
+    return [readings[start:end].copy() for start, end in pairwise(edges)]
 
 
 def joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, ignore_index=True) if len(frames := list(frames)) > 1 else frames[0]
+    frames = list(frames)
+    return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
 
 
 @dataclass
@@ -84,15 +93,16 @@ class FileReadings:
         time = readings["time_ns"].to_numpy()
         if not self.count:
             self.opening_ns = self.closing_ns = int(time[0])
-        self.laps += int(time[0] < self.closing_ns)
+        if time[0] < self.closing_ns:
+            self.laps += 1
         rising = bool((time[1:] > time[:-1]).all())
-        if rising or not (backward := time[1:] < time[:-1]).any():
+        if rising or (time[1:] >= time[:-1]).all():
             self.chunks += chunks_of(readings, self.laps, rising)
         else:
-            laps = self.laps + np.append(0, np.cumsum(backward))
+            laps = self.laps + np.append(0, np.cumsum(time[1:] < time[:-1]))
             self.chunks += chunks_of(readings.assign(**{LAP: laps}), None)
             self.laps = int(laps[-1])
-        self.coarse = self.coarse and _whole_seconds(time[:_GLANCE]) and _whole_seconds(time)
+        self.coarse = self.coarse and are_whole_seconds(time)
         self.count += len(time)
         self.closing_ns = int(time[-1])
 
@@ -107,16 +117,30 @@ class FileReadings:
     def bounds(self) -> tuple[int, int]:
         return min(c.first_ns for c in self.chunks), max(c.last_ns for c in self.chunks)
 
+    def overlaps(self, other: "FileReadings") -> bool:
+        first, last = self.bounds()
+        other_first, other_last = other.bounds()
+        return first <= other_last and other_first <= last
 
-def _whole_seconds(time_ns: Ints) -> bool:
-    return not (time_ns % SECOND).any()
+
+def are_whole_seconds(time_ns: Ints) -> bool:
+    return not (time_ns[:_GLANCE] % SECOND).any() and not (time_ns % SECOND).any()
 
 
-def sharing_times(parts: Sequence[FileReadings]) -> Iterator[list[tuple[int, Chunk]]]:
-    """Groups of chunks that overlap, from early to late. Within a group they keep the order of
-    their parts and files, and each has the number of its part."""
-    chunks = [(number, chunk) for number, part in enumerate(parts) for chunk in part.chunks]
-    first, last = np.array([(chunk.first_ns, chunk.last_ns) for _, chunk in chunks]).T
+class PartChunk(NamedTuple):
+    """A chunk, and the position of its file among the stream's parts."""
+
+    part: int
+    chunk: Chunk
+
+
+def sharing_times(parts: Sequence[FileReadings]) -> Iterator[list[PartChunk]]:
+    """Groups of chunks that overlap, from early to late. Each group keeps the files' order."""
+    chunks = [
+        PartChunk(number, chunk) for number, part in enumerate(parts) for chunk in part.chunks
+    ]
+    first = np.array([each.chunk.first_ns for each in chunks])
+    last = np.array([each.chunk.last_ns for each in chunks])
     order = np.argsort(first, kind="stable")
     apart = np.append(True, first[order][1:] > np.maximum.accumulate(last[order])[:-1])
     for begin, end in pairwise(run_edges(apart)):
@@ -145,8 +169,9 @@ class Stream:
         frames = []
         for chunk in self.chunks[slice(*self._reaching(start_ns, end_ns))]:
             readings = chunk.load()
-            rows = np.searchsorted(readings["time_ns"].to_numpy(), [start_ns, end_ns])
-            frames += [readings[slice(*rows)]] if rows[0] < rows[1] else []
+            first, after = np.searchsorted(readings["time_ns"].to_numpy(), [start_ns, end_ns])
+            if first < after:
+                frames.append(readings[first:after])
         return joined(frames).reset_index(drop=True) if frames else None
 
     def around(self, start_ns: int, end_ns: int) -> pd.DataFrame:
@@ -158,6 +183,7 @@ class Stream:
         return Stream([chunk.changed(change) for chunk in self.chunks])
 
     def _reaching(self, start_ns: int, end_ns: int) -> tuple[int, int]:
+        """The first chunk that reaches into [start, end), and the one after the last."""
         return (
             bisect_left(self.chunks, start_ns, key=lambda chunk: chunk.last_ns),
             bisect_left(self.chunks, end_ns, key=lambda chunk: chunk.first_ns),

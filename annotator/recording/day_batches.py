@@ -35,7 +35,7 @@ class LongRecording:
         return replace(self, outline=without_labels(self.outline))
 
     def batch_starts(self) -> list[int]:
-        """At least one; whole hours. A day's cuts depend on that day alone."""
+        """The whole hours at which batches start; at least one. Each day is cut on its own."""
         counts: Counter[int] = Counter()
         for stream in self.streams.values():
             for chunk in stream.chunks:
@@ -61,8 +61,10 @@ class DayBatches:
     def __init__(
         self, recording: LongRecording, grid: Grid, look_back_ns: Mapping[str, int], audit: Audit
     ) -> None:
-        self._outline, self._streams = recording.outline, dict(recording.streams)
-        self._grid, self._look_back_ns = grid, look_back_ns
+        self._outline = recording.outline
+        self._streams = dict(recording.streams)
+        self._grid = grid
+        self._look_back_ns = look_back_ns
         self._starts = recording.batch_starts()
         if clips := self._streams.get("audio"):
             pieces = cut_continuous_audio(clips.whole(), self._outline, grid, audit)

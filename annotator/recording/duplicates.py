@@ -13,6 +13,7 @@ from annotator.recording.chunks import (
     LAP,
     Chunk,
     FileReadings,
+    PartChunk,
     Stream,
     chunks_of,
     joined,
@@ -20,7 +21,10 @@ from annotator.recording.chunks import (
 )
 from annotator.recording.sensors import is_motion
 
+# A file whose times go back more often than once in so many rows is shuffled, not repeated.
 _ROWS_PER_LAP = 20
+# Files that take turns more often than this, for each file, were logged side by side.
+_MOST_TURNS = 3
 _PART = "part"
 
 
@@ -32,21 +36,22 @@ def in_order_once(stream: str, parts: Sequence[FileReadings], audit: Audit) -> S
     if any(part.laps for part in parts) or any(going_back):
         audit.note(stream, "rows were out of order, and are sorted")
     chunks: list[Chunk] = []
-    turns, latest = 0, -1
+    turns = 0  # how often the sorted readings pass from one file to another
+    latest = -1
     for group in sharing_times(parts):
-        numbers = np.array([group[0][0]])
-        if _is_tidy(group, coarse=is_motion(stream) and parts[numbers[0]].coarse):
+        numbers = np.array([group[0].part])
+        if _is_tidy(group, coarse=is_motion(stream) and parts[group[0].part].coarse):
             chunks += [chunk for _, chunk in group]
         else:
             readings = _loaded(group)
             again = _repeated(readings, parts if is_motion(stream) else None)
-            audit.drop(stream, "duplicate", readings["time_ns"].to_numpy()[again])
+            audit.drop_duplicates(stream, readings["time_ns"].to_numpy()[again])
             readings = readings[~again].sort_values("time_ns", kind="stable", ignore_index=True)
             numbers = readings[_PART].to_numpy()
             chunks += chunks_of(readings.drop(columns=[_PART, LAP]))
         turns += int(changes(np.append(latest, numbers))[1:].sum())
         latest = numbers[-1]
-    if is_motion(stream) and turns > 3 * len(parts):
+    if is_motion(stream) and turns > _MOST_TURNS * len(parts):
         audit.warn(
             stream,
             "Two files hold different readings of the same time. If they come from two phones, "
@@ -64,19 +69,21 @@ def _content_order(part: FileReadings, openings: Counter[int]) -> tuple[int, int
     return part.opening_ns, -part.count, sum(int(values.sum()) for values in hashes) % 2**64
 
 
-def _is_tidy(group: Sequence[tuple[int, Chunk]], *, coarse: bool) -> bool:
-    """Whether it is known without a look that nothing is out of order, or there twice."""
+def _is_tidy(group: Sequence[PartChunk], *, coarse: bool) -> bool:
+    """Whether it is known without loading them that nothing is out of order, or there twice."""
     passes = {(number, chunk.lap) for number, chunk in group}
-    if len(passes) > 1 or group[0][1].lap is None:
+    if len(passes) > 1 or group[0].chunk.lap is None:
         return False
-    return coarse or (len(group) == 1 and group[0][1].rising)
+    return coarse or (len(group) == 1 and group[0].chunk.rising)
 
 
-def _loaded(group: Sequence[tuple[int, Chunk]]) -> pd.DataFrame:
-    return joined(
-        chunk.load().assign(**{_PART: number}, **({} if chunk.lap is None else {LAP: chunk.lap}))
-        for number, chunk in group
-    )
+def _loaded(group: Sequence[PartChunk]) -> pd.DataFrame:
+    """The readings, each with its part and lap."""
+    frames = []
+    for part, chunk in group:
+        readings = chunk.load().assign(**{_PART: part})
+        frames.append(readings if chunk.lap is None else readings.assign(**{LAP: chunk.lap}))
+    return joined(frames)
 
 
 def _repeated(readings: pd.DataFrame, motion_parts: Sequence[FileReadings] | None) -> Mask:
@@ -98,4 +105,4 @@ def _occurrences(rows: pd.DataFrame, parts: Sequence[FileReadings]) -> Ints:
     coarse = np.array([part.coarse for part in parts])[number]
     shuffled = np.array([part.laps * _ROWS_PER_LAP > part.count for part in parts])[number]
     rows = rows.assign(**{LAP: np.where(shuffled, 0, rows[LAP])})
-    return coarse * rows.groupby(list(rows.columns)).cumcount().to_numpy()
+    return np.where(coarse, rows.groupby(list(rows.columns)).cumcount().to_numpy(), 0)

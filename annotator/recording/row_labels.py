@@ -38,7 +38,9 @@ class RowLabels:
         end = np.where(breaks_off, last + step, np.roll(first, -1))
         # A run can go on in the next chunk.
         edges = run_edges(changes(code) | np.roll(breaks_off, 1))
-        start, end, code = first[edges[:-1]], end[edges[1:] - 1], code[edges[:-1]]
+        start = first[edges[:-1]]
+        end = end[edges[1:] - 1]
+        code = code[edges[:-1]]
         activity = pd.array(list(self._codes), dtype="str").take(code, allow_fill=True)
         spans = pd.DataFrame({"start_ns": start, "end_ns": end, "activity": activity})
         return spans[(code >= 0) & (end > start)]
@@ -49,13 +51,16 @@ class RowLabels:
     def _in_order(self) -> Stream:
         if not self._rows.laps:
             return Stream(self._rows.chunks)
-        groups = (joined(chunk.load() for _, chunk in g) for g in sharing_times([self._rows]))
+        groups = (
+            joined(chunk.load() for _, chunk in group) for group in sharing_times([self._rows])
+        )
         ordered = (rows.sort_values("time_ns", kind="stable") for rows in groups)
         return Stream([chunk for rows in ordered for chunk in chunks_of(rows)])
 
 
 def _runs(rows: pd.DataFrame, longest_ns: int) -> Ints:
     """Shape (3, runs): the first time, the last time and the label of each unbroken run."""
-    time, code = rows["time_ns"].to_numpy(), rows["code"].to_numpy()
+    time = rows["time_ns"].to_numpy()
+    code = rows["code"].to_numpy()
     edges = run_edges(changes(code) | after_gaps(time, longest_ns))
     return np.stack([time[edges[:-1]], time[edges[1:] - 1], code[edges[:-1]]])

@@ -41,7 +41,8 @@ def calibration_of(recording: Recording) -> SensorCalibration:
             f"The phone never rests {listed(missing)}. Record acceleration with gravity while it "
             "lies still and level on each of its six sides, for five seconds each."
         )
-    up, down = (np.array([sides[axis, sign].median() for axis in _AXES]) for sign in (1, -1))
+    up = np.array([sides[axis, 1].median() for axis in _AXES])
+    down = np.array([sides[axis, -1].median() for axis in _AXES])
     return SensorCalibration(
         offset=((up + down) / 2).round(4).tolist(), scale=((up - down) / 2).round(4).tolist()
     )

@@ -35,16 +35,15 @@ class Cleaning:
     suspects: pd.DataFrame
 
     def __repr__(self) -> str:
-        users, minutes = (
-            listed(self.minutes["user"].unique(), 3),
-            counted(len(self.minutes), "minute"),
-        )
+        users = listed(self.minutes["user"].unique(), 3)
+        minutes = counted(len(self.minutes), "minute")
         suspects = counted(len(self.suspects), "suspect stretch", "suspect stretches")
         labelled = self.minutes["activity"].count()
         return f"<Cleaning of {users}: {minutes}, {labelled:,} labelled, {suspects}>"
 
 
 def audit_table(people: Sequence[Recording]) -> pd.DataFrame:
+    """The rows of audit.csv."""
     tables = []
     for recording in people:
         entries = pd.DataFrame(map(asdict, recording.audit.summary()))

@@ -11,17 +11,10 @@ def likely_misspellings(used: Iterable[str], known: Collection[str]) -> list[str
 
     `used` has the commonest label first.
     """
-    accepted, remarks = list(known), []
+    accepted = list(known)
+    remarks = []
     for label in used:
-        close = (
-            [] if label in accepted else get_close_matches(label, accepted, cutoff=_CLOSE_SPELLING)
-        )
-        # "level 1" and "level 2" are close, and meant to be.
-        if close := [
-            other
-            for other in close
-            if _letters(other) != _letters(label) or not any(map(str.isdigit, label))
-        ]:
+        if close := _close_to(label, accepted):
             remarks.append(
                 f'The label "{label}" is close to "{close[0]}", and is kept apart. If they are the '
                 f'same, put "{label}" = "{close[0]}" under [logs.aliases] in the config.'
@@ -29,6 +22,15 @@ def likely_misspellings(used: Iterable[str], known: Collection[str]) -> list[str
         else:
             accepted.append(label)
     return remarks
+
+
+def _close_to(label: str, accepted: list[str]) -> list[str]:
+    if label in accepted:
+        return []
+    close = get_close_matches(label, accepted, cutoff=_CLOSE_SPELLING)
+    if any(map(str.isdigit, label)):  # "level 1" and "level 2" are close, and meant to be
+        return [other for other in close if _letters(other) != _letters(label)]
+    return close
 
 
 def _letters(label: str) -> str:

@@ -8,27 +8,35 @@ from annotator.clock import to_ns
 
 _STILL_M_S2 = 0.1
 _STRIDING_M_S2 = 2.0
+_STRIDING_PERIODICITY = 0.5
 _ON_FOOT = ("walking", "running", "jogging", "upstairs", "downstairs", "stairs")
 _SETTLED = (
-    *("working regular", "in a meeting", "watching tv", "relaxing"),
-    *("sitting", "standing", "lying", "sleeping"),
+    "working regular",
+    "in a meeting",
+    "watching tv",
+    "relaxing",
+    "sitting",
+    "standing",
+    "lying",
+    "sleeping",
 )
 _VEHICLE_M_S = 8.0
+_PARKED_M_S = 0.4
 
 
 def suspect_labels(table: pd.DataFrame) -> pd.DataFrame:
     """Stretches of one person's minutes in which the sensors contradict the label."""
-    activity, shake, speed = table["activity"], table["acc.std_magnitude"], table["gps.speed_mean"]
-    still, fast = shake < _STILL_M_S2, speed > _VEHICLE_M_S
+    activity = table["activity"]
+    shake = table["acc.std_magnitude"]
+    still = shake < _STILL_M_S2
+    striding = (shake > _STRIDING_M_S2) & (table["acc.periodicity"] > _STRIDING_PERIODICITY)
+    fast = table["gps.speed_mean"] > _VEHICLE_M_S
+    parked = still & (table["gps.speed_mean"] < _PARKED_M_S)
     contradictions = {
         "the phone lay still": activity.isin([*_ON_FOOT, "biking", "cycling"]) & still,
         "the phone moved at a vehicle's speed": activity.isin(_ON_FOOT + _SETTLED) & fast,
-        "the phone shook as in walking": activity.isin(_SETTLED)
-        & (shake > _STRIDING_M_S2)
-        & (table["acc.periodicity"] > 0.5),
-        "the phone neither moved nor shook": (activity == "driving normally")
-        & still
-        & (speed < 0.4),
+        "the phone shook as in walking": activity.isin(_SETTLED) & striding,
+        "the phone neither moved nor shook": (activity == "driving normally") & parked,
     }
     reason = np.select(list(contradictions.values()), list(contradictions), "")
     begins = changes(reason) | changes(activity.fillna("").to_numpy())

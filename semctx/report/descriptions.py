@@ -22,31 +22,35 @@ _ENOUGH_MINUTES = 10
 
 def describe_model(model: FittedModel) -> dict[str, Any]:
     """Models from before summaries were kept have no minutes, days or score."""
-    labels, score = (model.summary.labels, model.summary.score) if model.summary else ([], None)
-    unlabelled = dict.fromkeys(("minutes", "days", "users"))
-    counted, features = _activities(labels), model.all_features()
+    labels = model.summary.labels if model.summary else []
+    score = model.summary.score if model.summary else None
+    counts = _activities(labels)
+    uncounted = dict.fromkeys(("minutes", "days", "users"))
+    features = model.all_features()
     return {
         "kind": "model",
         "users": list(model.classifiers),
         "window_s": model.config.window_s,
         "sensors": {sensor: len(columns_of([sensor], features)) for sensor in sensors_in(features)},
-        "activities": {name: counted.get(name, unlabelled) for name in model.all_activities()},
-        "held_out": score and score.model_dump(),
+        "activities": {name: counts.get(name, uncounted) for name in model.all_activities()},
+        "held_out": score.model_dump() if score else None,
         "advice": list(_advice(labels, score)) if labels else [],
     }
 
 
 def describe_table(table: pd.DataFrame) -> dict[str, Any]:
     features = feature_columns(table)
-    measured = {
-        s: table[columns_of([s], features)].notna().any(axis=1) for s in sensors_in(features)
+    rows_measured = {
+        sensor: int(table[columns_of([sensor], features)].notna().any(axis=1).sum())
+        for sensor in sensors_in(features)
     }
-    return _describe_rows("table", table, {s: int(rows.sum()) for s, rows in measured.items()})
+    return _describe_rows("table", table, rows_measured)
 
 
 def describe_logs(recordings: Sequence[LongRecording], window_s: float) -> dict[str, Any]:
     """The logs are cut into windows, but no features are measured."""
-    batches, sensors = [], Counter[str]()
+    batches = []
+    sensors: Counter[str] = Counter()
     for recording in recordings:
         for windows in DayBatches(recording, Grid.of(window_s), {}, Audit()):
             batches.append(windows.index().assign(activity=windows.labels["activity"]))
@@ -62,29 +66,33 @@ def describe_logs(recordings: Sequence[LongRecording], window_s: float) -> dict[
 
 
 def _describe_rows(kind: str, rows: pd.DataFrame, sensors: dict[str, int]) -> dict[str, Any]:
-    labels, days = label_counts(rows), local_days(rows)
-    has_clock = len(rows) and rows["utc_offset_s"].notna().any()
+    labels = label_counts(rows)
     return {
         "kind": kind,
         "users": rows["user"].unique().tolist(),
         "window_s": float(window_lengths_s(rows).index[0]) if len(rows) else None,
         "rows": len(rows),
         "labelled_rows": int(rows["activity"].count()),
-        "dates": [str(day.astype("datetime64[D]")) for day in (days.min(), days.max())]
-        if has_clock
-        else None,
+        "dates": _first_and_last_date(rows),
         "sensors": sensors,
         "activities": _activities(labels),
         "advice": list(_advice(labels, None)) if labels else [],
     }
 
 
+def _first_and_last_date(rows: pd.DataFrame) -> list[str] | None:
+    if rows["utc_offset_s"].isna().all():
+        return None
+    days = local_days(rows)
+    return [str(day.astype("datetime64[D]")) for day in (days.min(), days.max())]
+
+
 def _activities(labels: list[LabelCount]) -> dict[str, dict[str, Any]]:
     """Minutes and days are summed over the users."""
-    counts = pd.DataFrame(map(dict, labels), columns=list(LabelCount.model_fields)).groupby(
-        "activity"
+    counts = pd.DataFrame(map(dict, labels), columns=list(LabelCount.model_fields))
+    totals = counts.groupby("activity").agg(
+        minutes=("minutes", "sum"), days=("days", "sum"), users=("user", "size")
     )
-    totals = counts.agg(minutes=("minutes", "sum"), days=("days", "sum"), users=("user", "size"))
     return totals.round(1).to_dict("index")
 
 

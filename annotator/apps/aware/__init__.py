@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from annotator.apps.aware.database import JOURNAL_ENDINGS, database_tables, is_database
-from annotator.apps.aware.esms import json_object, prompts_of
+from annotator.apps.aware.esms import json_object, surveys_in
 from annotator.errors import InputError, listed
 from annotator.files.file import File
-from annotator.files.uses import note_use
+from annotator.files.uses import note_unused, note_use
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.reader import LogFiles, Reader
 from annotator.readers.rows import Log, Rows
 from annotator.readers.rules import network_ids
 from annotator.readers.streams import add_fixes, add_magnetism, add_scans
-from annotator.readers.surveys import add_prompts
+from annotator.readers.surveys import add_surveys
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
 from annotator.tables import Pieces, Table, header_of, read_pieces
@@ -24,8 +24,11 @@ from annotator.times import timed
 _KNOWN = r"_id|timestamp|device_id|double_\w+|esm_\w+"
 _TEXT = "data|device_id|bssid|esm_user_answer|label"
 _AXES = [f"double_values_{axis}" for axis in range(3)]
-_GPS = {"accuracy": "accuracy"} | {
-    role: f"double_{role}" for role in ("latitude", "longitude", "speed")
+_GPS = {
+    "latitude": "double_latitude",
+    "longitude": "double_longitude",
+    "accuracy": "accuracy",
+    "speed": "double_speed",
 }
 _USED_TABLES = "accelerometer|magnetometer|location|wifi|esm"
 _SYSTEM_TABLES = "sqlite_|android_metadata|z_"
@@ -37,12 +40,16 @@ def _stream_of(name: str, columns: Sequence[str]) -> str | None:
     if _AXES[0] in columns:
         if re.search("linear|gravity|gyro|rotation|barometer|orientation", name):
             return None
-        return "mag" if "magnet" in name else "acc" if _AXES[2] in columns else None
+        if "magnet" in name:
+            return "mag"
+        return "acc" if _AXES[2] in columns else None
     if "bssid" in columns and ("rssi" in columns or "wifi" in name):
         return "wifi"
     if "double_arrival" in columns:  # a visit is reported long after it, and is no fix
         return None
-    return "gps" if "double_latitude" in columns else "labels" if "esm_status" in columns else None
+    if "double_latitude" in columns:
+        return "gps"
+    return "labels" if "esm_status" in columns else None
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
@@ -53,10 +60,12 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles(
                 file.path, [file, *(by_path[path] for path in journals if path in by_path)]
             )
-        elif (file.suffix == ".sql" and b"device_id" in file.read(2**16)) or _is_dump(
-            file, header_of(file, _KNOWN, settings.encoding)
-        ):
+        elif _is_mysql_dump(file) or _is_dump(file, header_of(file, _KNOWN, settings.encoding)):
             yield LogFiles(file.path, [file])
+
+
+def _is_mysql_dump(file: File) -> bool:
+    return file.suffix == ".sql" and b"device_id" in file.read(2**16)
 
 
 def _is_dump(file: File, header: Sequence[str]) -> bool:
@@ -65,35 +74,35 @@ def _is_dump(file: File, header: Sequence[str]) -> bool:
     return shared and bool("_id" in header or "data" in header or _stream_of(file.stem, header))
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
     passed_over: list[str] = []
-    for name, pieces in _tables(source, settings, passed_over):
+    for name, pieces in _tables(log_files, settings, passed_over):
         if not (stream := _stream_of(name, list(pieces.sample.names))):
             continue
         note_use(pieces.source, stream)
         for device, own in pieces.split("device_id"):
             builder = RecordingBuilder(device=device or None)
             if stream == "labels":
-                add_prompts(builder, prompts_of(own.whole(), settings), settings)
+                add_surveys(builder, surveys_in(own.whole(), settings), settings)
             else:
                 for rows in Log(builder, stream, own).each(timed(own, "timestamp", settings)):
                     _add(rows)
-            builder.second_choice |= stream == "wifi" and "rssi" not in own.sample
+            if stream == "wifi" and "rssi" not in own.sample:
+                builder.second_choice = True
             yield builder
     if passed_over:
-        note_use(str(source.files[0]), f"without the tables {listed(passed_over)}")
+        note_unused(str(log_files.files[0]), f"the tables {listed(passed_over)}")
 
 
 def _tables(
-    source: LogFiles, settings: ReadSettings, passed_over: list[str]
+    log_files: LogFiles, settings: ReadSettings, passed_over: list[str]
 ) -> Iterator[tuple[str, Pieces]]:
-    file = source.files[0]
+    file = log_files.files[0]
 
     def is_wanted(name: str, columns: Sequence[str]) -> bool:
         packed = "data" in columns and re.search(_USED_TABLES, name)
-        if not (wanted := bool(packed or _stream_of(name, columns))) and not re.match(
-            _SYSTEM_TABLES, name
-        ):
+        wanted = bool(packed or _stream_of(name, columns))
+        if not wanted and not re.match(_SYSTEM_TABLES, name):
             passed_over.append(f"{name} ({listed(columns, 6)})")
         return wanted
 
@@ -102,12 +111,11 @@ def _tables(
             f"{file} is a MySQL dump, which semctx cannot read. Dump each table as a CSV file."
         )
     if is_database(file):
-        yield from ((name, _unpacked(t)) for name, t in database_tables(source.files, is_wanted))
+        for name, pieces in database_tables(log_files.files, is_wanted):
+            yield name, _unpacked(pieces)
     elif is_wanted(file.stem, header_of(file, _KNOWN, settings.encoding)):
-        yield (
-            file.stem,
-            _unpacked(read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)),
-        )
+        pieces = read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+        yield file.stem, _unpacked(pieces)
 
 
 def _unpacked(pieces: Pieces) -> Pieces:
@@ -124,7 +132,8 @@ def _unpacked(pieces: Pieces) -> Pieces:
 
 
 def _add(rows: Rows) -> None:
-    stream, table = rows.log.stream, rows.table
+    stream = rows.log.stream
+    table = rows.table
     if stream == "acc":
         add_acceleration(rows, _AXES, g_is_ios=True)
     elif stream == "mag":

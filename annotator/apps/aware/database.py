@@ -32,22 +32,17 @@ def database_tables(
     """
     with tempfile.TemporaryDirectory() as scratch:
         for file in files:
-            with (
-                file.open() as original,
-                Path(scratch, "db" + file.name[len(files[0].name) :]).open("wb") as copy,
-            ):
+            ending = file.name[len(files[0].name) :]
+            with file.open() as original, Path(scratch, f"db{ending}").open("wb") as copy:
                 shutil.copyfileobj(original, copy)
         try:
             with closing(sqlite3.connect(Path(scratch, "db"))) as database:
                 database.execute("PRAGMA trusted_schema = OFF")
                 database.text_factory = lambda text: text.decode(errors="replace")
-                for (name,) in database.execute(
-                    "SELECT name FROM sqlite_master WHERE type = 'table'"
-                ).fetchall():
+                names = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+                for (name,) in names.fetchall():
                     rows = database.execute('SELECT * FROM "{}"'.format(name.replace('"', '""')))
-                    columns = [column[0].lower() for column in rows.description]
-                    if "z_pk" in columns:  # iOS's Core Data puts a Z before each name
-                        columns = [name.removeprefix("z") for name in columns]
+                    columns = _column_names(rows)
                     if wanted(name.lower(), columns):
                         yield name.lower(), Pieces(_fetched(f"{files[0]} ({name})", rows, columns))
         except sqlite3.Error as error:
@@ -56,8 +51,19 @@ def database_tables(
             ) from None
 
 
+def _column_names(cursor: sqlite3.Cursor) -> list[str]:
+    names = [name.lower() for name, *_ in cursor.description]
+    if "z_pk" in names:  # iOS's Core Data puts a Z before each name
+        return [name.removeprefix("z") for name in names]
+    return names
+
+
 def _fetched(source: str, cursor: sqlite3.Cursor, columns: list[str]) -> Iterator[Table]:
+    """At least one piece, so that an empty table has its columns."""
     before = 0
-    while (rows := cursor.fetchmany(piece_rows())) or not before:
+    rows = cursor.fetchmany(piece_rows())
+    while True:
         yield Table.of_frame(source, pd.DataFrame(rows, columns=columns), before)
-        before += len(rows) or 1
+        before += len(rows)
+        if not (rows := cursor.fetchmany(piece_rows())):
+            return

@@ -1,4 +1,4 @@
-"""AWARE asks one question at a time. Those answered in quick succession are one prompt."""
+"""AWARE asks one question at a time. Those answered in quick succession are one survey."""
 
 import json
 import re
@@ -7,33 +7,43 @@ from typing import Any
 import numpy as np
 
 from annotator.clock import MINUTE
-from annotator.readers.surveys import Prompt
+from annotator.readers.surveys import FilledSurvey
 from annotator.settings import ReadSettings
 from annotator.tables import Table
 from annotator.times import read_times, require_times
 
 _ANSWERED = 2
+_ANSWER_TIME = "double_esm_user_answer_timestamp"
 _LONGEST_PAUSE_NS = 2 * MINUTE
 # A row's timestamp is when its question was queued, which can be long before it was seen.
 _LONGEST_READING_NS = MINUTE
 
 
-def prompts_of(esms: Table, settings: ReadSettings) -> list[Prompt]:
+def surveys_in(esms: Table, settings: ReadSettings) -> list[FilledSurvey]:
     esms = esms.take(esms.numbers("esm_status") == _ANSWERED)
-    keys = ("timestamp", "double_esm_user_answer_timestamp")
-    queued, answered = (require_times(esms, read_times(esms, key, settings)) for key in keys)
-    titles, answers = _titles(esms), esms.text("esm_user_answer").map(_answer)
-    prompts: list[Prompt] = []
-    for row in (row for row in np.argsort(answered, kind="stable") if titles[row]):
-        time = int(answered[row])
-        last = prompts[-1] if prompts else None
-        repeats = last and titles[row] in last.replies and time != last.submitted_ns
-        if last is None or repeats or time - last.submitted_ns > _LONGEST_PAUSE_NS:
-            opened = int(np.clip(queued[row], time - _LONGEST_READING_NS, time))
-            prompts.append(Prompt(opened, time, {titles[row]: answers[row]}))
+    queued_ns = require_times(esms, read_times(esms, "timestamp", settings))
+    answered_ns = require_times(esms, read_times(esms, _ANSWER_TIME, settings))
+    titles = _titles(esms)
+    answers = esms.text("esm_user_answer").map(_answer)
+    surveys: list[FilledSurvey] = []
+    for row in np.argsort(answered_ns, kind="stable"):
+        if not (title := titles[row]):
+            continue
+        time_ns = int(answered_ns[row])
+        if surveys and _continues(surveys[-1], title, time_ns):
+            last = surveys[-1]
+            surveys[-1] = FilledSurvey(
+                last.opened_ns, time_ns, {**last.replies, title: answers[row]}
+            )
         else:
-            prompts[-1] = Prompt(last.opened_ns, time, {**last.replies, titles[row]: answers[row]})
-    return prompts
+            opened_ns = int(np.clip(queued_ns[row], time_ns - _LONGEST_READING_NS, time_ns))
+            surveys.append(FilledSurvey(opened_ns, time_ns, {title: answers[row]}))
+    return surveys
+
+
+def _continues(survey: FilledSurvey, title: str, time_ns: int) -> bool:
+    asked_again = title in survey.replies and time_ns != survey.submitted_ns
+    return not asked_again and time_ns - survey.submitted_ns <= _LONGEST_PAUSE_NS
 
 
 def json_object(text: str) -> dict[str, Any]:
@@ -53,7 +63,7 @@ def _titles(esms: Table) -> list[str]:
     questions = [json_object(text) for text in esms.text("esm_json")]
     if questions and not any(questions):
         esms.fail("esm_json", np.ones(1, bool), "is not JSON with an esm_title")
-    questions = [inner if isinstance(inner := q.get("esm"), dict) else q for q in questions]
+    questions = [q["esm"] if isinstance(q.get("esm"), dict) else q for q in questions]
     return [str(q.get("esm_title") or "") for q in questions]
 
 

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from annotator.apps.beiwe.surveys import Choice, answers_in, choices_in, prompt_of, touches_of
+from annotator.apps.beiwe.surveys import BeiweSurveys
 from annotator.clock import NO_TIME, SECOND, Clock
 from annotator.errors import InputError
 from annotator.files.audio import AUDIO_SUFFIXES, duration_s
 from annotator.files.file import File
 from annotator.files.uses import note_use
-from annotator.readers.clips import add_clips
+from annotator.readers.clips import add_measured_clips
 from annotator.readers.gravity import add_acceleration
 from annotator.readers.people import name_of
 from annotator.readers.reader import LogFiles, Reader, on_its_own
 from annotator.readers.rows import Log
 from annotator.readers.streams import add_fixes, add_magnetism, add_scans
-from annotator.readers.surveys import add_prompts
+from annotator.readers.surveys import add_surveys
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
 from annotator.tables import Pieces, Table, header_of, read_pieces
@@ -27,25 +27,24 @@ from annotator.times.names import wall_times
 _KNOWN = "timestamp|utc time|latitude|longitude|[xyz]|hashed mac|rssi|question .*|answer"
 _TEXT = "hashed mac|question .*|answer"
 _FILE_NAME = r"\d{4}-\d\d-\d\d[ _]\d\d[_:]\d\d[_:]\d\d([+ ]00[_:]00)?(_\d+| .*)?"
-_SURVEY_FOLDERS = ("survey_answers", "survey_timings")
+# These have a folder for each survey.
+_DEEPER_STREAMS = ("survey_answers", "survey_timings", "audio_recordings")
+_STREAM_BY_COLUMN = {"question id": "labels", "latitude": "gps", "hashed mac": "wifi"}
 
 
 def _participant(file: File) -> tuple[str, ...] | None:
     """The folder above the stream's, for a file that is named and placed as Beiwe does it."""
     if not re.fullmatch(_FILE_NAME, file.stem) or not file.folder:
         return None
-    deeper = len(file.folder) > 1 and file.folder[-2].lower() in (
-        *_SURVEY_FOLDERS,
-        "audio_recordings",
-    )
-    return file.folder[: -2 if deeper else -1]
+    if len(file.folder) > 1 and file.folder[-2].lower() in _DEEPER_STREAMS:
+        return file.folder[:-2]
+    return file.folder[:-1]
 
 
 def _is_its_table(file: File, settings: ReadSettings) -> bool:
     header = set(header_of(file, _KNOWN, settings.encoding))
-    return {"timestamp", "utc time"} <= header or bool(
-        {"hashed mac", "question answer options"} & header
-    )
+    has_its_times = {"timestamp", "utc time"} <= header
+    return has_its_times or "hashed mac" in header or "question answer options" in header
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
@@ -60,48 +59,47 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
             yield LogFiles((*folder, "beiwe"), found)
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    participant = _participant(source.files[0])
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    participant = _participant(log_files.files[0])
     builder = RecordingBuilder(name_of(participant, "") if participant else None)
-    chosen: list[Choice] = []
-    surveys, touches = [], [np.empty(0, np.int64)]
-    for file in source.files:
+    surveys = BeiweSurveys(settings)
+    for file in log_files.files:
+        name = file.stem if participant is None else file.folder[-1].lower()
         with on_its_own(builder) as own:
-            name = file.folder[-1].lower() if participant is not None else file.stem
             if name == "ambient_audio" and file.suffix in AUDIO_SUFFIXES:
                 _add_ambient_clip(own, file, settings)
-            header = header_of(file, _KNOWN, settings.encoding)
-            if not (stream := _stream_of(name, header)):
-                continue
-            note_use(str(file), stream)
-            if stream == "labels" and "timestamp" not in header:
-                surveys.append((_named_time(file), answers_in(file, settings)))
-                continue
-            pieces = read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
-            if stream != "labels":
-                _add_readings(Log(own, stream, pieces), _timed(file, pieces, settings))
             else:
-                timings = pieces.whole()
-                touches.append(touches_of(timings, settings))
-                chosen += choices_in(timings, settings)
-    chosen.sort()
-    touched = np.sort(np.concatenate(touches))
-    submitted = sorted({time for time, _ in surveys})
-    previous = dict(zip(submitted, [0, *submitted], strict=False))
-    add_prompts(
-        builder,
-        [prompt_of(table, at, touched, previous[at], chosen) for at, table in surveys],
-        settings,
-    )
+                _add_table(own, surveys, file, name, settings)
+    add_surveys(builder, surveys.filled(), settings)
     yield builder
+
+
+def _add_table(
+    builder: RecordingBuilder, surveys: BeiweSurveys, file: File, name: str, settings: ReadSettings
+) -> None:
+    """`name` is Beiwe's for the file's stream."""
+    header = header_of(file, _KNOWN, settings.encoding)
+    if not (stream := _stream_of(name, header)):
+        return
+    note_use(str(file), stream)
+    if stream == "labels" and "timestamp" not in header:
+        surveys.add_answers(file, submitted_ns=_named_time(file))
+        return
+    pieces = read_pieces(file, _KNOWN, text=_TEXT, encoding=settings.encoding)
+    if stream == "labels":
+        surveys.add_timings(pieces.whole())
+    else:
+        _add_readings(Log(builder, stream, pieces), _timed(file, pieces, settings))
 
 
 def _add_ambient_clip(builder: RecordingBuilder, file: File, settings: ReadSettings) -> None:
     """It is named by the second in which it ended."""
-    start_ns = np.array([_named_time(file) - round(duration_s(file)) * SECOND])
+    end_ns = _named_time(file)
+    length_s = duration_s(file)
+    start_ns = np.array([end_ns - round(length_s) * SECOND])
     builder.audit.read("audio", start_ns)
     builder.clocks.append(Clock.in_zone(settings.zone, start_ns))
-    add_clips(builder, start_ns, [file], continuous=True)
+    add_measured_clips(builder, start_ns, [file], np.array([length_s]), continuous=True)
 
 
 def _named_time(file: File) -> int:
@@ -115,15 +113,11 @@ def _named_time(file: File) -> int:
 
 def _stream_of(name: str, header: Sequence[str]) -> str | None:
     """None for voice memos, and for the streams that semctx has no use for."""
-    if "bluetooth" in name or (
-        "hashed mac" in header and "frequency" not in header and "wifi" not in name
-    ):
+    # A Bluetooth scan has the columns of a WiFi scan, but for the frequency.
+    like_bluetooth = "hashed mac" in header and "frequency" not in header and "wifi" not in name
+    if "bluetooth" in name or like_bluetooth:
         return None
-    for column, stream in {
-        "question id": "labels",
-        "latitude": "gps",
-        "hashed mac": "wifi",
-    }.items():
+    for column, stream in _STREAM_BY_COLUMN.items():
         if column in header:
             return stream
     if "x" not in header or re.search("gyro|devicemotion", name):
@@ -135,8 +129,9 @@ def _timed(file: File, pieces: Pieces, settings: ReadSettings) -> Iterator[tuple
     if "timestamp" in pieces.sample:  # old files print `UTC time` wrongly
         yield from timed(pieces, "timestamp", settings)
         return
+    named_ns = _named_time(file)
     for table in pieces:
-        time_ns = np.full(len(table), _named_time(file))
+        time_ns = np.full(len(table), named_ns)
         yield table, Times("timestamp", time_ns, Clock.in_zone(settings.zone, time_ns))
 
 

@@ -1,8 +1,9 @@
 """A Beiwe survey's answers are timed by their file's name, and its timings say when it was open."""
 
 import re
-from bisect import bisect
-from typing import TypeAlias
+from bisect import bisect_left
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,88 +12,102 @@ from annotator.arrays import Ints, after_gaps
 from annotator.clock import MINUTE, NO_TIME, SECOND
 from annotator.errors import InputError
 from annotator.files.file import File
-from annotator.readers.surveys import Prompt
+from annotator.readers.surveys import FilledSurvey
 from annotator.settings import ReadSettings
 from annotator.tables import Table, read_table
 from annotator.tables.encoding import to_utf8
 from annotator.times import read_times
 
-ANSWER_COLUMNS = (
-    "question id",
-    "question text",
-    "question type",
-    "question answer options",
-    "answer",
-)
+_COLUMNS = ("question id", "question text", "question type", "question answer options", "answer")
+_APP_EVENTS = ("notified", "expired")
 _UNANSWERED = ("not_presented", "no_answer_selected")
 _LONGEST_PAUSE_NS = 2 * MINUTE
 _TEXT_SINCE_NS = pd.Timestamp("2023-09-01").as_unit("ns").value
 
-# When an answer was given, the question's id, and the answer's text.
-Choice: TypeAlias = tuple[int, str, str]
+
+class _Choice(NamedTuple):
+    """An answer as the timings logged it."""
+
+    time_ns: int
+    question_id: str
+    text: str
 
 
-def answers_in(file: File, settings: ReadSettings) -> Table:
+class _Submission(NamedTuple):
+    time_ns: int
+    answers: Table
+
+
+class BeiweSurveys:
+    """One participant's files of answers and of timings, which can come in any order."""
+
+    def __init__(self, settings: ReadSettings) -> None:
+        self._settings = settings
+        self._submissions: list[_Submission] = []
+        self._choices: list[_Choice] = []
+        self._touches_ns: list[Ints] = [np.empty(0, np.int64)]
+
+    def add_answers(self, file: File, submitted_ns: int) -> None:
+        self._submissions.append(_Submission(submitted_ns, _answers_in(file, self._settings)))
+
+    def add_timings(self, timings: Table) -> None:
+        time_ns = read_times(timings, "timestamp", self._settings).ns
+        by_person = time_ns != NO_TIME
+        if "event" in timings:
+            by_person &= ~timings.text("event").str.lower().isin(_APP_EVENTS).to_numpy()
+        self._touches_ns.append(time_ns[by_person])
+        if "answer" in timings:
+            ids = timings.text("question id")
+            choices = map(_Choice, time_ns.tolist(), ids, timings.text("answer"))
+            self._choices += [choice for choice in choices if choice.text]
+
+    def filled(self) -> list[FilledSurvey]:
+        touches_ns = np.sort(np.concatenate(self._touches_ns))
+        choices = sorted(self._choices)
+        times_ns = sorted({submission.time_ns for submission in self._submissions})
+        previous_ns = dict(zip(times_ns, [0, *times_ns], strict=False))
+        return [
+            _filled(submission, previous_ns[submission.time_ns], touches_ns, choices)
+            for submission in self._submissions
+        ]
+
+
+def _answers_in(file: File, settings: ReadSettings) -> Table:
     """The app quotes nothing, so a quote that a person typed must not swallow the next lines."""
-    known = "|".join(ANSWER_COLUMNS)
+    known = "|".join(_COLUMNS)
     try:
         table = read_table(file, known, text=known, encoding=settings.encoding)
     except InputError:
-        text = to_utf8(file.read(), str(file), settings.encoding)[0].decode()
-        header, *rows = (
-            line.split(",", len(ANSWER_COLUMNS) - 1) for line in text.splitlines() if line
-        )
-        if not text.count('"') or len(header) < len(ANSWER_COLUMNS):
+        data, _ = to_utf8(file.read(), str(file), settings.encoding)
+        text = data.decode()
+        header, *rows = (line.split(",", len(_COLUMNS) - 1) for line in text.splitlines() if line)
+        if '"' not in text or len(header) < len(_COLUMNS):
             raise
-        table = Table.of_frame(
-            str(file),
-            pd.DataFrame(rows, dtype="str")
-            .reindex(columns=range(len(header)))
-            .set_axis(header, axis=1),
-        )
-    table.require(ANSWER_COLUMNS)
+        cells = pd.DataFrame(rows, dtype="str").reindex(columns=range(len(header)))
+        table = Table.of_frame(str(file), cells.set_axis(header, axis=1))
+    table.require(_COLUMNS)
     return table
 
 
-def choices_in(timings: Table, settings: ReadSettings) -> list[Choice]:
-    if "answer" not in timings:
-        return []
-    time_ns = read_times(timings, "timestamp", settings).ns.tolist()
-    return [
-        c
-        for c in zip(time_ns, timings.text("question id"), timings.text("answer"), strict=True)
-        if c[2]
-    ]
-
-
-def touches_of(timings: Table, settings: ReadSettings) -> Ints:
-    """When the person touched a survey. The app's own events do not count."""
-    time_ns = read_times(timings, "timestamp", settings).ns
-    own = (
-        timings.text("event").str.lower().isin(["notified", "expired"])
-        if "event" in timings
-        else False
-    )
-    return time_ns[(time_ns != NO_TIME) & ~np.asarray(own)]
-
-
-def prompt_of(
-    answers: Table, submitted_ns: int, touches_ns: Ints, previous_ns: int, chosen: list[Choice]
-) -> Prompt:
-    """`touches_ns` and `chosen` are sorted. The survey before was submitted at `previous_ns`."""
+def _filled(
+    submission: _Submission, previous_ns: int, touches_ns: Ints, choices: list[_Choice]
+) -> FilledSurvey:
+    """`touches_ns` and `choices` are sorted. The survey before was submitted at `previous_ns`."""
+    submitted_ns = submission.time_ns
     # The name is cut to whole seconds; the touch that submitted it comes within the second after.
-    first, after = np.searchsorted(touches_ns, [previous_ns + SECOND, submitted_ns + SECOND])
+    closed_ns = submitted_ns + SECOND
+    first, after = np.searchsorted(touches_ns, [previous_ns + SECOND, closed_ns])
     touches = np.sort(np.append(touches_ns[first:after], submitted_ns))
-    opened = touches[after_gaps(touches, _LONGEST_PAUSE_NS)][-1]
-    recent = chosen[bisect(chosen, (int(opened),)) : bisect(chosen, (submitted_ns + SECOND,))]
-    replies, texts = {}, {question: text for _, question, text in recent}
-    for identifier, question, kind, options, answer in zip(
-        *map(answers.text, ANSWER_COLUMNS), strict=True
-    ):
-        replies[identifier] = replies[question] = _reply(
-            kind, options, answer, texts.get(identifier), submitted_ns
-        )
-    return Prompt(int(opened), int(touches[-1]), replies)
+    opened_ns = int(touches[after_gaps(touches, _LONGEST_PAUSE_NS)][-1])
+    first = bisect_left(choices, opened_ns, key=attrgetter("time_ns"))
+    after = bisect_left(choices, closed_ns, key=attrgetter("time_ns"))
+    texts = {choice.question_id: choice.text for choice in choices[first:after]}
+    replies = {}
+    rows = zip(*map(submission.answers.text, _COLUMNS), strict=True)
+    for question_id, question, kind, options, answer in rows:
+        reply = _reply(kind, options, answer, texts.get(question_id), submitted_ns)
+        replies[question_id] = replies[question] = reply
+    return FilledSurvey(opened_ns, int(touches[-1]), replies)
 
 
 def _reply(kind: str, options: str, answer: str, timed_text: str | None, submitted_ns: int) -> str:

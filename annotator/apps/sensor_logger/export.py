@@ -107,7 +107,7 @@ class SensorLoggerExport:
         marks = marks.sort_values("start_ns", kind="stable", ignore_index=True)
         _, end_ns = extent
         self.builder.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], end_ns)[1:]))
-        self.builder.audit.entries += [e for e in apart.audit.entries if e.outcome == "warning"]
+        self.builder.audit.entries += apart.audit.with_outcome("warning")
 
     def _rows(
         self, sensor: LoggedSensor, builder: RecordingBuilder | None = None

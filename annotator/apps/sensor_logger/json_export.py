@@ -15,7 +15,8 @@ from annotator.files.spill import SpillFile
 from annotator.tables import Pieces, Table
 from annotator.tables.encoding import head_text, text_blocks
 
-_OPENING, _BETWEEN = re.compile(r"\s*\[\s*"), re.compile(r"\s*,?\s*")
+_OPENING = re.compile(r"\s*\[\s*")
+_BETWEEN = re.compile(r"\s*,?\s*")
 
 
 def is_json_export(file: File) -> bool:
@@ -24,7 +25,8 @@ def is_json_export(file: File) -> bool:
 
 
 def json_tables(file: File, audit: Audit, encoding: str | None) -> dict[str, Pieces]:
-    spill_file, tables = SpillFile(), dict[str, Pieces]()
+    spill_file = SpillFile()
+    tables: dict[str, Pieces] = {}
     for entries in _entries(file, audit, encoding):
         by_sensor: dict[str, list[dict[str, object]]] = {}
         try:
@@ -43,11 +45,15 @@ def json_tables(file: File, audit: Audit, encoding: str | None) -> dict[str, Pie
 
 def _entries(file: File, audit: Audit, encoding: str | None) -> Iterator[list[Any]]:
     """The array's entries, a block of the file at a time."""
-    rest, count, decoder = "", 0, json.JSONDecoder()
+    decoder = json.JSONDecoder()
+    rest = ""  # what the last block left unparsed
+    count = 0
     for data, warnings, is_last in text_blocks(file, encoding, lambda data: data.rfind(b"}") + 1):
         for warning in warnings:
             audit.warn("files", warning)
-        text, entries, end = rest + data.decode(), [], 0
+        text = rest + data.decode()
+        entries = []
+        end = 0
         try:
             while gap := (_BETWEEN if count else _OPENING).match(text, end):
                 entry, end = decoder.raw_decode(text, gap.end())

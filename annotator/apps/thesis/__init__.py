@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from annotator.apps.thesis.activity_log import add_answers
+from annotator.apps.thesis.activity_log import add_activity_rows
 from annotator.apps.thesis.clips import Clips
 from annotator.apps.thesis.names import is_clip, log_kind
 from annotator.arrays import Ints
@@ -55,10 +55,11 @@ def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
         yield LogFiles(found[0].path, found + [clip for at in near for clip in clips[at]])
 
 
-def read(source: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
-    builder, clips = RecordingBuilder(), Clips(list(filter(is_clip, source.files)), settings.zone)
+def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuilder]:
+    builder = RecordingBuilder()
+    clips = Clips(list(filter(is_clip, log_files.files)), settings.zone)
     launches: dict[int, list[File]] = {}
-    for file in filter(log_kind, source.files):
+    for file in filter(log_kind, log_files.files):
         launches.setdefault(int(wall_times([file.name])[0]), []).append(file)
     builder.faults += [
         InputError(f"{file} has no real date and time in its name. Rename it.")
@@ -86,7 +87,7 @@ def _add(pieces: Iterator[Rows], clips: Clips, settings: ReadSettings) -> None:
             case "audio":
                 logged.append(rows)
             case "labels":
-                add_answers(rows, settings)
+                add_activity_rows(rows, settings)
     clips.add_logged(logged)
 
 
@@ -107,12 +108,12 @@ def _rows(
 def _starts(
     launches: dict[int, list[File]], settings: ReadSettings, audit: Audit
 ) -> list[int | None]:
+    """Each launch's start in UTC. A name in the hour that the clocks repeat has two meanings."""
+
     def times_in(file: File, wall_ns: int, start_ns: int | None) -> Iterator[Ints]:
         with suppress(InputError):  # it is reported when the file is read in earnest
-            yield from (
-                rows.times.ns
-                for rows in _rows(RecordingBuilder(), file, wall_ns, start_ns, settings)
-            )
+            for rows in _rows(RecordingBuilder(), file, wall_ns, start_ns, settings):
+                yield rows.times.ns
 
     def times(wall_ns: int, start_ns: int | None) -> list[Iterator[Ints]]:
         return [times_in(file, wall_ns, start_ns) for file in launches[wall_ns]]
@@ -124,16 +125,16 @@ def _starts(
     return launch_starts([Launch(meanings(at), partial(times, at)) for at in launches], audit)
 
 
-def _starts_with_time(row: list[str]) -> int:
+def _starts_with_time(row: list[str]) -> bool:
     return bool(re.fullmatch(DATE_TIME, key_of(next(filter(str.strip, row), ""))))
 
 
 def _read_log(file: File, kind: str, settings: ReadSettings) -> Pieces:
     """Only the activity log is written with a header, but people add and remove them."""
-    names, encoding = _COLUMNS[kind], settings.encoding
-    if set(names[:2] if kind == "activity" else names) <= set(
-        header_of(file, _ANY_COLUMN, encoding)
-    ):
+    names = _COLUMNS[kind]
+    encoding = settings.encoding
+    needed = ("time", "activity") if kind == "activity" else names
+    if set(needed) <= set(header_of(file, _ANY_COLUMN, encoding)):
         return read_pieces(file, _ANY_COLUMN, text=_TEXT_COLUMNS, encoding=encoding)
     blocks = text_blocks(file, encoding, last_row_end)
     if (tables := tables_in(file, blocks, _starts_with_time, has_header=False)) is not None:

@@ -21,15 +21,17 @@ _LABELS = {
 }
 
 
-def add_answers(rows: Rows, settings: ReadSettings) -> None:
+def add_activity_rows(rows: Rows, settings: ReadSettings) -> None:
     table = rows.table
-    last = table.find("user inter.*") or "user interaction time"
-    table.require(["activity", "duration", last])
-    wall = wall_times(table.text(last))
-    taken = table.text(last).str.extract(_SECONDS_TAKEN)[0].str.replace(",", ".")
+    interaction = table.find("user inter.*") or "user interaction time"
+    table.require(["activity", "duration", interaction])
+    wall = wall_times(table.text(interaction))
+    taken = table.text(interaction).str.extract(_SECONDS_TAKEN, expand=False).str.replace(",", ".")
     taken_s = taken.astype(float).to_numpy()
     incomplete = (wall == NO_TIME) | np.isnan(taken_s)
-    rows.reject(last, incomplete, "does not end in the answer's exact time and the seconds it took")
+    rows.reject(
+        interaction, incomplete, "does not end in the answer's exact time and the seconds it took"
+    )
     reach = np.array([reach_min(text, settings) for text in table.text("duration")])
     try:
         rows.reject(

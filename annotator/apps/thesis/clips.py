@@ -16,20 +16,22 @@ from annotator.times.names import wall_times
 
 class Clips:
     def __init__(self, files: Sequence[File], zone: tzinfo | None) -> None:
-        self._files = sorted(
-            files, key=lambda clip: clip.size
-        )  # of two copies, the larger is whole
-        self._starts, self._zone = wall_times(clip.name for clip in self._files), zone
+        # Of two copies the larger is whole, and comes last to take their place in `_by_start`.
+        self._files = sorted(files, key=lambda clip: clip.size)
+        self._starts = wall_times(clip.name for clip in self._files)
+        self._zone = zone
         self._by_start = dict(zip(self._starts.tolist(), self._files, strict=True))
         self._logged: set[int] = set()
 
     def add_logged(self, log: Sequence[Rows]) -> None:
         """The clips that the pieces of one log name."""
         walls = [wall_times(rows.table.text("clip")) for rows in log]
-        missing, first = 0, ""
+        missing = 0
+        first = ""
         for rows, wall in zip(log, walls, strict=True):
             rows.reject("clip", wall == NO_TIME, "names no clip")
-            if (absent := rows.keep & ~np.isin(wall, self._starts)).any():
+            absent = rows.keep & ~np.isin(wall, self._starts)
+            if absent.any():
                 missing += int(absent.sum())
                 first = first or rows.table.where("clip", absent)
                 rows.drop(absent, "the clip is missing")
@@ -43,15 +45,18 @@ class Clips:
 
     def add_unlogged(self, builder: RecordingBuilder) -> None:
         """The app can be closed between recording a clip and logging it."""
-        files, starts = self._files, self._starts
-        time_ns, dated = np.full(len(files), NO_TIME), starts != NO_TIME
+        files = self._files
+        starts = self._starts
+        time_ns = np.full(len(files), NO_TIME)
+        dated = starts != NO_TIME
         time_ns[dated] = nearest_reading(starts[dated], np.zeros(1, np.int64), self._zone)
         copy = np.array(
             [self._by_start[at] is not clip for at, clip in zip(starts, files, strict=True)], bool
         )
-        unlogged, timeless = ~copy & ~np.isin(starts, list(self._logged)), time_ns == NO_TIME
+        unlogged = ~copy & ~np.isin(starts, list(self._logged))
+        timeless = time_ns == NO_TIME
         builder.audit.read("audio", time_ns[copy | unlogged])
-        builder.audit.drop("audio", "duplicate", time_ns[copy])
+        builder.audit.drop_duplicates("audio", time_ns[copy])
         builder.audit.drop("audio", "its name has no real time", time_ns[unlogged & timeless])
         usable = np.flatnonzero(unlogged & ~timeless)
         add_clips(builder, time_ns[usable], [files[index] for index in usable])

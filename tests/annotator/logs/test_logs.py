@@ -13,6 +13,7 @@ from annotator.errors import SkippedFileWarning
 from annotator.files import limits
 from tests.builders import ZONE, ns, plain_acc, tone, write, zipped
 from tests.in_pieces import read_logs
+from tests.short_walk import LATITUDE, NS, axes, write_table
 
 
 def export(path, hour):
@@ -206,3 +207,15 @@ def test_a_mistyped_user_never_merges_two_people(tmp_path):
     assert (annie.user, len(annie.stream("acc"))) == ("annie", 10)
     with pytest.raises(InputError, match="Did you mean annie"):
         read_logs(tmp_path, ReadSettings(user="anie"))
+
+
+def test_ids_in_the_files_that_differ_in_case_are_one_person_unless_both_log_at_once(tmp_path):
+    write_table(tmp_path / "acc.csv", {"Subject ID": "ida", "time": NS, **axes("{}")})
+    write_table(tmp_path / "gps.csv", {"user": "Ida", "time": NS, "lat": LATITUDE, "lon": 13})
+    with pytest.warns(DataWarning, match="ida and Ida are taken to be the same person"):
+        assert semctx.clean(tmp_path).minutes[["n_acc", "n_gps"]].to_numpy().tolist() == [
+            [150, 150]
+        ]
+    write_table(tmp_path / "acc2.csv", {"user": "Ida", "time": NS, **axes("{}")})
+    with pytest.warns(DataWarning, match="kept apart"):
+        assert len(semctx.clean(tmp_path).minutes) == 2

@@ -1,4 +1,4 @@
-"""Units, clocks and sensors are told by evidence, and every file is accounted for."""
+"""A plain table's app, sensors, units and clock are told by evidence."""
 
 import warnings
 
@@ -8,7 +8,7 @@ import pytest
 
 import semctx
 from annotator import DataWarning, InputError
-from tests.builders import ZONE, G, recording_of, zipped
+from tests.builders import ZONE, G, recording_of
 from tests.short_walk import (
     LATITUDE,
     LOCAL,
@@ -52,7 +52,7 @@ APPS = {
             "time": NS,
             "seconds_elapsed": SECONDS,
             **axes("accelerometer_{}", XYZ - [0, 0, G]),
-            **axes("gravity_{}", 0 * XYZ + [0, 0, G]),
+            **axes("gravity_{}", np.tile([0, 0, G], (len(XYZ), 1))),
         },
     ),
     "mine": ({"tick": NS // 1000, **axes("a_{}", -XYZ / G, "123"), "activity": "guess"},),
@@ -193,44 +193,11 @@ def test_one_wild_fix_a_minute_makes_no_speed(tmp_path):
     np.testing.assert_allclose(speeds.dropna(), 1.5, rtol=0.01)
 
 
-def test_losing_over_a_twentieth_of_a_stream_is_a_warning(tmp_path):
-    path = write_table(
-        tmp_path / "w.csv", {"time": NS, "bssid": "ap", "rssi": [-50, -60, None] * 50}
-    )
-    with pytest.warns(
-        DataWarning, match="50 of 150 readings of wifi were dropped: a value is missing"
-    ):
-        semctx.clean(path)
-
-
-def test_an_unknown_table_shows_how_to_map_it(tmp_path):
-    with pytest.raises(
-        InputError, match=r'has zeit, a, b, c\..*columns = \{ time = "zeit", x = "a"'
-    ):
-        recording_of(write_table(tmp_path / "t.csv", {"Zeit": NS, **axes("{}", names="abc")}))
-
-
-def test_several_inputs_and_what_each_file_was(tmp_path, cli):
-    for hour in range(3):
-        columns = {"time": NS + hour * 3600 * 10**9, "seconds_elapsed": SECONDS, **axes("{}")}
-        for sensor in ("TotalAcceleration", "Gyroscope"):
-            write_table(tmp_path / ".export" / f"{sensor}.csv", columns)
-        zipped(tmp_path / ".export", tmp_path / "me" / f"{hour}.zip")
-    chosen = [tmp_path / "me" / f"{hour}.zip" for hour in (0, 2)]
-    assert cli("features", *chosen, "-o", tmp_path / "t.csv").exit_code == 0
-    assert pd.read_csv(tmp_path / "t.csv")["user"].tolist() == ["me", "me"]
-    shown = cli("info", *chosen).stdout
-    assert "2.zip/TotalAcceleration.csv: read as acc (sensor-logger)" in shown
-    assert "2.zip/Gyroscope.csv: passed over" in shown
-
-
-def test_ids_in_the_files_that_differ_in_case_are_one_person_unless_both_log_at_once(tmp_path):
-    write_table(tmp_path / "acc.csv", {"Subject ID": "ida", "time": NS, **axes("{}")})
-    write_table(tmp_path / "gps.csv", {"user": "Ida", "time": NS, "lat": LATITUDE, "lon": 13})
-    with pytest.warns(DataWarning, match="ida and Ida are taken to be the same person"):
-        assert semctx.clean(tmp_path).minutes[["n_acc", "n_gps"]].to_numpy().tolist() == [
-            [150, 150]
-        ]
-    write_table(tmp_path / "acc2.csv", {"user": "Ida", "time": NS, **axes("{}")})
-    with pytest.warns(DataWarning, match="kept apart"):
-        assert len(semctx.clean(tmp_path).minutes) == 2
+def test_gravity_is_not_added_to_a_total_acceleration(tmp_path):
+    columns = {
+        "time": NS,
+        "seconds_elapsed": SECONDS,
+        **axes("totalAcceleration_{}"),
+        **axes("gravity_{}", np.tile([0, 0, G], (len(XYZ), 1))),
+    }
+    assert_is_the_walk(recording_of(write_table(tmp_path / "combined.csv", columns)))
