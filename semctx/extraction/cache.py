@@ -23,7 +23,8 @@ from semctx.support.resources import bundled
 def entry_for(families: Iterable[Family], windows: Windows, config: Config) -> Path:
     """Users' names, labels and time zones are no part of it: they are added afterwards."""
     digest = hashlib.sha256(_code_digest())
-    digest.update(repr([(family.name, family.columns(config)) for family in families]).encode())
+    for family in families:
+        digest.update(repr([family.name, *family.columns(config)]).encode())
     digest.update(config.model_dump_json(include={"features", "micro"}).encode())
     digest.update(np.append(windows.start_ns, windows.length_ns).data)
     for name, readings in sorted(windows.recording.streams.items()):

@@ -86,8 +86,8 @@ class Family:
     role: Role = Role.FEATURES
     dtype: str = "float64"
 
-    def columns(self, config: Config) -> list[str]:
-        return list(self.names(config) if callable(self.names) else self.names)
+    def columns(self, config: Config) -> Sequence[str]:
+        return self.names(config) if callable(self.names) else self.names
 
     def is_asked_for(self, config: Config) -> bool:
         # Micro activities have a section of their own, which features.sensors does not govern.
@@ -123,7 +123,7 @@ FAMILIES: list[Family] = [
     _motion_set("gait", _prefixed("acc.gait_", gait.NAMES), motion.measure_gait),
     _motion_set("lockhart", _prefixed("acc.lockhart_", lockhart.NAMES), motion.measure_lockhart),
     _motion_set("siirtola", _prefixed("acc.siirtola_", siirtola.NAMES), motion.measure_siirtola),
-    _motion_set("fft", motion.fft_names, motion.measure_fft),
+    _motion_set("fft", motion.FftNames, motion.measure_fft),
     Family(
         name="extrasensory",
         sensor="acc",
@@ -239,7 +239,7 @@ def measure_families(
     remarks: list[str] = []
     for family in families:
         measured = family.measure(windows, config)
-        names = family.columns(config)
+        names = list(family.columns(config))
         tables.append(pd.DataFrame(measured.values, columns=names, dtype=family.dtype))
         remarks += measured.remarks
     return pd.concat(tables, axis=1), remarks

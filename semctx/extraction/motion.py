@@ -1,11 +1,12 @@
 """The measures of the accelerometer's families and the magnetometer's."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from annotator.arrays import Floats, Ints, Mask
+from annotator.arrays import Floats, Mask
 from annotator.clock import SECOND
 from annotator.recording.alignment import Grid, Windows
 from semctx.config import Config
@@ -18,7 +19,7 @@ from semctx.features.motion import (
     magnetometer,
     siirtola,
 )
-from semctx.features.motion.grid import amplitudes, gridded_table
+from semctx.features.motion.grid import Samples, amplitudes, gridded_table
 
 
 def measure_standard(windows: Windows, config: Config) -> Measured:
@@ -47,16 +48,31 @@ def measure_siirtola(windows: Windows, config: Config) -> Measured:
     return _needing_gravity(values, windows)
 
 
-def fft_names(config: Config) -> list[str]:
-    """One for each frequency, from 0 Hz to half of the rate."""
-    return [f"acc.fft_{number}" for number in range(_grid_points(config) // 2 + 1)]
+class FftNames(Sequence[str]):
+    """One for each frequency, from 0 Hz to half of the rate.
+
+    They are made on demand: training asks about them for any table, and a long window has millions.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._bins = range(_grid_points(config) // 2 + 1)
+
+    def __len__(self) -> int:
+        return len(self._bins)
+
+    def __getitem__(self, index: int) -> str:  # type: ignore[override]
+        return f"acc.fft_{self._bins[index]}"
+
+    def __contains__(self, name: object) -> bool:
+        match = re.fullmatch(r"acc\.fft_(0|[1-9][0-9]*)", str(name))
+        return match is not None and int(match[1]) in self._bins
 
 
 def measure_fft(windows: Windows, config: Config) -> Measured:
     def spectrum(xyz: Floats) -> Floats:
         return amplitudes(np.linalg.norm(xyz, axis=0))
 
-    return _needing_gravity(_gridded(spectrum, fft_names(config), windows, "acc", config), windows)
+    return _needing_gravity(_gridded(spectrum, FftNames(config), windows, "acc", config), windows)
 
 
 def measure_magnetometer(windows: Windows, config: Config) -> Measured:
@@ -72,11 +88,10 @@ def _needing_gravity(values: Floats, windows: Windows, valid: Mask | None = None
     return Measured(values)
 
 
-def _readings(windows: Windows, stream: str) -> tuple[Ints, Floats, Ints]:
-    """The times, the values of shape (3, readings), and the windows' edges."""
+def _readings(windows: Windows, stream: str) -> Samples:
     readings = windows.recording.stream(stream)
     xyz = np.stack([readings[axis].to_numpy() for axis in "xyz"])
-    return readings["time_ns"].to_numpy(), xyz, windows.edges(stream)
+    return Samples(readings["time_ns"].to_numpy(), xyz, windows.edges(stream))
 
 
 def _grid_points(config: Config) -> int:

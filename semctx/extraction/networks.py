@@ -1,6 +1,5 @@
 """The measures of the families that read WiFi scans."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from annotator.arrays import after_gaps, changes, run_edges
 from annotator.clock import MINUTE, SECOND
 from annotator.recording.alignment import Windows
 from semctx.config import Config
-from semctx.extraction.measured import Measured
+from semctx.extraction.measured import Measured, shared
 from semctx.features import wifi
 
 _SCAN_GAP_NS = 35 * MINUTE  # Android may allow only one scan in half an hour
@@ -37,7 +36,8 @@ def measure_fingerprint(windows: Windows, config: Config) -> Measured:
     return Measured(np.array(fingerprints, object).reshape(-1, 1))
 
 
-def _scans_by_window(windows: Windows) -> Iterator[_WindowScans]:
+@shared
+def _scans_by_window(windows: Windows) -> list[_WindowScans]:
     readings = windows.recording.stream("wifi")
     time_ns = readings["time_ns"].to_numpy()
     seen = list(zip(readings["network"].tolist(), readings["dbm"].tolist(), strict=True))
@@ -49,6 +49,8 @@ def _scans_by_window(windows: Windows) -> Iterator[_WindowScans]:
         for first, after in pairwise(scan_edges)
     ]
     follows_closely = ~after_gaps(time_ns[scan_edges[:-1]], _SCAN_GAP_NS)
+    by_window = []
     for first, after in pairwise(np.searchsorted(scan_edges, windows.edges("wifi"))):
         previous = scans[first - 1] if first < after and follows_closely[first] else None
-        yield _WindowScans(scans[first:after], previous)
+        by_window.append(_WindowScans(scans[first:after], previous))
+    return by_window

@@ -1,35 +1,58 @@
-"""Which columns of a table a model learns from."""
+"""Which columns of a table a model learns from.
 
-from collections.abc import Iterable
+A table may come from elsewhere, and its features may be called anything after the sensor's prefix.
+So a column counts as one of ours only by its exact name.
+"""
+
+from collections.abc import Collection
 from fnmatch import fnmatchcase
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import pandas as pd
 
 from annotator.errors import InputError, listed
 from semctx.config import Config, FeatureSettings, MotionSet, with_options
-from semctx.features.audio import yaafe
-from semctx.features.motion import accelerometer, magnetometer
-from semctx.model.everyday.movement import COLUMNS as EVERYDAY_COLUMNS
+from semctx.extraction.families import FAMILIES, Family, Role, Switch
 from semctx.tables.columns import feature_columns, sensor_of
 from semctx.tables.times import window_lengths_s
 
-# What semctx adds to the papers' features of the same sensors.
-_ADDED_NAMES = frozenset(accelerometer.NAMES + yaafe.NAMES + magnetometer.ADDED_NAMES) - {
-    *accelerometer.THESIS_NAMES,
-    *yaafe.THESIS_NAMES,
-}
+
+class FoundFamily(NamedTuple):
+    """The columns of a table that have a family's names, and whether none of those is missing."""
+
+    family: Family
+    columns: list[str]
+    is_whole: bool
 
 
-def motion_set_of(column: str) -> str | None:
-    """The accelerometer's feature set that has this column; None for any other column."""
-    if column in accelerometer.NAMES:
-        return "standard"
-    return next((name for name in get_args(MotionSet) if column.startswith(f"acc.{name}_")), None)
+def families_in(table: pd.DataFrame, config: Config) -> list[FoundFamily]:
+    """The families of features that the table has any column of, in the table's order."""
+    config = _with_window_of(table, config)
+    columns = list(table.columns)
+    found = []
+    for family in FAMILIES:
+        if family.role is Role.FEATURES:
+            names = family.columns(config)
+            own = [name for name in columns if name in names]
+            if own:
+                found.append(FoundFamily(family, own, is_whole=len(own) == len(names)))
+    return sorted(found, key=lambda each: columns.index(each.columns[0]))
 
 
-def motion_sets_in(columns: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(motion_set_of, columns))))
+def motion_sets_in(table: pd.DataFrame, config: Config) -> dict[str, FoundFamily]:
+    found = {each.family.name: each for each in families_in(table, config)}
+    return {name: each for name, each in found.items() if name in get_args(MotionSet)}
+
+
+def unwanted_sets(present: dict[str, FoundFamily], settings: FeatureSettings) -> list[str]:
+    """The accelerometer's sets that are left out in favour of those that the config lists.
+
+    A set must be whole: a few of its names may well be someone else's features.
+    """
+    wanted = settings.accelerometer
+    if not any(name in present for name in wanted):
+        return []
+    return [name for name, found in present.items() if found.is_whole and name not in wanted]
 
 
 def matched(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
@@ -37,35 +60,63 @@ def matched(table: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, Config]:
 
     A model cuts and measures new logs by that config, so it must describe the training rows.
     """
-    wanted, present = config.features.accelerometer, motion_sets_in(table.columns)
-    sets = [name for name in wanted if name in present] or present or wanted
-    kept = [
-        name
-        for name in table.columns
-        if sensor_of(name) in (None, *config.features.sensors)
-        and motion_set_of(name) in (None, *sets)
-    ]
-    window_s = float(window_lengths_s(table).index[0])
-    everyday = bool(set(kept) & set(EVERYDAY_COLUMNS))
-    config = with_options(config, {"features": {"accelerometer": sets, "everyday": everyday}})
-    return table[kept], config.model_copy(update={"window_s": window_s})
+    settings = config.features
+    present = motion_sets_in(table, config)
+    unwanted = unwanted_sets(present, settings)
+    left_out = {column for name in unwanted for column in present[name].columns}
+    left_out |= {name for name in table if sensor_of(name) not in (None, *settings.sensors)}
+    kept = table[[name for name in table if name not in left_out]]
+
+    listed_first = dict.fromkeys([*settings.accelerometer, *present])
+    sets = [name for name in listed_first if name in present and name not in unwanted]
+    changes = {"accelerometer": sets or settings.accelerometer, **_switches_for(kept, config)}
+    return kept, _with_window_of(table, with_options(config, {"features": changes}))
 
 
 def usable_features(table: pd.DataFrame, settings: FeatureSettings) -> list[str]:
     """The features that the config asks for and that were measured at least once."""
-    offered = feature_columns(table)
-    names = [
-        name
-        for name in offered
-        if name.partition(".")[0] in settings.sensors
-        and (settings.extended or name not in _ADDED_NAMES)
-        and not any(fnmatchcase(name, pattern) for pattern in settings.exclude)
-        and table[name].notna().any()
-    ]
+    measured = measured_features(table)
+    names = wanted_features(measured, settings)
     if not names:
-        found = {name.partition(".")[0] for name in offered if table[name].notna().any()}
+        found = sorted({str(sensor_of(name)) for name in measured})
         raise InputError(
             f"The labelled rows have no features of {listed(settings.sensors)}, which the config "
-            f"uses. They have {listed(sorted(found)) or 'none at all'}."
+            f"uses. They have {listed(found) or 'none at all'}."
         )
     return names
+
+
+def measured_features(table: pd.DataFrame) -> list[str]:
+    features = table[feature_columns(table)]
+    return list(features.columns[features.notna().any()])
+
+
+def wanted_features(features: Collection[str], settings: FeatureSettings) -> list[str]:
+    """Those that the config's `sensors`, `extended` and `exclude` leave in."""
+    extended = {name for family in FAMILIES for name in family.extended}
+    return [
+        name
+        for name in features
+        if sensor_of(name) in settings.sensors
+        and (settings.extended or name not in extended)
+        and not is_excluded(name, settings)
+    ]
+
+
+def is_excluded(feature: str, settings: FeatureSettings) -> bool:
+    return any(fnmatchcase(feature, pattern) for pattern in settings.exclude)
+
+
+def _switches_for(table: pd.DataFrame, config: Config) -> dict[str, bool]:
+    """Each key that switches features on, and whether the table has any of them."""
+    found = [each.family.when for each in families_in(table, config)]
+    return {
+        family.when.key: family.when in found
+        for family in FAMILIES
+        if family.role is Role.FEATURES and isinstance(family.when, Switch)
+    }
+
+
+def _with_window_of(table: pd.DataFrame, config: Config) -> Config:
+    commonest_s = float(window_lengths_s(table).index[0])
+    return config.model_copy(update={"window_s": commonest_s})

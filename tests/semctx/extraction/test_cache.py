@@ -1,3 +1,4 @@
+import copy
 import shutil
 from pathlib import Path
 
@@ -6,6 +7,9 @@ import pandas as pd
 import pytest
 
 import semctx
+from annotator import align
+from annotator.recording.recording import Recording
+from semctx.config import Config
 from semctx.extraction import audio_worker, batches, cache
 from tests.builders import plain_acc, write
 
@@ -70,3 +74,16 @@ def test_a_damaged_cache_of_the_mel_bank_is_made_again(tmp_path, monkeypatch):
     np.testing.assert_array_equal(audio_worker.cached_mel_bank.__wrapped__(), fresh)
     cached.write_bytes(cached.read_bytes()[:-9])
     np.testing.assert_array_equal(audio_worker.cached_mel_bank.__wrapped__(), fresh)
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [([1.5], [2.5]), ([True], [False]), (["a"], ["b"]), ([None], [("a", 1)]), ([0], [0.0])],
+)
+def test_the_key_follows_a_column_of_any_type(one, other):
+    def entry(cells):
+        readings = pd.DataFrame({"time_ns": [0], "anything": cells})
+        return cache.entry_for([], align(Recording("ann", {"new": readings})), Config())
+
+    assert entry(one) == entry(copy.deepcopy(one))
+    assert entry(one) != entry(other)

@@ -59,7 +59,8 @@ def test_the_fft_finds_a_rhythm_in_its_bin(tmp_path):
 
 
 def test_six_positions_give_the_offsets_and_scales_that_correct_them(tmp_path, cli):
-    offset, gain = np.array([0.3, -0.2, 0.5]), np.array([1.02, 0.97, 1.0])
+    offset = np.array([0.3, -0.2, 0.5])
+    gain = np.array([1.02, 0.97, 1.0])
     xyz = (np.r_[np.eye(3), -np.eye(3)] * G * gain + offset).repeat(50, axis=0)
     logs = plain_acc(tmp_path / "acc.csv", seconds=30, **dict(zip("xyz", xyz.T, strict=True)))
     assert cli("calibrate", logs, "-o", tmp_path / "phone.toml").exit_code == 0

@@ -9,16 +9,12 @@ def table_of(logs, **options):
     return semctx.extract_features(logs, timezone=ZONE, **options)
 
 
-def test_a_missing_sensor_loses_no_minute_and_no_column(tmp_path, simulated):
+def test_a_missing_sensor_loses_no_minute_and_no_column(tmp_path, two_launches):
     Launch(tmp_path).acc(range(60)).clips([70])
     table = table_of(tmp_path)
-    assert table[
-        ["acc.mean_z", "audio.zcr_mean", "gps.speed_mean"]
-    ].notna().to_numpy().tolist() == [
-        [True, False, False],
-        [False, True, False],
-    ]
-    assert list(table) == list(table_of(simulated))
+    measured = table[["acc.mean_z", "audio.zcr_mean", "gps.speed_mean"]].notna()
+    assert measured.to_numpy().tolist() == [[True, False, False], [False, True, False]]
+    assert list(table) == list(table_of(two_launches))
 
 
 def test_the_window_can_be_set(tmp_path):
