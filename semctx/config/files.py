@@ -26,8 +26,6 @@ ConfigLike = Config | Mapping[str, Any] | str | os.PathLike[str]
 Length = str | float | timedelta
 S = TypeVar("S", bound=Settings)
 
-# Settings that may name another file, and the folder of configs/ with the bundled ones.
-_INCLUDES = {("classifier", "taxonomy"): "taxonomies", ("extrasensory",): "datasets"}
 # Settings with two names, and the one under which they are stored.
 _STORED_KEYS = {"population_model": "second_opinion"}
 _UNITS_S = {"ms": 0.001, "s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600, "d": 86_400, "": 1}
@@ -35,8 +33,10 @@ _MOST_ANCESTORS = 20
 
 
 def load_config(config: ConfigLike = "default") -> Config:
-    """A preset's name, a TOML file, or a mapping like one. Unless they say `extends`, files and
-    mappings change the `default` preset."""
+    """From a preset's name, a TOML file, or a mapping like one.
+
+    Unless they say `extends`, files and mappings change the `default` preset.
+    """
     if isinstance(config, Config):
         return config
     if isinstance(config, Mapping):
@@ -64,10 +64,11 @@ def seconds_in(duration: Length) -> float:
     """From a number of seconds, a timedelta, or text like `10s`, `5min` or `1h`."""
     if isinstance(duration, timedelta):
         duration = f"{duration.total_seconds():f}"
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-z]*)", str(duration).strip().lower())
-    if not match or match[2] not in _UNITS_S:
+    text = str(duration).strip().lower()
+    match = re.fullmatch(r"(?P<count>\d+\.?\d*|\.\d+) ?(?P<unit>[a-z]*)", text)
+    if not match or match["unit"] not in _UNITS_S:
         raise InputError(f"{duration!r} is not a length of time. Write it like 10s, 5min or 1h.")
-    return float(match[1]) * _UNITS_S[match[2]]
+    return float(match["count"]) * _UNITS_S[match["unit"]]
 
 
 def _locate(name: str | os.PathLike[str], base: Path, folder: str) -> Path:
@@ -82,9 +83,9 @@ def _locate(name: str | os.PathLike[str], base: Path, folder: str) -> Path:
 
 
 def parsed_toml(path: Path) -> dict[str, Any]:
-    text = to_utf8(single_file(path).read(), str(path), "utf-8")[0].decode()
+    data, _ = to_utf8(single_file(path).read(), str(path), "utf-8")
     try:
-        return tomllib.loads(re.sub("\r\n?", "\n", text))
+        return tomllib.loads(re.sub("\r\n?", "\n", data.decode()))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 
@@ -108,31 +109,41 @@ def _preset_behind(name: str | os.PathLike[str], base: Path) -> Config:
 def _resolved(
     settings: dict[str, Any], base: Path, depth: int, *, is_root: bool = False
 ) -> dict[str, Any]:
+    """The settings over those that they extend, with nothing left that is relative to `base`."""
     parent = str(settings.pop("extends", "default"))
-    merged = _overlaid({} if is_root else _preset_or_file(parent, base, depth + 1), settings)
-    for (*sections, key), folder in _INCLUDES.items():
-        section = merged[sections[0]] if sections else merged
-        if isinstance(section, dict) and isinstance(section.get(key), str):
-            section[key] = parsed_toml(_locate(section[key], base, folder))
+    inherited = {} if is_root else _preset_or_file(parent, base, depth + 1)
+    merged = _overlaid(inherited, settings)
+    _include(merged["classifier"], "taxonomy", base, "taxonomies")
+    _include(merged, "extrasensory", base, "datasets")
     logs = settings.get("logs")
     if isinstance(logs, dict) and str(logs.get("labels", "folder")) not in LABELS_FROM_PATH:
         merged["logs"]["labels"] = str(base / user_path(str(logs["labels"])))
-    if isinstance(people := settings.get("personalisation"), dict):
-        for key in people.keys() & {"traits", "starts_on"}:
-            if people[key] is not None and not is_bundled_model(people[key]):
-                merged["personalisation"][key] = str(base / user_path(str(people[key])))
-                note_input(base / user_path(str(people[key])))  # workers read it later
+    people = settings.get("personalisation")
+    if isinstance(people, dict):
+        for key in ("traits", "starts_on"):
+            if people.get(key) is not None and not is_bundled_model(people[key]):
+                path = base / user_path(str(people[key]))
+                merged["personalisation"][key] = str(path)
+                note_input(path)  # workers read it later
     return merged
+
+
+def _include(section: object, key: str, base: Path, folder: str) -> None:
+    """If the setting names a file, or one in that folder of configs/, put its content there."""
+    if isinstance(section, dict) and isinstance(section.get(key), str):
+        section[key] = parsed_toml(_locate(section[key], base, folder))
 
 
 def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for name, value in changes.items():
         key = _STORED_KEYS.get(name, name)
-        # Groups are replaced as a whole: an activity must be able to leave one.
-        inherits = isinstance(base.get(key), Mapping) and key != "groups"
-        is_table = isinstance(value, Mapping)
-        merged[key] = _overlaid(base[key] if inherits else {}, value) if is_table else value
+        if isinstance(value, Mapping):
+            # Groups are replaced as a whole: an activity must be able to leave one.
+            inherits = isinstance(base.get(key), Mapping) and key != "groups"
+            merged[key] = _overlaid(base[key] if inherits else {}, value)
+        else:
+            merged[key] = value
     return merged
 
 
@@ -142,7 +153,8 @@ def validated(kind: type[S], settings: Mapping[str, Any], source: str) -> S:
         return kind.model_validate(settings)
     except ValidationError as error:
         fault = error.errors()[0]
-    if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
         raise cause
     problem = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "extra_forbidden":
@@ -151,12 +163,9 @@ def validated(kind: type[S], settings: Mapping[str, Any], source: str) -> S:
 
 
 def _hint(kind: type[Settings], key: str) -> str:
-    sections = kind.model_json_schema()
-    known = {
-        name
-        for part in [sections, *sections.get("$defs", {}).values()]
-        for name in part["properties"]
-    }
+    schema = kind.model_json_schema()
+    sections = [schema, *schema.get("$defs", {}).values()]
+    known = {name for section in sections for name in section["properties"]}
     if key in known:
         return "it belongs in another section"
     page = "configuration" if kind is Config else "service"

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
+from annotator.settings import Settings
 from semctx.config.settings import Config, LevelSettings
 
-RESAMPLED_SETS = ("lockhart", "siirtola", "fft")
+_RESAMPLED_SETS = ("lockhart", "siirtola", "fft")
 _LEARNERS_THAT_USE = {
     "kernel": ("svm",),
     "gamma": ("svm",),
@@ -26,13 +27,12 @@ def changed_settings(config: Config, base: Config) -> list[str]:
 def idle_settings(config: Config, preset: Config) -> list[str]:
     """A sentence for each setting that was changed from the preset's, to no effect."""
     causes = list(_causes(config))
-    found = {
-        name: next((cause for pattern, cause in causes if fnmatchcase(name, pattern)), None)
-        for name in changed_settings(config, preset)
-    }
-    return [
-        f"The setting {name} has no effect, because {why}." for name, why in found.items() if why
-    ]
+    remarks = []
+    for name in changed_settings(config, preset):
+        reasons = [reason for pattern, reason in causes if fnmatchcase(name, pattern)]
+        if reasons:
+            remarks.append(f"The setting {name} has no effect, because {reasons[0]}.")
+    return remarks
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -45,15 +45,18 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
 
 def _causes(config: Config) -> Iterator[tuple[str, str]]:
     """A pattern for each setting that this config leaves unused, with the reason."""
-    for section in (
-        _of_features,
-        _of_micro,
-        _of_classifier,
-        _of_population,
-        _of_smoothing,
-        _of_users,
-    ):
-        yield from section(config)
+    yield from _of_features(config)
+    yield from _of_micro(config)
+    yield from _of_classifier(config)
+    yield from _of_population(config)
+    yield from _of_smoothing(config)
+    yield from _of_users(config)
+
+
+def _all_but(key: str, section: str, settings: Settings, reason: str) -> Iterator[tuple[str, str]]:
+    for name in type(settings).model_fields:
+        if name != key:
+            yield f"{section}.{name}", reason
 
 
 def _of_features(config: Config) -> Iterator[tuple[str, str]]:
@@ -66,7 +69,7 @@ def _of_features(config: Config) -> Iterator[tuple[str, str]]:
             "logs.plain.signs",
         ):
             yield name, "features.sensors has no acc"
-    resamples = "acc" in features.sensors and set(features.accelerometer) & set(RESAMPLED_SETS)
+    resamples = "acc" in features.sensors and set(features.accelerometer) & set(_RESAMPLED_SETS)
     if not resamples and "mag" not in features.sensors:
         yield "features.rate_hz", "none of the chosen features is resampled"
     if not {"acc", "gps"} & set(features.sensors):
@@ -78,7 +81,7 @@ def _of_features(config: Config) -> Iterator[tuple[str, str]]:
 def _of_micro(config: Config) -> Iterator[tuple[str, str]]:
     micro = config.micro
     if micro.upper == "none":
-        yield "micro.[!u]*", 'micro.upper is "none"'
+        yield from _all_but("upper", "micro", micro, 'micro.upper is "none"')
     if micro.lower == "starter":
         yield "micro.codes", "the starter model names the micro activities"
     if micro.upper == "hmm":
@@ -88,9 +91,10 @@ def _of_micro(config: Config) -> Iterator[tuple[str, str]]:
         ]
         if not config.population_model.learners:
             unused += ["features.exclude", "features.extended", "features.accelerometer"]
-            unused += [
-                f"features.{n}" for n in ("time_of_day", "places") if getattr(config.features, n)
-            ]
+            if config.features.time_of_day:
+                unused.append("features.time_of_day")
+            if config.features.places:
+                unused.append("features.places")
         yield from ((name, "the HMMs read the micro activities alone") for name in unused)
 
 
@@ -105,21 +109,29 @@ def _of_classifier(config: Config) -> Iterator[tuple[str, str]]:
     for name in LevelSettings.model_fields:
         causes = {key: _why_unused(name, level) for key, level in levels.items()}
         yield from ((f"classifier.{key}.{name}", why) for key, why in causes.items() if why)
-        shared = [causes[key] for key in levels if name not in getattr(classifier, key)]
-        if all(shared):
-            yield f"classifier.{name}", shared[0] if shared else "each level has its own"
+        # The shared value is idle if every level that inherits it has no use for it.
+        inherited = [causes[key] for key in levels if name not in getattr(classifier, key)]
+        if not inherited:
+            yield f"classifier.{name}", "each level has its own"
+        elif all(inherited):
+            yield f"classifier.{name}", inherited[0]
 
 
 def _why_unused(name: str, level: LevelSettings) -> str:
+    """Empty if the level uses the setting."""
     if name in _LEARNERS_THAT_USE and level.learner not in _LEARNERS_THAT_USE[name]:
         return f"the learner is {level.learner}"
-    return "the kernel is linear" if (name, level.kernel) == ("gamma", "linear") else ""
+    if name == "gamma" and level.kernel == "linear":
+        return "the kernel is linear"
+    return ""
 
 
 def _of_population(config: Config) -> Iterator[tuple[str, str]]:
-    population, kind = config.population_model, config.personalisation.model
+    population = config.population_model
+    kind = config.personalisation.model
     if not population.learners:
-        yield "population_model.[!l]*", "population_model.learners is empty"
+        reason = "population_model.learners is empty"
+        yield from _all_but("learners", "population_model", population, reason)
     elif kind in ("hybrid", "universal"):
         yield "population_model.*", f"a {kind} model has no population model"
     if population.normalise and not set(population.normalise) & set(config.features.sensors):

@@ -10,8 +10,8 @@ USUAL_NAMES: dict[Movement, tuple[str, ...]] = {
     "running": ("run", "jogging", "jog"),
     "biking": ("bike", "cycling", "bicycling", "bicycle", "riding a bike"),
     "in a vehicle": (
-        *("vehicle", "in vehicle", "driving", "driving normally", "stuck in traffic"),
-        *("car", "in a car", "taxi", "bus", "on a bus", "train", "on a train"),
-        *("tram", "metro", "subway"),
+        "vehicle", "in vehicle", "driving", "driving normally", "stuck in traffic",
+        "car", "in a car", "taxi", "bus", "on a bus", "train", "on a train",
+        "tram", "metro", "subway",
     ),
-}
+}  # fmt: skip

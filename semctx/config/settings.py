@@ -38,9 +38,12 @@ LearnerName = Literal[
 
 
 class Taxonomy(Settings):
-    """`groups` has each group's activities; `alone` names others, so that misspellings of them are
-    noticed; `merge` maps an activity to the one it counts as; `movement` has more names for the
-    everyday model's five answers."""
+    """How the activities relate to each other.
+
+    `groups` has each group's activities. `alone` names others, so that misspellings of them are
+    noticed. `merge` maps an activity to the one that it counts as. `movement` has more names for
+    the everyday model's five movements.
+    """
 
     groups: dict[str, list[str]] = {}
     alone: list[str] = []
@@ -51,8 +54,9 @@ class Taxonomy(Settings):
     @classmethod
     def _tidy_groups(cls, groups: dict[str, list[str]]) -> dict[str, list[str]]:
         groups = {tidy(group): list(map(tidy, members)) for group, members in groups.items()}
-        members = [activity for members in groups.values() for activity in members]
-        if twice := [activity for activity in members if members.count(activity) > 1]:
+        activities = [activity for members in groups.values() for activity in members]
+        twice = [activity for activity in activities if activities.count(activity) > 1]
+        if twice:
             raise ValueError(f"{twice[0]!r} is listed twice; an activity has one group")
         return groups
 
@@ -62,7 +66,7 @@ class Taxonomy(Settings):
         return activities.map(lambda activity: group.get(activity, activity)).astype("str")
 
     def movement_of(self, activity: str) -> Movement | None:
-        """By the `movement` table, or else a group named after a movement, or else by custom."""
+        """By the `movement` table, or else a group named after one, or else by USUAL_NAMES."""
         for table in (self.movement, self.groups, USUAL_NAMES):
             for name in USUAL_NAMES:
                 if activity == name or activity in map(tidy, table.get(name, ())):
@@ -123,9 +127,8 @@ class ClassifierSettings(LevelSettings):
 
     def level(self, which: Literal["group", "activity"]) -> LevelSettings:
         own = self.group_level if which == "group" else self.activity_level
-        return LevelSettings(
-            **{name: getattr(self, name) for name in LevelSettings.model_fields} | own
-        )
+        shared = {name: getattr(self, name) for name in LevelSettings.model_fields}
+        return LevelSettings(**(shared | own))
 
     @model_validator(mode="after")
     def _levels_are_valid(self) -> Self:
@@ -209,9 +212,8 @@ class Config(Settings):
     @model_validator(mode="after")
     def _everyday_has_its_features(self) -> Self:
         if self.personalisation.starts_on == EVERYDAY and not self.features.everyday:
-            object.__setattr__(
-                self, "features", self.features.model_copy(update={"everyday": True})
-            )
+            features = self.features.model_copy(update={"everyday": True})
+            object.__setattr__(self, "features", features)  # settings are frozen
         return self
 
     @property

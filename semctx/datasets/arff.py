@@ -28,8 +28,10 @@ _WISDM_WINDOW_S = 10
 
 
 def read_arff(files: Sequence[File], config: Config) -> pd.DataFrame:
-    """Features without a sensor's prefix are taken as the accelerometer's. Rows without times
-    follow each other in the file's order, 10 s apart."""
+    """Features without a sensor's prefix are taken as the accelerometer's.
+
+    Rows without times follow each other in the file's order, 10 s apart.
+    """
     files = [file for file in files if file.suffix == ".arff"] or files[:1]
     rows = pd.concat([_rows(file, config.logs.encoding) for file in files], ignore_index=True)
     if "time" not in rows:
@@ -43,18 +45,18 @@ def read_arff(files: Sequence[File], config: Config) -> pd.DataFrame:
 
 def _rows(file: File, encoding: str | None) -> pd.DataFrame:
     data, remarks = to_utf8(file.read(), str(file), encoding)
-    header, *body = re.split(
-        r"(?im)^\s*@data\s*$", re.sub("\r\n?", "\n", data.decode()), maxsplit=1
-    )
+    text = re.sub("\r\n?", "\n", data.decode())
+    header, *rest = re.split(r"(?im)^\s*@data\s*$", text, maxsplit=1)
     attributes = _ATTRIBUTE.findall(header)
     kinds = {key_of(name.strip("\"'")): kind.split()[0].lower() for name, kind in attributes}
-    if not body or not kinds:
+    if not rest or not kinds:
         raise InputError(f"{file} is not an ARFF file: it needs @attribute lines, and then @data.")
-    lines = [line.strip() for line in body[0].split("\n") if line.strip()[:1] not in ("", "%")]
-    quote = "'" if re.search(r"(^|,)\s*'", body[0], re.M) else '"'
+    [body] = rest
+    lines = [line.strip() for line in body.split("\n") if line.strip()[:1] not in ("", "%")]
+    quote = "'" if re.search(r"(^|,)\s*'", body, re.M) else '"'
     zeros = [_first_value(kind) for _, kind in attributes]
     rows = [_cells(line, quote, zeros) for line in lines]
-    if rows and len(rows[-1]) < len(kinds) and not body[0].endswith("\n"):
+    if rows and len(rows[-1]) < len(kinds) and not body.endswith("\n"):
         remarks.append(f"{file}: {CUT_OFF}, and is left out.")
         rows.pop()
     for number, row in enumerate(rows, 1):
@@ -64,13 +66,12 @@ def _rows(file: File, encoding: str | None) -> pd.DataFrame:
             )
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=1)
-    return _named(
-        pd.DataFrame(rows, columns=list(kinds), dtype="str").replace("?", ""), kinds, file
-    )
+    cells = pd.DataFrame(rows, columns=list(kinds), dtype="str").replace("?", "")
+    return _named(cells, kinds, file)
 
 
 def _cells(line: str, quote: str, zeros: list[str]) -> list[str]:
-    """Without a comment or a weight. A sparse row leaves out the cells that have their `zeros`."""
+    """A row's cells, without its comment or weight. `zeros` are what a sparse row leaves out."""
     if "%" in line:
         line = re.sub(rf"({_QUOTED})|%.*", lambda found: found[1] or "", line).strip()
     line = re.sub(r"[,\s]\s*{[\d.]+}$", "", line)
@@ -83,6 +84,7 @@ def _cells(line: str, quote: str, zeros: list[str]) -> list[str]:
 
 
 def _first_value(kind: str) -> str:
+    """A nominal attribute's first value, or a number's 0."""
     return kind[1:].partition(",")[0].strip(" }\"'") if kind.startswith("{") else "0"
 
 
@@ -90,18 +92,19 @@ def _named(rows: pd.DataFrame, kinds: dict[str, str], file: File) -> pd.DataFram
     if {"activity", "class"} <= kinds.keys() and "user" not in kinds:  # as in WISDM 2019
         rows = rows.rename(columns={"class": "user"}).replace({"activity": ACTIVITIES})
     elif "activity" not in kinds:
-        last = list(kinds)[-1]  # where WEKA looks for the class
-        named = (
-            "class"
-            if "class" in kinds or not kinds[last].startswith("{") or last == "user"
-            else last
-        )
-        rows = rows.rename(columns={named: "activity"})
+        rows = rows.rename(columns={_class_attribute(kinds): "activity"})
     if "user" not in rows:
         rows["user"] = file.stem
     numeric = [name for name, kind in kinds.items() if kind in ("numeric", "real", "integer")]
     bare = [name for name in numeric if not name.startswith((*FEATURE_PREFIXES, "place."))]
     return rows.rename(columns={name: f"acc.{name}" for name in bare if name not in _NOT_FEATURES})
+
+
+def _class_attribute(kinds: dict[str, str]) -> str:
+    """The one called `class`; or else the last, as WEKA assumes, if that can be a label."""
+    last = list(kinds)[-1]
+    can_be_label = kinds[last].startswith("{") and last != "user"
+    return last if can_be_label and "class" not in kinds else "class"
 
 
 def write_arff(table: pd.DataFrame, path: PathLike) -> None:
@@ -110,10 +113,12 @@ def write_arff(table: pd.DataFrame, path: PathLike) -> None:
     times = {name: format_times(to_ns(table[name]), offset_s) for name in ("time", "end")}
     rows = table.reindex(columns=["user", *times, *feature_columns(table), "activity"])
     rows = rows.assign(**times).astype({"activity": "str"})
-    header, columns = ["@relation semctx", ""], []
+    header = ["@relation semctx", ""]
+    columns = []
     for name, values in rows.items():
         if name.startswith(FEATURE_PREFIXES):
-            kind, cells = "numeric", values.map(repr, na_action="ignore")
+            cells = values.map(repr, na_action="ignore")
+            kind = "numeric"
         else:
             cells = values.map(_quoted, na_action="ignore")
             known = sorted(cells.dropna().unique())

@@ -13,7 +13,8 @@ from annotator.tables import Table, read_table
 from semctx.config import Config, LabelRule
 from semctx.tables.contract import feature_table, of_user
 
-_FEATURES, _LABELS = ".features_labels", ".original_labels"
+_FEATURES = ".features_labels"
+_LABELS = ".original_labels"
 _PREFIXES = {"raw_acc": "acc", "audio": "audio", "location": "gps", "discrete:wifi": "wifi"}
 
 
@@ -44,16 +45,19 @@ def read_extrasensory(files: Sequence[File], config: Config) -> pd.DataFrame:
             "time": minutes.column("timestamp"),
             "activity": pa.array(activity.reindex(minutes.numbers("timestamp")), from_pandas=True),
         }
-        columns |= {
-            name: minutes.column(key) for key in minutes.names if (name := _feature_name(key))
-        }
+        columns |= {name: minutes.column(key) for key, name in _feature_names(minutes).items()}
         tables.append(feature_table(Table(str(file), pa.table(columns)), settings))
     return of_user(pd.concat(tables, ignore_index=True), config.logs.user, "ExtraSensory")
 
 
-def _feature_name(key: str) -> str | None:
-    sensor = next((sensor for start, sensor in _PREFIXES.items() if key.startswith(start)), None)
-    return sensor and f"{sensor}.{key.replace(':', '_')}"
+def _feature_names(minutes: Table) -> dict[str, str]:
+    """Our name for each column of one of the four sensors."""
+    return {
+        key: f"{sensor}.{key.replace(':', '_')}"
+        for key in minutes.names
+        for start, sensor in _PREFIXES.items()
+        if key.startswith(start)
+    }
 
 
 def _activities(file: File, rules: Sequence[LabelRule]) -> pd.Series:
@@ -61,7 +65,8 @@ def _activities(file: File, rules: Sequence[LabelRule]) -> pd.Series:
     table = read_table(file, "timestamp|original_label:.*")
     keys = {key.rpartition(":")[2]: key for key in table.names}
     used = {label for rule in rules for label in (*rule.any_of, *rule.together_with)}
-    if unknown := sorted(label for label in used if label.lower() not in keys):
+    unknown = sorted(label for label in used if label.lower() not in keys)
+    if unknown:
         raise InputError(f"{file} has no label {listed(unknown)}, which the label mapping uses.")
 
     def has_any(labels: Sequence[str]) -> np.ndarray:

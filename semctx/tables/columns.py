@@ -23,7 +23,7 @@ PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
 _PLACE_SENSORS = dict.fromkeys(POSITION_COLUMNS, "gps") | {FINGERPRINT_COLUMN: "wifi"}
 
 MICRO_PREFIX = "micro."
-_MICRO_NAME = re.compile(r"micro\.(\d+)\.(.+)")
+_MICRO_NAME = re.compile(r"micro\.(?P<slot>\d+)\.(?P<channel>.+)")
 
 
 def feature_columns(table: pd.DataFrame) -> list[str]:
@@ -36,20 +36,24 @@ def micro_names(slots: Iterable[int], channels: Sequence[str]) -> list[str]:
 
 def micro_layout(columns: Iterable[str]) -> tuple[list[int], list[str]]:
     """The slots and channels that a table has."""
-    found = [match for name in columns if (match := _MICRO_NAME.fullmatch(name))]
+    found = list(filter(None, map(_MICRO_NAME.fullmatch, columns)))
     if not found:
         raise InputError(
             "The table has no micro.* columns, which [micro] in the config needs. Make it with "
             "the same config, or give the logs themselves."
         )
-    return sorted({int(match[1]) for match in found}), sorted({match[2] for match in found})
+    slots = sorted({int(match["slot"]) for match in found})
+    channels = sorted({match["channel"] for match in found})
+    return slots, channels
 
 
 def sensor_of(column: str) -> str | None:
     """The sensor that a column is measured from; None for a column of another kind."""
     if column.startswith(FEATURE_PREFIXES):
         return column.partition(".")[0]
-    return "acc" if column.startswith(MICRO_PREFIX) else _PLACE_SENSORS.get(column)
+    if column.startswith(MICRO_PREFIX):
+        return "acc"
+    return _PLACE_SENSORS.get(column)
 
 
 def columns_of(sensors: Collection[str], columns: Iterable[str]) -> list[str]:

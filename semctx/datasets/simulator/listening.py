@@ -9,12 +9,14 @@ _FAVOURITES = {
     "running": "dance mix",
     "working regular": "focus beats",
 }
-_USUAL_APPEAL, _FAVOURITES_APPEAL = np.array([5.0, 4, 2, 1, 1]), 40
+_USUAL_APPEAL = np.array([5.0, 4, 2, 1, 1])
+_FAVOURITES_APPEAL = 40
 
 
 def simulated_plays(minutes: pd.DataFrame) -> pd.DataFrame:
     """An event with `user`, `time` and `item` in each minute that has a true `activity`."""
-    rng, known = np.random.default_rng(0), minutes.dropna(subset="activity")
+    rng = np.random.default_rng(0)
+    known = minutes.dropna(subset="activity")
     favourite = known["activity"].map(_FAVOURITES).to_numpy()[:, None] == np.array(TRACKS, object)
     appeal = np.where(favourite, _FAVOURITES_APPEAL, _USUAL_APPEAL)
     items = [rng.choice(TRACKS, p=row / row.sum()) for row in appeal]

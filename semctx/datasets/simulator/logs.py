@@ -12,8 +12,16 @@ from semctx.parallel import each
 
 TIMEZONE = "Asia/Beirut"
 _FIRST_DAY = datetime(2024, 5, 13)
-_RATE_HZ, _BURST_S, _CYCLE_S = 25, 8, 20
-_SCAN_SECOND, _CLIP_SECOND, _CLIP_LOGGED_AFTER_S = 2, 41, 31
+# Acceleration is recorded in one burst in each cycle.
+_RATE_HZ = 25
+_BURST_S = 8
+_CYCLE_S = 20
+# When in each minute WiFi is scanned and a clip is recorded.
+_SCAN_SECOND = 2
+_CLIP_SECOND = 41
+_CLIP_LOGGED_AFTER_S = 31
+_PROMPT_GAP_S = (270, 330)
+_UNANSWERED_SHARE = 0.1
 
 
 def simulate(folder: Path, *, days: int = 4, seed: int = 0) -> None:
@@ -21,7 +29,7 @@ def simulate(folder: Path, *, days: int = 4, seed: int = 0) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     rng = np.random.default_rng(seed)
     launches = [
-        _Launch(folder, _FIRST_DAY + timedelta(day, second), bouts, rng.spawn(1)[0])
+        _Launch(folder, _FIRST_DAY + timedelta(days=day, seconds=second), bouts, rng.spawn(1)[0])
         for day in range(days)
         for second, bouts in plan_day(rng)
     ]
@@ -32,7 +40,10 @@ class _Launch:
     def __init__(
         self, folder: Path, start: datetime, bouts: list[Bout], rng: np.random.Generator
     ) -> None:
-        self.folder, self.start, self.bouts, self.rng = folder, start, bouts, rng
+        self.folder = folder
+        self.start = start
+        self.bouts = bouts
+        self.rng = rng
         times = (start + timedelta(seconds=second) for second in range(bouts[-1].end_s + 60))
         self.stamps = [f"{time.month}/{time.day}/{time:%Y %H:%M:%S}" for time in times]
 
@@ -66,8 +77,9 @@ class _Launch:
 
     def _gps(self) -> Iterator[str]:
         for bout in self.bouts:
-            for at, (north, east) in enumerate(signals.positions(bout, self.rng), bout.start_s):
-                yield f"{self.stamps[at]},{north:.7f},{east:.7f}"
+            positions = signals.positions(bout, self.rng)
+            for at, (latitude, longitude) in enumerate(positions, bout.start_s):
+                yield f"{self.stamps[at]},{latitude:.7f},{longitude:.7f}"
 
     def _wifi(self) -> Iterator[str]:
         for at, bout in self._each_minute(_SCAN_SECOND):
@@ -80,16 +92,19 @@ class _Launch:
             signals.write_aac(self.folder / name, signals.sound(bout.signature, self.rng))
             yield f"{self.stamps[at + _CLIP_LOGGED_AFTER_S]},/{name}"
 
+    def _answered_prompts(self) -> Iterator[int]:
+        """There is a prompt about every five minutes, and most of them are answered."""
+        at = int(self.rng.integers(*_PROMPT_GAP_S))
+        while at < self.bouts[-1].end_s:
+            if self.rng.random() >= _UNANSWERED_SHARE:
+                yield at
+            at += int(self.rng.integers(*_PROMPT_GAP_S))
+
     def _answers(self) -> Iterator[str]:
-        """A prompt about every five minutes, most of them answered, by a person who rounds."""
         yield "Time,Activity,Location,Companion,Duration,User Interaction Time"
-        at = 0
-        while (at := at + int(self.rng.integers(270, 330))) < self.bouts[-1].end_s:
-            if self.rng.random() < 0.1:
-                continue
+        for at in self._answered_prompts():
             bout = next(bout for bout in self.bouts if at < bout.end_s)
-            minutes = (at - bout.start_s) / 60
-            duration = "0 – 3" if minutes < 4 else "4 – 7" if minutes < 8 else "more than 7"
+            duration = _duration_choice((at - bout.start_s) / 60)
             where = f"At {bout.place}" if bout.place else "On the street"
             companions = 3 if bout.activity == "in a meeting" else 0
             exact = f"{self.start + timedelta(seconds=at):%Y-%m-%d %H:%M:%S}.500"
@@ -97,3 +112,10 @@ class _Launch:
                 f"{self.stamps[at]},{bout.activity.capitalize()},{where},{companions},{duration} "
                 f"minutes,user intercation period at: {exact}: {self.rng.integers(5, 30)}"
             )
+
+
+def _duration_choice(minutes: float) -> str:
+    """The app's choice for how long an activity has lasted, by a person who rounds down."""
+    if minutes < 4:
+        return "0 – 3"
+    return "4 – 7" if minutes < 8 else "more than 7"

@@ -1,6 +1,7 @@
 """What the simulated person does, where, and what each activity feels and sounds like."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ PLACES = {
 
 @dataclass(frozen=True)
 class Signature:
+    """How an activity moves the phone, and how it sounds."""
+
     shake_m_s2: float
     rhythm_hz: float
     level_db: float
@@ -36,27 +39,43 @@ SIGNATURES = {
     "running": Signature(6.0, 2.7, -28, 450, 2.7),
 }
 
-# Each start of the app: its hour and place, then each activity's usual minutes and where it ends.
-_LAUNCHES = (
-    (8, "home", (
-        ("eating", 15, "home"),
-        ("driving normally", 12, (3900, 2300)),
-        ("stuck in traffic", 14, "the office"),
-        ("working regular", 35, "the office"),
-        ("in a meeting", 25, "the office"),
-        ("taking a break", 14, "the office"),
+
+class _Step(NamedTuple):
+    """An activity, its usual length, and where it ends: one of PLACES, or a point."""
+
+    activity: str
+    minutes: int
+    goal: str | tuple[int, int]
+
+
+class _Outing(NamedTuple):
+    """When and where the app is started, and what the person then does."""
+
+    hour: int
+    place: str
+    steps: tuple[_Step, ...]
+
+
+_DAY = (
+    _Outing(hour=8, place="home", steps=(
+        _Step("eating", 15, "home"),
+        _Step("driving normally", 12, (3900, 2300)),
+        _Step("stuck in traffic", 14, "the office"),
+        _Step("working regular", 35, "the office"),
+        _Step("in a meeting", 25, "the office"),
+        _Step("taking a break", 14, "the office"),
     )),
-    (12, "the office", (
-        ("working regular", 20, "the office"),
-        ("walking", 8, "a restaurant"),
-        ("eating", 22, "a restaurant"),
-        ("walking", 8, "the office"),
+    _Outing(hour=12, place="the office", steps=(
+        _Step("working regular", 20, "the office"),
+        _Step("walking", 8, "a restaurant"),
+        _Step("eating", 22, "a restaurant"),
+        _Step("walking", 8, "the office"),
     )),
-    (19, "the park", (
-        ("running", 12, "home"),
-        ("listening to music", 18, "home"),
-        ("watching tv", 28, "home"),
-        ("relaxing", 14, "home"),
+    _Outing(hour=19, place="the park", steps=(
+        _Step("running", 12, "home"),
+        _Step("listening to music", 18, "home"),
+        _Step("watching tv", 28, "home"),
+        _Step("relaxing", 14, "home"),
     )),
 )  # fmt: skip
 
@@ -81,23 +100,26 @@ class Bout:
 def plan_day(rng: np.random.Generator) -> list[tuple[int, list[Bout]]]:
     """Each launch's second of the day, and its bouts. No two bouts feel quite alike."""
     launches = []
-    for hour, place, steps in _LAUNCHES:
-        bouts, clock_s, position = [], 0, PLACES[place]
+    for hour, place, steps in _DAY:
+        bouts = []
+        clock_s = 0
+        position = PLACES[place]
         for activity, minutes, goal in steps:
             end_s = clock_s + int(60 * minutes * rng.uniform(0.75, 1.25))
             destination = PLACES[goal] if isinstance(goal, str) else goal
             signature = _varied(SIGNATURES[activity], rng)
             bouts.append(Bout(activity, clock_s, end_s, position, destination, signature))
-            clock_s, position = end_s, destination
+            clock_s = end_s
+            position = destination
         launches.append((hour * 3600 + 60 * int(rng.integers(40)), bouts))
     return launches
 
 
 def _varied(usual: Signature, rng: np.random.Generator) -> Signature:
     return Signature(
-        usual.shake_m_s2 * rng.lognormal(0, 0.3),
-        usual.rhythm_hz * rng.lognormal(0, 0.05),
-        usual.level_db + rng.normal(0, 3),
-        usual.pitch_hz * rng.lognormal(0, 0.2),
-        usual.syllables_hz * rng.lognormal(0, 0.15),
+        shake_m_s2=usual.shake_m_s2 * rng.lognormal(0, 0.3),
+        rhythm_hz=usual.rhythm_hz * rng.lognormal(0, 0.05),
+        level_db=usual.level_db + rng.normal(0, 3),
+        pitch_hz=usual.pitch_hz * rng.lognormal(0, 0.2),
+        syllables_hz=usual.syllables_hz * rng.lognormal(0, 0.15),
     )

@@ -8,7 +8,7 @@ import scipy.fft
 from scipy.spatial.transform import Rotation
 
 from annotator.arrays import Floats
-from annotator.recording.recording import GRAVITY_M_S2
+from annotator.recording.sensors import GRAVITY_M_S2
 from semctx.datasets.simulator.routine import PLACES, Bout, Signature
 
 SOUND_RATE_HZ = 16_000
@@ -18,7 +18,8 @@ _METRES_PER_DEGREE = np.array([110_900, 92_500])
 
 
 def acceleration(bout: Bout, time_s: Floats, rng: np.random.Generator) -> Floats:
-    shake, phase = bout.signature.shake_m_s2, 2 * np.pi * bout.signature.rhythm_hz * time_s
+    shake = bout.signature.shake_m_s2
+    phase = 2 * np.pi * bout.signature.rhythm_hz * time_s
     steps = np.column_stack(
         [0.3 * np.sin(phase / 2), 0.5 * np.sin(phase), np.sin(phase + 0.3 * np.sin(phase))]
     )
@@ -29,7 +30,9 @@ def acceleration(bout: Bout, time_s: Floats, rng: np.random.Generator) -> Floats
 def positions(bout: Bout, rng: np.random.Generator) -> Floats:
     """Latitude and longitude for each second, with jitter and now and then a wild fix."""
     time_s = np.arange(bout.end_s - bout.start_s)
-    pace = np.sin(time_s / 9) > 0.5 if bout.activity == "stuck in traffic" else np.ones(len(time_s))
+    pace = np.ones(len(time_s))
+    if bout.activity == "stuck in traffic":
+        pace = np.where(np.sin(time_s / 9) > 0.5, pace, 0)
     done = (np.cumsum(pace) / pace.sum())[:, None]
     metres = (1 - done) * bout.origin + done * bout.destination + rng.normal(0, 1, (len(time_s), 2))
     metres[rng.random(len(time_s)) < 0.001] += 30_000
@@ -59,5 +62,6 @@ def write_aac(path: Path, samples: Floats, rate_hz: int = SOUND_RATE_HZ) -> None
         stream = container.add_stream("aac", rate_hz, layout="mono", options={"aac_coder": "fast"})
         stream.codec_context.bit_rate = 2 * rate_hz
         frame = av.AudioFrame.from_ndarray(samples.astype(np.float32)[None], "fltp", "mono")
-        frame.rate, frame.pts = rate_hz, 0
+        frame.rate = rate_hz
+        frame.pts = 0
         container.mux([*stream.encode(frame), *stream.encode(None)])

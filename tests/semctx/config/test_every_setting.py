@@ -3,6 +3,7 @@
 import json
 import warnings
 from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,78 +16,91 @@ from semctx.config import Config, load_config
 from semctx.model.public import fitted_model_of
 from tests.builders import feature_rows, plain_acc, write
 
-QUICK = {"population_model.learners": [], "classifier.calibrate": False, "smoothing.method": "none"}
+QUICK = {
+    "population_model.learners": [],
+    "classifier.calibrate": False,
+    "smoothing.method": "none",
+    "classifier.also": [],
+    "features.places": False,
+}
 POPULATION = {"population_model.learners": ["network"]}
 SMOOTHED = {"smoothing.method": "hmm", "smoothing.strength": 0.9}
 UNIVERSAL = {"personalisation.model": "universal"}
 SIMILAR = UNIVERSAL | {"personalisation.similar_people": 1, "personalisation.traits": "traits.csv"}
-HMMS, KNN, ONE_LEVEL = (
-    {"micro.upper": "hmm"},
-    {"classifier.learner": "knn"},
-    {"classifier.levels": 1},
-)
+HMMS = {"micro.upper": "hmm"}
+KNN = {"classifier.learner": "knn"}
+ONE_LEVEL = {"classifier.levels": 1}
 
-# Each setting: a value, the settings under which it acts, and some under which it cannot.
+
+class Case(NamedTuple):
+    """A setting's value, the settings under which it acts, and any under which it cannot."""
+
+    value: Any
+    acting: dict = {}
+    idle: dict | None = None
+
+
 ON_A_TABLE = {
-    "logs.aliases": ({"running": "walking"}, {}, None),
-    "features.sensors": (["acc"], {}, None),
-    "features.extended": (False, {}, HMMS),
-    "features.exclude": (["audio.*"], {}, HMMS),
-    "features.time_of_day": (False, {}, None),
-    "features.places": (False, {}, None),
-    "classifier.learner": ("lda", {}, HMMS),
-    "classifier.kernel": ("rbf", {}, KNN),
-    "classifier.C": (9, {}, KNN),
-    "classifier.gamma": (3, {}, {"classifier.kernel": "linear"}),
-    "classifier.selection": (
+    "logs.aliases": Case({"running": "walking"}),
+    "features.sensors": Case(["acc"]),
+    "features.extended": Case(False, idle=HMMS),
+    "features.exclude": Case(["audio.*"], idle=HMMS),
+    "features.time_of_day": Case(False),
+    "features.places": Case(True),
+    "classifier.learner": Case("lda", idle=HMMS),
+    "classifier.kernel": Case("rbf", idle=KNN),
+    "classifier.C": Case(9, idle=KNN),
+    "classifier.gamma": Case(3, idle={"classifier.kernel": "linear"}),
+    "classifier.selection": Case(
         "cfs",
-        {},
-        ONE_LEVEL | {"classifier.group_level": {"selection": "gain"}},
+        idle=ONE_LEVEL | {"classifier.group_level": {"selection": "gain"}},
     ),
-    "classifier.scaling": ("min-max", {}, HMMS),
-    "classifier.balanced": (False, {}, HMMS),
-    "classifier.max_rows": (20, {}, KNN),
-    "classifier.neighbours": (1, KNN, {}),
-    "classifier.levels": (1, {}, HMMS),
-    "classifier.taxonomy.groups": ({"all": ["eating", "walking"]}, {}, None),
-    "classifier.taxonomy.alone": (["eatings"], {}, None),
-    "classifier.taxonomy.merge": ({"running": "walking"}, {}, None),
-    "classifier.grouping": ("confusion", {"features.sensors": ["acc"]}, ONE_LEVEL),
-    "classifier.calibrate": (True, {}, None),
-    "classifier.precision": (0.3, {}, None),
-    "classifier.also": ([], {}, None),
-    "classifier.group_level": ({"C": 9}, {}, KNN),
-    "classifier.activity_level": ({"C": 9}, {}, ONE_LEVEL),
-    "population_model.learners": (["forest"], {}, UNIVERSAL),
-    "population_model.recent_minutes": ([2], POPULATION, {}),
-    "population_model.normalise": (["acc"], POPULATION, POPULATION | {"features.sensors": ["gps"]}),
-    "population_model.by_bout": (False, POPULATION, {}),
-    "population_model.priors": (False, POPULATION, {}),
-    "smoothing.method": ("vote", {}, None),
-    "smoothing.strength": (0.5, SMOOTHED, {}),
-    "smoothing.max_gap_s": (1, SMOOTHED, {}),
-    "personalisation.model": ("hybrid", {}, None),
-    "personalisation.min_rows": (999, {}, UNIVERSAL),
-    "personalisation.starts_on": ("start.semctx", {"personalisation.min_rows": 999}, UNIVERSAL),
-    "personalisation.traits": ("traits.csv", UNIVERSAL, None),
-    "personalisation.similar_people": (1, UNIVERSAL, {}),
-    "personalisation.similar_by": (
+    "classifier.scaling": Case("min-max", idle=HMMS),
+    "classifier.balanced": Case(False, idle=HMMS),
+    "classifier.max_rows": Case(20, idle=KNN),
+    "classifier.neighbours": Case(1, KNN, {}),
+    "classifier.levels": Case(1, idle=HMMS),
+    "classifier.taxonomy.groups": Case({"all": ["eating", "walking"]}),
+    "classifier.taxonomy.alone": Case(["eatings"]),
+    "classifier.taxonomy.merge": Case({"running": "walking"}),
+    "classifier.grouping": Case("confusion", {"features.sensors": ["acc"]}, ONE_LEVEL),
+    "classifier.calibrate": Case(True),
+    "classifier.precision": Case(0.3),
+    "classifier.also": Case(["location"]),
+    "classifier.group_level": Case({"C": 9}, idle=KNN),
+    "classifier.activity_level": Case({"C": 9}, idle=ONE_LEVEL),
+    "population_model.learners": Case(["forest"], idle=UNIVERSAL),
+    "population_model.recent_minutes": Case([2], POPULATION, {}),
+    "population_model.normalise": Case(
+        ["acc"], POPULATION, POPULATION | {"features.sensors": ["gps"]}
+    ),
+    "population_model.by_bout": Case(False, POPULATION, {}),
+    "population_model.priors": Case(False, POPULATION, {}),
+    "smoothing.method": Case("vote"),
+    "smoothing.strength": Case(0.5, SMOOTHED, {}),
+    "smoothing.max_gap_s": Case(1, SMOOTHED, {}),
+    "personalisation.model": Case("hybrid"),
+    "personalisation.min_rows": Case(999, idle=UNIVERSAL),
+    "personalisation.starts_on": Case("start.semctx", {"personalisation.min_rows": 999}, UNIVERSAL),
+    "personalisation.traits": Case("traits.csv", UNIVERSAL),
+    "personalisation.similar_people": Case(1, UNIVERSAL, {}),
+    "personalisation.similar_by": Case(
         "traits",
         SIMILAR,
         SIMILAR | {"personalisation.similar_people": 0},
     ),
 }
 ON_LOGS = {
-    "window_s": (30, {}, None),
-    "steps_per_window": (2, {}, None),
-    "features.accelerometer": (["lockhart"], {}, {"features.sensors": ["gps"]}),
-    "features.everyday": (True, {}, {"features.sensors": ["wifi"]}),
-    "classifier.taxonomy.movement": ({"biking": ["a"]}, {"extends": "everyday"}, {}),
-    "features.rate_hz": (7, {"features.accelerometer": ["lockhart"]}, {}),
-    "micro.upper": ("features", {}, None),
-    "micro.lower": ("starter", HMMS, {}),
-    "micro.window_s": (10, HMMS, {}),
-    "micro.codes": (2, HMMS, HMMS | {"micro.lower": "starter"}),
+    "window_s": Case(30),
+    "steps_per_window": Case(2),
+    "features.accelerometer": Case(["lockhart"], idle={"features.sensors": ["gps"]}),
+    "features.everyday": Case(True, idle={"features.sensors": ["wifi"]}),
+    "classifier.taxonomy.movement": Case({"biking": ["a"]}, {"extends": "everyday"}, {}),
+    "features.rate_hz": Case(7, {"features.accelerometer": ["lockhart"]}, {}),
+    "micro.upper": Case("features"),
+    "micro.lower": Case("starter", HMMS, {}),
+    "micro.window_s": Case(10, HMMS, {}),
+    "micro.codes": Case(2, HMMS, HMMS | {"micro.lower": "starter"}),
 }
 # The readers' own tests show what these do to logs.
 FOR_READERS = {
@@ -127,12 +141,18 @@ def names_in(settings, prefix=""):
 
 @cache
 def table():
-    rows = feature_rows(("ann", "bob", "cy"), days=2, bout=5, noise=1.5).sample(
-        frac=0.8, random_state=0
-    )
-    rows = rows.assign(location=np.where(rows["gps.c"] > 1, "out", "home"))
-    rows["place.latitude"], rows["place.longitude"] = 50 + (rows["gps.c"] > 1) / 10, 8.0
-    return rows.assign(**{"acc.jerk": rows["acc.a"] ** 2})
+    rows = feature_rows(("ann", "bob", "cy"), days=2, bout=5, noise=1.5)
+    rows = rows.sample(frac=0.8, random_state=0)
+    is_out = rows["gps.c"] > 1
+    rows["location"] = np.where(is_out, "out", "home")
+    rows["place.latitude"] = np.where(is_out, 50.1, 50.0)
+    rows["place.longitude"] = 8.0
+    rows["acc.jerk"] = rows["acc.a"] ** 2
+    return rows
+
+
+def one_persons_table():
+    return table().query("user == 'ann'")
 
 
 @pytest.fixture(scope="module")
@@ -145,19 +165,25 @@ def folder(tmp_path_factory):
     return folder
 
 
+class Outcome(NamedTuple):
+    context: str
+    remarks: list[str]
+
+
 def outcome(on_a_table, settings):
     return _outcome(on_a_table, json.dumps(settings, sort_keys=True))
 
 
 @cache  # many settings act under the same others
 def _outcome(on_a_table, text):
-    source, settings = table() if on_a_table else "acc.csv", json.loads(text)
+    source = table() if on_a_table else "acc.csv"
+    settings = json.loads(text)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         model = semctx.train(source, config=config_of(settings))
     remarks = [str(warning.message) for warning in said]
     assert not [remark for remark in remarks if "no effect" in remark]
-    return semctx.predict(model, source, probabilities=True).to_csv(), remarks
+    return Outcome(semctx.predict(model, source, probabilities=True).to_csv(), remarks)
 
 
 def test_no_setting_is_forgotten():
@@ -169,9 +195,12 @@ def test_no_setting_is_forgotten():
 def test_it_takes_effect_or_draws_a_warning(name, folder, monkeypatch):
     monkeypatch.chdir(folder)
     value, acting, idle = (ON_A_TABLE | ON_LOGS)[name]
-    source = name in ON_A_TABLE
-    (before, said), (after, says) = outcome(source, acting), outcome(source, acting | {name: value})
-    assert said != says if name.endswith("alone") else before != after
+    before = outcome(name in ON_A_TABLE, acting)
+    after = outcome(name in ON_A_TABLE, acting | {name: value})
+    if name == "classifier.taxonomy.alone":
+        assert before.remarks != after.remarks
+    else:
+        assert before.context != after.context
     if idle is not None:
         with pytest.warns(DataWarning, match=rf"{name}\S* has no effect, because"):
             load_config(config_of(idle | {name: value}))
@@ -191,16 +220,15 @@ def test_it_takes_effect_or_draws_a_warning(name, folder, monkeypatch):
 )
 def test_a_table_cannot_follow_every_setting(settings, message):
     with pytest.warns(DataWarning, match=message):
-        semctx.train(table(), config=config_of(settings))
+        semctx.train(one_persons_table(), config=config_of(settings))
 
 
 def test_a_model_reads_logs_as_its_table_was_made(folder):
     made = semctx.extract_features(folder / "acc.csv", config="lockhart")
     with pytest.warns(DataWarning, match="windows of 10 s are used, and not 60 s"):
         model = semctx.train(made, window="60s", config=config_of({}))
-    assert (
-        semctx.predict(model, folder / "acc.csv")["activity"].tolist() == made["activity"].tolist()
-    )
+    context = semctx.predict(model, folder / "acc.csv")
+    assert context["activity"].tolist() == made["activity"].tolist()
     with pytest.warns(DataWarning, match="predict ignores window_s"):
         semctx.predict(model, made, config={"window_s": 30})
 
@@ -221,15 +249,14 @@ def test_mixed_windows_are_named():
 
 @pytest.mark.parametrize(("sensors", "stored"), [(["acc"], False), (["acc", "gps"], True)])
 def test_positions_are_stored_only_if_gps_is_a_sensor(sensors, stored):
-    model = fitted_model_of(
-        semctx.train(table(), config=config_of(POPULATION | {"features.sensors": sensors}))
-    )
+    config = config_of(POPULATION | {"features.sensors": sensors, "features.places": True})
+    model = fitted_model_of(semctx.train(table(), config=config))
     assert bool(model.classifiers["ann"].places) == model.population.inputs.uses_places == stored
 
 
 def test_the_compared_learners_beat_a_levels_own():
     own = config_of({"classifier.group_level": {"learner": "tree"}, "classifier.levels": 1})
     plain = config_of({"classifier.levels": 1})
-    pd.testing.assert_frame_equal(
-        *(semctx.compare(table(), learners=["lda"], config=c) for c in (own, plain))
-    )
+    with_own = semctx.compare(one_persons_table(), learners=["lda"], config=own)
+    without = semctx.compare(one_persons_table(), learners=["lda"], config=plain)
+    pd.testing.assert_frame_equal(with_own, without)

@@ -16,7 +16,8 @@ def test_a_file_changes_the_preset_that_it_extends(tmp_path):
 def test_a_users_taxonomy_replaces_the_thesiss(tmp_path):
     write(tmp_path / "groups.toml", "[groups]", 'Calm = ["Eating", "working regular"]')
     config = write(tmp_path / "mine.toml", "[classifier]", 'taxonomy = "groups.toml"')
-    context = semctx.predict(semctx.train(feature_rows(), config=config), feature_rows())
+    table = feature_rows(["ann"], days=2)
+    context = semctx.predict(semctx.train(table, config=config), table)
     assert set(context["group"]) == {"calm", "in a meeting", "walking", "running"}
 
 
