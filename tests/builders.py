@@ -12,6 +12,7 @@ from semctx.config import load_config
 from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import split_table
 from semctx.sources.labelled import labelled_rows
+from semctx.sources.opening import open_source
 from tests.in_pieces import read_logs
 
 G = 9.80665
@@ -151,5 +152,5 @@ def feature_rows(users=("ann", "bob"), days=3, bout=8, noise=0.4, seed=0):
 def held_out(source, config, split="days", **options):
     """The predictions that `evaluate` scores, without its slow runs for comparison."""
     config = load_config(config)
-    rows = labelled_rows(source, config, cache=True, window_given=False, to_test=True)
+    rows = labelled_rows(open_source(source, config, cache=True))
     return held_out_predictions(rows, config, split_table(rows.whole, split), "", **options)

@@ -7,18 +7,23 @@ import pandas as pd
 from annotator.errors import DataWarning
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.api.training import check_storable
-from semctx.config import ConfigLike, Length, with_options
+from semctx.config import ConfigLike, Length, load_config, with_options
 from semctx.evaluation.backfill import backfill_context
-from semctx.model.everyday.movement import COLUMNS
+from semctx.model.everyday.movement import has_everyday_columns
 from semctx.model.file import read_model_file
 from semctx.parallel import running
-from semctx.sources.labelled import labelled_rows
-from semctx.sources.opening import prepared, warn_if_unlabelled
+from semctx.sources.labelled import labelled_rows, warn_if_unlabelled
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.support.resources import EVERYDAY
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table
+from semctx.training.storable import check_storable
+
+_NO_START = (
+    "The table lacks the everyday model's features, so the context is unknown until there are "
+    "labels to learn from. Give the logs, or make the table with --config everyday."
+)
 
 
 @public_call
@@ -71,37 +76,25 @@ def backfill(
     >>> context["activity"][0], bool(context["uses_future"].any())
     ('walking', False)
     """
-    options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options, window)
-    check_storable(settings)
+    config = load_config(config)
+    check_storable(config)
     if out is not None:
         check_table_target(out)
-    name = settings.personalisation.starts_on or EVERYDAY
-    settings = with_options(settings, {"personalisation": {"starts_on": name}})
-    start = read_model_file(name)
+    start_name = config.personalisation.starts_on or EVERYDAY
+    config = with_options(config, {"personalisation": {"starts_on": start_name}})
+    start = read_model_file(start_name)
+    options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
-        rows = labelled_rows(
-            source,
-            settings,
-            cache=cache,
-            window_given=bool(window),
-            to_test=True,
-            needs_labels=False,
-        )
+        opened = open_source(source, config, options, window=window, cache=cache)
+        rows = labelled_rows(opened, needs_labels=False)
         if use_labels:
             warn_if_unlabelled(rows.whole)
-        if usable := not start.everyday or bool(set(COLUMNS) & set(rows.whole)):
-            context = backfill_context(rows, settings, start, use_labels=use_labels)
-        else:
-            alone = with_options(settings, {"personalisation": {"starts_on": None}})
+        if start.everyday and not has_everyday_columns(rows.whole):
+            warnings.warn(_NO_START, DataWarning, stacklevel=1)
+            alone = with_options(opened.config, {"personalisation": {"starts_on": None}})
             context = backfill_context(rows, alone, None, use_labels=use_labels)
-    if not usable:
-        warnings.warn(
-            "The table lacks the everyday model's features, so the context is unknown until there "
-            "are labels to learn from. Give the logs, or make the table with --config everyday.",
-            DataWarning,
-            stacklevel=1,
-        )
+        else:
+            context = backfill_context(rows, opened.config, start, use_labels=use_labels)
     if out is not None:
         write_table(context, out)
     return context

@@ -2,24 +2,22 @@
 
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from annotator.errors import InputError
 from semctx.api.backfill import backfill
 from semctx.api.calls import public_call
 from semctx.api.cleaning import clean
 from semctx.api.enrich import enrich
-from semctx.api.evaluation import evaluate, write_evaluation
+from semctx.api.evaluation import evaluate
 from semctx.api.features import extract_features
 from semctx.api.prediction import predict
 from semctx.api.reports import write_report
 from semctx.api.training import train
-from semctx.config import Config, load_config
+from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
 from semctx.datasets.simulator.listening import simulated_plays
 from semctx.evaluation.results import Evaluation
-from semctx.recommend.reranker import Reranker
+from semctx.recommend.chart import reranked_chart
+from semctx.report.folders import write_evaluation
 from semctx.tables.outputs import PathLike, check_target, whole_folder
 from semctx.tables.writing import write_table
 
@@ -58,33 +56,23 @@ def demo(out: PathLike = "demo", *, days: int = 3) -> Evaluation:
     if days < 1:
         raise InputError(f"The demo needs at least one day, not {days}.")
     with whole_folder(out) as folder:
-        logs, table, model = folder / "simulated", folder / "features.csv", folder / "model.semctx"
+        logs = folder / "simulated"
         (folder / _README).write_text(_NOTICE + "\n", encoding="utf-8")
         simulate(logs, days=days)
         minutes = clean(logs, folder / "cleaned", timezone=TIMEZONE).minutes
-        features = extract_features(logs, table, config="everyday", timezone=TIMEZONE)
+        features = extract_features(
+            logs, folder / "features.csv", config="everyday", timezone=TIMEZONE
+        )
         # Learning location and companions too would take three times as long.
         config = load_config({"classifier": {"also": []}})
-        fitted, context = train(features, model, config=config), folder / "context.csv"
-        predict(fitted, logs, context, use_labels=True, timezone=TIMEZONE)
+        model = train(features, folder / "model.semctx", config=config)
+        context = predict(model, logs, folder / "context.csv", use_labels=True, timezone=TIMEZONE)
         write_report(context, folder / "timeline.html")
         evaluation = evaluate(logs, config=config, timezone=TIMEZONE)
         evaluation.metrics["notes"].insert(0, _NOTICE)
         write_evaluation(evaluation, config, folder)
-        _recommend(features, minutes, config, folder)
+        write_table(simulated_plays(minutes), folder / "events.csv")
+        served = backfill(features, use_labels=True, config=config)
+        plays = enrich(served, folder / "events.csv", folder / "enriched.csv")
+        write_table(reranked_chart(plays, _SHOWN_ACTIVITIES), folder / "reranked.csv")
     return evaluation
-
-
-def _recommend(features: pd.DataFrame, minutes: pd.DataFrame, config: Config, folder: Path) -> None:
-    """A chart of the most played tracks is re-ranked by the context that would have been served."""
-    write_table(simulated_plays(minutes), events := folder / "events.csv")
-    plays = enrich(
-        backfill(features, use_labels=True, config=config), events, folder / "enriched.csv"
-    )
-    # The default shrinkage suits more plays than one person has in a few days.
-    reranker, chart = Reranker(shrinkage=3).fit(plays), np.log(plays["item"].value_counts())
-    lists = {"no context": chart.index} | {
-        activity: reranker.rerank(chart, {"activity": activity}).index
-        for activity in _SHOWN_ACTIVITIES
-    }
-    write_table(pd.DataFrame(lists), folder / "reranked.csv")

@@ -1,25 +1,17 @@
 """The calls behind semctx enrich and semctx episodes."""
 
-import re
-
 import pandas as pd
-import pyarrow as pa
 
-from annotator.files.file import single_file
-from annotator.files.inputs import user_path
 from annotator.logs.given import Logs
-from annotator.tables import Table, key_of, read_table
-from annotator.user_ids import USER_COLUMNS
 from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length, load_config, seconds_in
 from semctx.recommend.context_table import read_context
 from semctx.recommend.enrich import context_columns
 from semctx.recommend.episodes import MAX_GAP, episodes_of
+from semctx.recommend.events import read_events
 from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_events, write_table
-
-_EVENT_KEYS = f"time|{USER_COLUMNS}"
 
 
 @public_call
@@ -68,30 +60,16 @@ def enrich(
     >>> semctx.enrich(context, events).loc[0, ["activity", "context_age_s"]].to_dict()
     {'activity': 'walking', 'context_age_s': 30.0}
     """
-    settings, max_age_s = (
-        LogOptions(timezone, user, format, labels).applied_to(config).logs,
-        seconds_in(max_age),
-    )
+    settings = LogOptions(timezone, user, format, labels).applied_to(config).logs
+    max_age_s = seconds_in(max_age)
     if out is not None:
         check_table_target(out)
     known = read_context(context, settings)
-    if isinstance(events, pd.DataFrame):
-        keys = [name for name in events if re.fullmatch(_EVENT_KEYS, key_of(str(name)))]
-        others = dict.fromkeys(map(str, events.columns.drop(keys)), False)
-        rows, table = events, Table.of_frame("The events", events[keys].assign(**others))
-    else:
-        file = single_file(user_path(events, "The events", "a path or a DataFrame"))
-        table = read_table(file, _EVENT_KEYS, text=".*", encoding=settings.encoding)
-        rows = table.data.to_pandas(types_mapper=_kept_whole, ignore_metadata=True)
+    rows, table = read_events(events, settings.encoding)
     added = context_columns(known, table, max_age_s, settings).set_axis(rows.index)
     if out is not None:
         write_events(rows, added, out)
     return pd.concat([rows, added], axis=1)
-
-
-def _kept_whole(kind: pa.DataType) -> object:
-    """pandas would turn whole numbers into floats if one were missing, and round large ids."""
-    return pd.ArrowDtype(kind) if pa.types.is_integer(kind) else None
 
 
 @public_call

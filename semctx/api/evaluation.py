@@ -1,18 +1,16 @@
 """The call behind semctx evaluate."""
 
-import json
-
 from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.config import Config, ConfigLike, Length, seconds_in
+from semctx.config import ConfigLike, Length, seconds_in
 from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
+from semctx.report.folders import write_evaluation
 from semctx.sources.labelled import labelled_rows
-from semctx.sources.opening import prepared
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.tables.outputs import PathLike, check_target, whole_folder
-from semctx.tables.writing import write_table
+from semctx.tables.outputs import PathLike, check_target
 
 
 @public_call
@@ -69,26 +67,16 @@ def evaluate(
     >>> evaluation.metrics["accuracy"]
     1.0
     """
-    options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options, window)
     every_s = None if ask_every is None else seconds_in(ask_every)
     if every_s is not None and not 60 <= every_s <= 86_400:
         raise InputError(f"Prompts must be from 1min to 24h apart, not {every_s:g} s. Try 60min.")
     if out is not None:
         check_target(out, folder=True)
+    options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
-        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
-        evaluation = evaluate_table(rows, settings, split, online=online, ask_every_s=every_s)
-    if out is not None:
-        write_evaluation(evaluation, settings, out)
+        opened = open_source(source, config, options, window=window, cache=cache)
+        rows = labelled_rows(opened)
+        evaluation = evaluate_table(rows, opened.config, split, online=online, ask_every_s=every_s)
+        if out is not None:
+            write_evaluation(evaluation, opened.config, out)
     return evaluation
-
-
-def write_evaluation(evaluation: Evaluation, config: Config, out: PathLike) -> None:
-    from semctx.report.evaluation import write_evaluation_report  # matplotlib is slow to import
-
-    with whole_folder(out) as folder:
-        text = json.dumps(evaluation.metrics, indent=2, allow_nan=False)
-        (folder / "metrics.json").write_text(text + "\n", encoding="utf-8")
-        write_table(evaluation.predictions, folder / "predictions.csv")
-        write_evaluation_report(folder / "report.html", evaluation, config.classifier.taxonomy)

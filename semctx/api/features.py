@@ -1,21 +1,17 @@
 """The calls behind semctx features."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 import pandas as pd
 
 from annotator.logs.given import Logs
-from annotator.recording.chunks import joined
 from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length
-from semctx.datasets.arff import write_arff
+from semctx.datasets.feature_files import check_features_target, write_feature_parts
 from semctx.parallel import running
-from semctx.sources.opening import load_table, open_source, prepared
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.tables.outputs import PathLike, check_target
-from semctx.tables.writing import check_table_target, write_parts
+from semctx.tables.outputs import PathLike
 
 
 @public_call
@@ -63,14 +59,13 @@ def extract_features(
     >>> len(table), round(float(table["acc.dominant_hz"].median()), 1)
     (13, 1.9)
     """
+    if out is not None:
+        check_features_target(out)
     options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(logs, config, options, window)
-    if out is not None:
-        _check_target(out)
     with running(jobs, scheduler):
-        table = load_table(source, settings, cache=cache)
+        table = open_source(logs, config, options, window=window, cache=cache).trimmed_table()
     if out is not None:
-        _write([table], out)
+        write_feature_parts([table], out)
     return table
 
 
@@ -117,33 +112,9 @@ def write_features(
     >>> semctx.write_features("today.zip", "table.parquet", user="me")
     {'me': 3}
     """
+    check_features_target(out)
     options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(logs, config, options, window)
-    rows = Counter[str]()
-    _check_target(out)
-
-    def counting(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
-        for part in parts:
-            rows.update(part["user"].value_counts(sort=False).to_dict())
-            yield part
-
     with running(jobs, scheduler):
-        parts = open_source(source, settings).parts(use_labels=True, cache=cache)
-        with closing(parts):
-            _write(counting(parts), out)
-    return dict(rows)
-
-
-def _is_arff(out: PathLike) -> bool:
-    return str(out).lower().endswith(".arff")
-
-
-def _check_target(out: PathLike) -> None:
-    (check_target if _is_arff(out) else check_table_target)(out)
-
-
-def _write(parts: Iterable[pd.DataFrame], out: PathLike) -> None:
-    if _is_arff(out):
-        write_arff(joined(parts), out)  # its header lists every label
-    else:
-        write_parts(parts, out)
+        source = open_source(logs, config, options, window=window, cache=cache)
+        with closing(source.trimmed_windows()) as parts:
+            return write_feature_parts(parts, out)

@@ -1,21 +1,14 @@
 """The call behind semctx info."""
 
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from annotator.files.file import single_file
-from annotator.labels.normaliser import normal_labels
 from annotator.logs.given import Logs, inputs_of
-from annotator.logs.own_outputs import MODEL, own_output_kind
 from semctx.api.calls import public_call
 from semctx.config import ConfigLike
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.report.descriptions import describe_logs, describe_model, describe_table
-from semctx.sources.opening import open_source, prepared
+from semctx.sources.opening import names_a_model, open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.support.resources import is_bundled_model
 
 
 @public_call
@@ -51,23 +44,13 @@ def info(
     >>> semctx.info("logs")["activities"]["walking"]
     {'minutes': 4.0, 'days': 2, 'users': 1}
     """
-    given = [source] if isinstance(source, Model) else inputs_of(source)
-    if len(given) == 1 and _is_model(given[0]):
+    if isinstance(source, Model):
+        return describe_model(fitted_model_of(source))
+    given = inputs_of(source)
+    if len(given) == 1 and names_a_model(given[0]):
         return describe_model(fitted_model_of(as_model(given[0])))
-    source, settings = prepared(given, config, LogOptions(timezone, user, format, labels))
-    opened = open_source(source, settings)
-    if opened.table is None and not opened.exports:
-        return describe_logs(opened.recordings, settings.window_s)
-    table = opened.with_reports(cache=True)
-    activity = table.get("activity", pd.Series(None, table.index, "str"))
-    return describe_table(
-        table.assign(activity=normal_labels(activity, settings.logs.final_aliases))
-    )
-
-
-def _is_model(path: Model | Path | pd.DataFrame) -> bool:
-    if not isinstance(path, Path):
-        return isinstance(path, Model)
-    if not path.is_file():
-        return is_bundled_model(path) and not path.exists()
-    return path.suffix == ".semctx" or own_output_kind(single_file(path)) == MODEL
+    opened = open_source(given, config, LogOptions(timezone, user, format, labels), cache=True)
+    if not opened.is_table and not opened.people.exports:
+        return describe_logs(opened.people.recordings, opened.config.window_s)
+    table = opened.whole_table()
+    return describe_table(table.assign(activity=table.get("activity")).astype({"activity": "str"}))

@@ -1,22 +1,19 @@
 """The calls behind semctx personalise and semctx calibrate, which fit one person or one phone."""
 
-import pandas as pd
-
 from annotator.errors import InputError, listed
 from annotator.logs.given import Logs
-from annotator.logs.reading import read_logs
 from annotator.recording.six_positions import calibration_of
 from semctx.api.calls import public_call
-from semctx.api.prediction import predict
-from semctx.api.training import check_storable, trained
 from semctx.config import ConfigLike, load_config, with_options
-from semctx.model.abstention import UNKNOWN
-from semctx.model.public import Model
+from semctx.model.checks import check_fit, warn_of_training_rows
+from semctx.model.public import Model, as_model, fitted_model_of
+from semctx.model.reading_settings import with_reading_settings
 from semctx.parallel import running
-from semctx.sources.opening import as_logs, load_table, prepared
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.tables.contract import with_labels
 from semctx.tables.outputs import PathLike, check_target, whole_file
+from semctx.training.storable import check_storable
+from semctx.training.teacher import teachers_context, train_on_context
 
 
 @public_call
@@ -70,40 +67,18 @@ def personalise(
     check_storable(config)
     if out is not None:
         check_target(out)
-    reading = load_config().model_copy(update={"logs": config.logs})
-    reading = with_options(reading, {"personalisation": {"traits": config.personalisation.traits}})
+    teacher = with_reading_settings(fitted_model_of(as_model(model)), config)
     options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options)
-    context = predict(
-        model,
-        source,
-        config=reading,
-        cache=cache,
-        jobs=jobs,
-        scheduler=scheduler,
-        **options._asdict(),
-    )
     with running(jobs, scheduler):
-        table = load_table(source, settings, use_labels=False, cache=cache)
-        table = table.assign(activity=_nearest_activity(table, context))
-        return trained(with_labels(table, config), config, out, true_labels=False)
-
-
-def _nearest_activity(table: pd.DataFrame, context: pd.DataFrame) -> pd.Series:
-    """The two may be cut into different windows."""
-    rows, known = (
-        rows.assign(middle=rows["time"] + (rows["end"] - rows["time"]) / 2).sort_values("middle")
-        for rows in (table, context)
-    )
-    nearest = pd.merge_asof(
-        rows[["user", "middle"]],
-        known[["user", "middle", "activity"]],
-        on="middle",
-        by="user",
-        direction="nearest",
-        tolerance=max((part["end"] - part["time"]).max() for part in (rows, known)) / 2,
-    )
-    return nearest["activity"].replace(UNKNOWN, None).set_axis(rows.index)
+        opened = open_source(source, config, options, cache=cache)
+        table = opened.with_config(teacher.config).whole_table()
+        check_fit(teacher, table)
+        warn_of_training_rows(teacher, table)
+        context = teachers_context(teacher, table)
+        light = Model(train_on_context(opened.whole_table(), context, config))
+    if out is not None:
+        light.save(out)
+    return light
 
 
 @public_call
@@ -142,17 +117,18 @@ def calibrate(
     >>> semctx.calibrate(readings)["offset"][0]
     0.2
     """
-    source, settings = prepared(logs, config, LogOptions(timezone, user, format, labels))
-    settings = with_options(settings, {"logs": {"calibration": None}})
+    uncorrected = with_options(load_config(config), {"logs": {"calibration": None}})
     if out is not None:
         check_target(out)
-    recordings = read_logs(
-        as_logs(source, settings, "holds features, not readings.")[0], settings.logs
-    )
+    options = LogOptions(timezone, user, format, labels)
+    source = open_source(logs, uncorrected, options, table_refusal="holds features, not readings.")
+    recordings = source.recordings()
     if len(recordings) > 1:
-        users = listed(recording.user for recording in recordings)
-        raise InputError(f"A calibration is for one phone, and {source} has {users}. Give --user.")
-    calibration = calibration_of(recordings[0]).model_dump(mode="json")
+        users = listed(recording.outline.user for recording in recordings)
+        raise InputError(
+            f"A calibration is for one phone, and {source.content} has {users}. Give --user."
+        )
+    calibration = calibration_of(recordings[0].whole()).model_dump(mode="json")
     if out is not None:
         lines = ["[logs.calibration]", *(f"{key} = {xyz}" for key, xyz in calibration.items())]
         with whole_file(out) as draft:

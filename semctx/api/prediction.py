@@ -1,29 +1,20 @@
 """The calls that apply a model."""
 
-import warnings
-
 import pandas as pd
 
-from annotator.errors import DataWarning, InputError, listed
+from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.config import Config, ConfigLike, load_config
-from semctx.config.idle import changed_settings
+from semctx.config import ConfigLike, load_config
 from semctx.model.checks import check_fit, warn_of_training_rows
-from semctx.model.doubt import doubt_of, spaced
-from semctx.model.ensemble.traits import read_traits
+from semctx.model.doubt import most_doubtful
 from semctx.model.prediction import context_of
 from semctx.model.public import Model, as_model, fitted_model_of
+from semctx.model.reading_settings import warn_of_training_settings, with_reading_settings
 from semctx.parallel import running
-from semctx.sources.opening import (
-    load_table,
-    open_source,
-    prepared,
-    warn_if_unlabelled,
-    warn_of_misspellings,
-)
+from semctx.sources.labelled import reported_table
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.tables.contract import with_tidy_activities
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table
 
@@ -92,23 +83,15 @@ def predict(
     fitted = fitted_model_of(as_model(model))
     if config is not None:
         given = load_config(config)
-        _warn_of_training_settings(given, fitted.config)
-        traits = fitted.traits and fitted.traits | read_traits(given.personalisation.traits)
-        own = fitted.config.model_copy(update={"logs": given.logs})
-        fitted = fitted.model_copy(update={"config": own, "traits": traits})
+        warn_of_training_settings(fitted, given)
+        fitted = with_reading_settings(fitted, given)
+    options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
-        source, settings = prepared(
-            source, fitted.config, LogOptions(timezone, user, format, labels)
-        )
-        if use_labels:
-            table = open_source(source, settings).with_reports(cache=cache)
-            table = with_tidy_activities(table, settings)
-            warn_of_misspellings(table["activity"], settings)
-            warn_if_unlabelled(table)
-        else:
-            table = load_table(source, settings, use_labels=False, cache=cache)
+        opened = open_source(source, fitted.config, options, cache=cache)
+        table = reported_table(opened) if use_labels else opened.whole_table()
     check_fit(fitted, table)
-    if online or not use_labels:  # a completed diary keeps its own labels for such rows
+    completes_diary = use_labels and not online
+    if not completes_diary:  # there, the rows of training keep their own labels
         warn_of_training_rows(fitted, table)
     context = context_of(
         fitted,
@@ -121,19 +104,6 @@ def predict(
     if out is not None:
         write_table(context, out)
     return context
-
-
-def _warn_of_training_settings(given: Config, trained_with: Config) -> None:
-    differing = set(changed_settings(given, trained_with)) & set(
-        changed_settings(given, load_config())
-    )
-    if ignored := sorted(
-        n for n in differing if not n.startswith(("logs.", "personalisation.traits"))
-    ):
-        remark = (
-            f"A model keeps the settings of its training, so predict ignores {listed(ignored)}."
-        )
-        warnings.warn(remark, DataWarning, stacklevel=1)
 
 
 @public_call
@@ -157,13 +127,14 @@ def worth_asking(
         Phone logs, readings, or a table of features.
     count : int
         The most windows for each person. They lie apart from each other and from any labels.
+        A window without motion or position is left out, since its label would teach nothing.
     timezone, user, format, labels : optional
         How to read the logs, as for `clean`.
 
     Returns
     -------
     DataFrame
-        Their context, ordered by falling `doubt`, which is how close the runner-up came.
+        Their context, each person's by falling `doubt`, which is how close the runner-up came.
 
     Examples
     --------
@@ -171,13 +142,7 @@ def worth_asking(
     1
     """
     fitted = fitted_model_of(as_model(model))
-    table = load_table(*prepared(source, fitted.config, LogOptions(timezone, user, format, labels)))
-    table = table.assign(activity=table.get("activity"))
+    options = LogOptions(timezone, user, format, labels)
+    table = open_source(source, fitted.config, options).whole_table()
     check_fit(fitted, table)
-    context = context_of(fitted, table, with_probabilities=True)
-    by_activity = context.filter(regex=r"^p\.")
-    doubt = doubt_of(by_activity.to_numpy())
-    people = table.groupby("user").indices.values()
-    chosen = [row for rows in people for row in rows[spaced(table.iloc[rows], doubt[rows], count)]]
-    context = context.drop(columns=by_activity.columns).assign(doubt=doubt)
-    return context.iloc[chosen].reset_index(drop=True)
+    return most_doubtful(fitted, table, count)

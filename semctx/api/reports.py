@@ -2,15 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from annotator.errors import InputError, listed
+from annotator.errors import InputError
 from annotator.files.inputs import kind_of
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.recommend.context_table import read_context
 from semctx.report.context import write_context_report
-from semctx.sources.options import LogOptions
+from semctx.report.shown import shown_context
 from semctx.tables.outputs import PathLike, check_target, whole_file
 
 if TYPE_CHECKING:
@@ -46,7 +43,7 @@ def write_report(context: Logs, out: PathLike, *, timezone: str | None = None) -
     check_target(out)
     if not str(out).lower().endswith((".html", ".htm")):
         raise InputError(f"{out} must end in .html, because the report is a web page.")
-    table = _to_show(context, "activity", timezone)
+    table = shown_context(context, "activity", timezone)
     with whole_file(out) as draft:
         write_context_report(draft, table)
 
@@ -90,20 +87,10 @@ def plot_timeline(
 
     if not isinstance(ax, Axes | None):
         raise InputError(f"`ax` must be a matplotlib axis, and not {kind_of(ax)}.")
-    table = _to_show(context, column, timezone)
+    table = shown_context(context, column, timezone)
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=(10, 4), layout="constrained")[1]
+        _, ax = pyplot.subplots(figsize=(10, 4), layout="constrained")
     draw_timelines(ax, table)
     return ax
-
-
-def _to_show(context: Logs, column: str, timezone: str | None) -> pd.DataFrame:
-    """With the `column` as its activity."""
-    table = read_context(context, LogOptions(timezone).applied_to("default").logs)
-    if column not in table:
-        raise InputError(f"The context has no column {column}. It has {listed(table, 12)}.")
-    if table[column].isna().all():
-        raise InputError(f"The column {column} is empty, so there is nothing to show.")
-    return table.assign(activity=table[column].astype("str"))

@@ -1,30 +1,31 @@
 """The calls behind semctx compare, semctx curves and semctx sweep. Each tests without smoothing."""
 
-import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from annotator.errors import DataWarning, InputError
+from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.classify.learners.foreign import package_of
-from semctx.config import Config, ConfigLike, Length
+from semctx.config import ConfigLike, Length, load_config
 from semctx.evaluation.comparison import compare_models, summary_of
-from semctx.evaluation.cross_validation import bare
 from semctx.evaluation.curves import learning_curves
-from semctx.evaluation.splits import Split, split_table
+from semctx.evaluation.study_plan import (
+    BASHIR_LEARNERS,
+    LOCKHART_LEARNERS,
+    check_folds,
+    explained_split,
+    splits_by_model,
+    usable_learners,
+)
 from semctx.evaluation.sweep import scores_and_times
 from semctx.parallel import running
 from semctx.report import studies as report
 from semctx.sources.labelled import labelled_rows
-from semctx.sources.opening import as_logs, prepared
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
-
-_LOCKHART = ("random-forest", "knn", "mlp", "c5-tree", "ripper", "naive-bayes", "logistic")
-_BASHIR = ("c5-tree", "naive-bayes", "c5-rules", "knn")
 
 
 @public_call
@@ -80,14 +81,17 @@ def compare(
       learner     model  accuracy
     0     knn  personal       1.0
     """
+    check_folds(folds)
+    if out is not None:
+        check_target(out, folder=True)
+    config = load_config(config)
+    learners = usable_learners(learners, LOCKHART_LEARNERS, config)
     options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options, window)
-    _check(out, folds)
-    learners = _usable(learners, _LOCKHART, settings)
     with running(jobs, scheduler):
-        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
-        splits = _splits(rows.whole, split, folds, ("personal", "hybrid", "universal"))
-        people = compare_models(rows, settings, learners, splits)
+        opened = open_source(source, config, options, window=window, cache=cache)
+        rows = labelled_rows(opened)
+        splits = splits_by_model(rows.whole, split, folds, ("personal", "hybrid", "universal"))
+        people = compare_models(rows, opened.config, learners, splits)
     results = summary_of(people)
     if out is not None:
         report.write_comparison(out, results, people, splits)
@@ -142,13 +146,15 @@ def curves(
     >>> set(results["model"]), float(results["accuracy"].max())
     ({'personal'}, 1.0)
     """
+    check_folds(folds)
+    if out is not None:
+        check_target(out, folder=True)
     options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options, window)
-    _check(out, folds)
     with running(jobs, scheduler):
-        rows = labelled_rows(source, settings, cache=cache, window_given=bool(window), to_test=True)
-        splits = _splits(rows.whole, split, folds, ("personal", "universal"))
-        results = learning_curves(rows, settings, splits)
+        opened = open_source(source, config, options, window=window, cache=cache)
+        rows = labelled_rows(opened)
+        splits = splits_by_model(rows.whole, split, folds, ("personal", "universal"))
+        results = learning_curves(rows, opened.config, splits)
     if out is not None:
         report.write_curves(out, results, splits)
     return results
@@ -204,63 +210,25 @@ def sweep(
     >>> semctx.sweep("logs", windows=["2s", "4s"], learners=["knn"])["window_s"].tolist()
     [2.0, 4.0]
     """
-    source, settings = prepared(logs, config, LogOptions(timezone, user, format, labels))
-    _check(out, folds)
-    learners = _usable(learners, _BASHIR, settings)
-    as_logs(source, settings, "is already cut into windows. Give sweep the logs themselves.")
+    check_folds(folds)
+    if out is not None:
+        check_target(out, folder=True)
+    config = load_config(config)
+    learners = usable_learners(learners, BASHIR_LEARNERS, config)
     windows = [windows] if isinstance(windows, Length) else windows
     if not windows:
         raise InputError("Give at least one window length, like 2s.")
+    options = LogOptions(timezone, user, format, labels)
+    configs = [options.applied_to(config, window) for window in windows]
+    refusal = "is already cut into windows. Give sweep the logs themselves."
     tables = []
     with running(jobs, scheduler):
-        for cut in [LogOptions().applied_to(settings, window) for window in windows]:
-            rows = labelled_rows(source, cut, cache=cache, window_given=True, to_test=True)
-            folded = _explained_split(rows.whole, split, folds)
-            tables.append(scores_and_times(rows, cut, learners, folded))
+        source = open_source(logs, config, options, cache=cache, table_refusal=refusal)
+        for settings in configs:
+            rows = labelled_rows(source.with_config(settings))
+            held_out = explained_split(rows.whole, split, folds)
+            tables.append(scores_and_times(rows, settings, learners, held_out))
     results = pd.concat(tables, ignore_index=True)
     if out is not None:
-        report.write_sweep(out, results, {settings.personalisation.model: folded})
+        report.write_sweep(out, results, {config.personalisation.model: held_out})
     return results
-
-
-def _check(out: PathLike | None, folds: int) -> None:
-    if folds < 2:
-        raise InputError(f"Cross-validation needs at least 2 folds, not {folds}.")
-    if out is not None:
-        check_target(out, folder=True)
-
-
-def _usable(chosen: Sequence[Any] | None, usual: Sequence[str], config: Config) -> list[Any]:
-    """A learner that cannot run is an error if it was asked for, and otherwise left out."""
-    learners = []
-    if chosen is not None and (isinstance(chosen, str) or not isinstance(chosen, Iterable)):
-        chosen = [chosen]
-    for learner in chosen or usual:
-        try:
-            package_of(bare(config, learner=learner).classifier.learner)
-            learners.append(learner)
-        except InputError as error:
-            if chosen:
-                raise
-            warnings.warn(f"{error} It is left out.", DataWarning, stacklevel=3)
-    return learners
-
-
-def _explained_split(table: pd.DataFrame, name: str, folds: int) -> Split:
-    """A study returns only scores, so the split's notes become warnings."""
-    split = split_table(table, name, folds)
-    for note in split.notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
-    return split
-
-
-def _splits(table: pd.DataFrame, name: str, folds: int, models: Sequence[str]) -> dict[str, Split]:
-    if name == "people":
-        raise InputError("A personal model needs a person's own rows. Choose another split.")
-    own = _explained_split(table, name, folds)
-    if table.dropna(subset="activity")["user"].nunique() < 2:
-        remark = "With labels from one person, only personal models can be tested."
-        warnings.warn(remark, DataWarning, stacklevel=3)
-        return {"personal": own}
-    others = split_table(table, "people", folds)
-    return {model: others if model == "universal" else own for model in models}

@@ -1,19 +1,15 @@
 """The call behind semctx train."""
 
-import pandas as pd
-
-from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.classify.learners import is_foreign
-from semctx.config import Config, ConfigLike, Length, load_config, with_options
+from semctx.config import ConfigLike, Length, load_config
 from semctx.model.public import Model
 from semctx.parallel import running
-from semctx.sources.labelled import labelled_rows, warn_of_few_days
-from semctx.sources.opening import prepared
+from semctx.sources.labelled import training_table, warn_of_few_days
+from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
-from semctx.training.train import train_model
+from semctx.training.storable import check_storable, train_storable
 
 
 @public_call
@@ -66,38 +62,14 @@ def train(
     <Model of me: eating, running, walking>
     """
     config = load_config(config)
-    options = LogOptions(timezone, user, format, labels)
-    source, settings = prepared(source, config, options, window)
+    check_storable(config)
     if out is not None:
         check_target(out)
-    check_storable(settings)
+    options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
-        rows = labelled_rows(
-            source, settings, cache=cache, window_given=bool(window), to_test=False
-        )
-        warn_of_few_days(rows.trimmed)
-        return trained(rows.trimmed, config, out)
-
-
-def trained(
-    table: pd.DataFrame, config: Config, out: PathLike | None, *, true_labels: bool = True
-) -> Model:
-    # The model keeps the config, but not what was said about these particular logs.
-    config = with_options(config, {"logs": {"user": None, "labels": None}})
-    fitted = train_model(table, config)
-    if fitted.summary and not true_labels:  # agreeing with another model is not being right
-        summary = fitted.summary.model_copy(update={"score": None})
-        fitted = fitted.model_copy(update={"summary": summary})
-    model = Model(fitted)
+        table = training_table(open_source(source, config, options, window=window, cache=cache))
+        warn_of_few_days(table)
+        model = Model(train_storable(table, config))
     if out is not None:
         model.save(out)
     return model
-
-
-def check_storable(config: Config) -> None:
-    for learner in (config.classifier.level(level).learner for level in ("group", "activity")):
-        if is_foreign(learner):
-            raise InputError(
-                f"A model file cannot hold the learner {learner}, so it is for evaluate, compare, "
-                "curves and sweep only. Train with another, such as tree or random-forest."
-            )

@@ -1,1 +1,4 @@
-"""Logs, a table or a study's export, opened once as one kind of object."""
+"""Logs, a table, DataFrames or a study's export, opened once as a `Source`.
+
+`opening.open_source` decides what was given, and `source.Source` has the views of it.
+"""

@@ -13,15 +13,16 @@ from pydantic import ValidationError
 
 from annotator.errors import DataWarning, InputError, counted, listed
 from annotator.files.file import File
-from annotator.labels.normaliser import normal_labels
 from annotator.logs.listing import is_documentation
+from annotator.logs.reading import open_logs
 from annotator.readers.people import is_in, name_of
-from annotator.recording.alignment import align
+from annotator.recording.day_batches import LongRecording
 from annotator.recording.recording import Recording
+from annotator.settings import ReadSettings
 from annotator.tables import read_table
 from semctx.config import Config, load_config
 from semctx.config.idle import changed_settings
-from semctx.extraction.sensors import sensor_columns
+from semctx.extraction.families import columns_for as columns_for
 from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
 from semctx.tables.columns import (
     COUNT_COLUMNS,
@@ -34,20 +35,22 @@ from semctx.tables.contract import KNOWN_COLUMNS, TEXT_COLUMNS, feature_table
 
 _MOST_MANIFEST_BYTES = 2**20
 # Settings that stored features or labels cannot follow.
-_OF_MEASURING = (
-    *("window_s", "steps_per_window", "micro.upper", "features.rate_hz"),
-    *("logs.labels", "logs.format", "logs.policy", "logs.durations.", "logs.calibration"),
+_MEASURING_SETTINGS = (
+    "window_s",
+    "steps_per_window",
+    "micro.upper",
+    "features.rate_hz",
+    "logs.labels",
+    "logs.format",
+    "logs.policy",
+    "logs.durations.",
+    "logs.calibration",
 )
 
 
-def columns_for(config: Config) -> list[str]:
-    """The columns that measuring gives, but for those of micro activities."""
-    return list(sensor_columns(align(Recording("")), config.features)[0])
-
-
 @dataclass(frozen=True)
-class Export:
-    """One user's folder. `files` are all of those in it."""
+class ExportedUser:
+    """One user's folder in an export. `files` are all of those in it."""
 
     user: str
     manifest: Manifest
@@ -57,59 +60,75 @@ class Export:
     def obstacle(self, config: Config) -> str | None:
         """Why the stored minutes cannot serve this config, if they cannot."""
         served = self.manifest.config
-        changed = set(changed_settings(config, served)) & set(
-            changed_settings(config, load_config())
-        )
-        if differing := sorted(name for name in changed if name.startswith(_OF_MEASURING)):
-            return f"the service used another {listed(differing)}"
+        chosen = set(changed_settings(config, load_config()))
+        differing = chosen.intersection(changed_settings(config, served))
+        if conflicts := sorted(name for name in differing if name.startswith(_MEASURING_SETTINGS)):
+            return f"the service used another {listed(conflicts)}"
         if lacking := sorted(set(columns_for(config)) - set(columns_for(served))):
             return f"the service did not measure {listed(lacking, 3)}"
-        return self._edits()
-
-    def _edits(self) -> str | None:
-        depth = len(self.manifest_file.folder) - 1
-        own = {"/".join(f.path[depth:]): f for f in self.files if not is_documentation(f)}
-        known = {*self.manifest.reading_files, *self.manifest.label_files}
-        for name in own:
-            if name not in known and not name.startswith("derived/"):
-                return f"{self.user}/{name} has been added"
-        for name, written in self.manifest.label_files.items():
-            if name not in own or digest(own[name].read()) != written:
-                return f"{self.user}/{name} has been changed"
-        return None
+        return self._edit()
 
     def table(self, config: Config, *, trimmed: bool) -> pd.DataFrame:
         """Every minute with its labels. If `trimmed`, a labelled one has the features of only the
         readings that its label covers, as in training."""
         whole = self._read(WHOLE, config)
-        columns = [*INDEX_COLUMNS, *REPORT_COLUMNS, *columns_for(config)]
+        features = columns_for(config)
+        table = whole.reindex(columns=[*INDEX_COLUMNS, *REPORT_COLUMNS, *features])
         types = dict.fromkeys(LABEL_COLUMNS, "str") | {LABELLED_AT: whole["time"].dtype}
-        table = whole.reindex(columns=columns).assign(**{LABELLED_AT: None}).astype(types)
-        if len(labelled := self._read(LABELLED, config)):
+        table = table.assign(**{LABELLED_AT: None}).astype(types)
+        labelled = self._read(LABELLED, config)
+        if len(labelled):
             rows = pd.Index(table["time"]).get_indexer(labelled["time"])
             labelled = labelled[rows >= 0].set_axis(rows[rows >= 0])
-            taken = columns[len(INDEX_COLUMNS) :] if trimmed else REPORT_COLUMNS
+            taken = [*REPORT_COLUMNS, *features] if trimmed else REPORT_COLUMNS
             table.loc[labelled.index, taken] = labelled[taken]
-        aliases = config.logs.final_aliases
-        tidied = {name: normal_labels(table[name], aliases) for name in LABEL_COLUMNS}
-        return table.copy().assign(**tidied)  # the copy joins the columns' blocks again
+        return table.copy()  # the copy joins the columns' blocks again
 
     def counts(self, config: Config) -> pd.DataFrame:
         """Row for row with `table`: the COUNT_COLUMNS, and whether the minute has only features."""
-        source = read_table(self._derived(WHOLE), KNOWN_COLUMNS, encoding=config.logs.encoding)
-        counts = pd.DataFrame({name: source.numbers(name) for name in COUNT_COLUMNS})
-        lost = (source.numbers(FEATURES_ONLY) > 0) | (not self.manifest.reading_files)
-        return counts.assign(**{FEATURES_ONLY: lost})
+        whole = read_table(self._derived(WHOLE), KNOWN_COLUMNS, encoding=config.logs.encoding)
+        counts = pd.DataFrame({name: whole.numbers(name) for name in COUNT_COLUMNS})
+        counts[FEATURES_ONLY] = True
+        if self.manifest.reading_files:
+            counts[FEATURES_ONLY] = whole.numbers(FEATURES_ONLY) > 0
+        return counts
+
+    def minutes_without_readings(self, config: Config) -> pd.DataFrame:
+        """The trimmed minutes that cannot be measured again, with their counts."""
+        minutes = self.table(config, trimmed=True).join(self.counts(config))
+        return minutes[minutes[FEATURES_ONLY]]
+
+    def recording(self, settings: ReadSettings) -> LongRecording:
+        """The raw readings that the export has, which may be none."""
+        if not self.manifest.reading_files:
+            return LongRecording(Recording(self.user), {})
+        own = settings.model_copy(update={"user": self.user})
+        [recording] = open_logs(self.user, own, self.files)
+        return recording
+
+    def _edit(self) -> str | None:
+        """The first file that somebody has added or changed since the service wrote the folder."""
+        depth = len(self.manifest_file.folder) - 1
+        present = {"/".join(f.path[depth:]): f for f in self.files if not is_documentation(f)}
+        written = {*self.manifest.reading_files, *self.manifest.label_files}
+        for name in present:
+            if name not in written and not name.startswith("derived/"):
+                return f"{self.user}/{name} has been added"
+        for name, first_digest in self.manifest.label_files.items():
+            if name not in present or digest(present[name].read()) != first_digest:
+                return f"{self.user}/{name} has been changed"
+        return None
 
     def _read(self, name: str, config: Config) -> pd.DataFrame:
-        if not (file := self._derived(name)).read(1):
+        file = self._derived(name)
+        if not file.read(1):
             return pd.DataFrame()
-        source = read_table(file, KNOWN_COLUMNS, text=TEXT_COLUMNS, encoding=config.logs.encoding)
-        table = feature_table(source, config.logs.model_copy(update={"user": None}))
+        cells = read_table(file, KNOWN_COLUMNS, text=TEXT_COLUMNS, encoding=config.logs.encoding)
+        table = feature_table(cells, config.logs.model_copy(update={"user": None}))
         return table.assign(user=self.user)
 
     def _derived(self, name: str) -> File:
-        """Listings pass over semctx's own tables, so it is found beside the manifest."""
+        """A listing leaves out semctx's own tables, so they are found beside the manifest."""
         file = replace(self.manifest_file, path=(*self.manifest_file.folder, name))
         if not file.members:
             disk = file.disk.with_name(name)
@@ -118,22 +137,26 @@ class Export:
         return replace(file, members=(*file.members[:-1], member))
 
 
-def find_exports(files: Sequence[File]) -> Iterator[Export]:
+def find_exports(files: Sequence[File]) -> Iterator[ExportedUser]:
     """A user is named by their folder, so that renaming it renames them."""
     for file in files:
         if file.path[-2:] == ("derived", MANIFEST):
-            try:
-                manifest = Manifest.model_validate_json(file.read(_MOST_MANIFEST_BYTES))
-            except ValidationError:
-                raise InputError(
-                    f"{file} is damaged, or is from a newer semctx. Export it again, or upgrade."
-                ) from None
             folder = file.folder[:-1]
-            own = [other for other in files if is_in(other.folder, folder)]
-            yield Export(name_of(folder, file.disk.absolute().parents[1].name), manifest, file, own)
+            user = name_of(folder, file.disk.absolute().parents[1].name)
+            own_files = [other for other in files if is_in(other.folder, folder)]
+            yield ExportedUser(user, _read_manifest(file), file, own_files)
 
 
-def warn_of_lost_minutes(export: Export, config: Config, obstacle: str) -> None:
+def _read_manifest(file: File) -> Manifest:
+    try:
+        return Manifest.model_validate_json(file.read(_MOST_MANIFEST_BYTES))
+    except ValidationError:
+        raise InputError(
+            f"{file} is damaged, or is from a newer semctx. Export it again, or upgrade."
+        ) from None
+
+
+def warn_of_lost_minutes(export: ExportedUser, config: Config, obstacle: str) -> None:
     lost = int(export.counts(config)[FEATURES_ONLY].sum()) if export.manifest.minutes else 0
     if not lost:
         return

@@ -1,55 +1,78 @@
-"""A source becomes labelled rows to train or evaluate on, with warnings of idle settings."""
+"""A source's labels, made ready for training, testing or predicting, with warnings about them."""
 
 import warnings
 
 import pandas as pd
 
 from annotator.errors import DataWarning, listed
+from semctx.cleaning.spelling import likely_misspellings
 from semctx.config import Config
-from semctx.sources.opening import Source, open_source, warn_of_misspellings
-from semctx.tables.contract import with_labels
+from semctx.sources.source import Source
+from semctx.tables.contract import with_labels, with_merged_activities
 from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import days_by_activity
 from semctx.training.out_of_fold import users_without_recurring_days
 from semctx.training.table_checks import mixed_windows, settings_for_logs, unmatched_settings
 
 
-def labelled_rows(
-    source: Source,
-    config: Config,
-    *,
-    cache: bool,
-    window_given: bool,
-    to_test: bool,
-    needs_labels: bool = True,
-) -> LabelledRows:
-    """Only if they are `to_test` are logs also measured in whole windows, as `predict` does."""
-    opened, whole = open_source(source, config), None
-    remarks: list[str] = []
-    table = with_labels(
-        opened.measured(use_labels=True, cache=cache), config, required=needs_labels
-    )
-    if opened.table is not None:
-        remarks += settings_for_logs(table, config, window_given=window_given)
-    elif to_test:
-        whole = opened.measured(use_labels=False, cache=cache)
+def training_table(source: Source, *, needs_labels: bool = True) -> pd.DataFrame:
+    """The trimmed windows by user and time. It warns of settings that cannot act on them."""
+    config = source.config
+    table = with_labels(source.trimmed_table(), config, required=needs_labels)
     warn_of_misspellings(table["activity"], config)
-    for remark in (*remarks, *mixed_windows(table), *unmatched_settings(table, config)):
+    remarks: list[str] = []
+    if source.is_table:
+        remarks += settings_for_logs(table, config, window_given=source.window_given)
+    remarks += mixed_windows(table)
+    remarks += unmatched_settings(table, config)
+    for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=1)
-    return LabelledRows.of(table, whole)
+    return table
+
+
+def labelled_rows(source: Source, *, needs_labels: bool = True) -> LabelledRows:
+    """The trimmed windows to train on, and the whole ones to test on."""
+    trimmed = training_table(source, needs_labels=needs_labels)
+    return LabelledRows.of(trimmed, None if source.is_table else source.whole_table())
+
+
+def reported_table(source: Source) -> pd.DataFrame:
+    """The whole windows, for a prediction that draws on what the person reported."""
+    table = with_merged_activities(source.whole_table(), source.config)
+    warn_of_misspellings(table["activity"], source.config)
+    warn_if_unlabelled(table)
+    return table
+
+
+def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:
+    """Returns the warnings."""
+    taxonomy = config.classifier.taxonomy
+    known = [name for members in taxonomy.groups.values() for name in members]
+    known += taxonomy.alone
+    known += config.logs.aliases.values()
+    remarks = likely_misspellings(activity.value_counts().index, known)
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    return remarks
+
+
+def warn_if_unlabelled(table: pd.DataFrame) -> None:
+    if table["activity"].isna().all():
+        remark = "There are no labels to use, so the activity comes from the sensors alone."
+        warnings.warn(remark, DataWarning, stacklevel=1)
 
 
 def warn_of_few_days(table: pd.DataFrame) -> None:
-    if users := users_without_recurring_days(table):
-        days = days_by_activity(table[table["user"].isin(users)])
-        fact = (
-            "each activity is labelled on one day only"
-            if days.max() == 1
-            else "few activities are labelled on several days"
-        )
-        warnings.warn(
-            f"{listed(users)}: {fact}, so nothing shows how the model does on a new day. Expect "
-            "it to be too confident there, until you label the same activities on more days.",
-            DataWarning,
-            stacklevel=1,
-        )
+    users = users_without_recurring_days(table)
+    if not users:
+        return
+    if days_by_activity(table[table["user"].isin(users)]).max() == 1:
+        fact = "each activity is labelled on one day only"
+    else:
+        fact = "few activities are labelled on several days"
+    warnings.warn(
+        f"{listed(users)}: {fact}, so nothing shows how the model does on a new day. Expect "
+        "it to be too confident there, until you label the same activities on more days.",
+        DataWarning,
+        stacklevel=1,
+    )

@@ -24,7 +24,11 @@ class LogOptions(NamedTuple):
         return self.labels if isinstance(self.labels, pd.DataFrame) else None
 
     def applied_to(self, config: ConfigLike, window: Length | None = None) -> Config:
-        given = self._asdict() | ({} if self.diary is None else {"labels": DIARY_NAME})
-        logs = {name: str(value) for name, value in given.items() if value is not None}
-        window_s = {} if window is None else {"window_s": seconds_in(window)}
-        return with_options(load_config(config), {"logs": logs, **window_s})
+        """The config with these options, and with the `window` if there is one."""
+        logs = {name: str(value) for name, value in self._asdict().items() if value is not None}
+        if self.diary is not None:
+            logs["labels"] = DIARY_NAME
+        changes: dict[str, object] = {"logs": logs}
+        if window is not None:
+            changes["window_s"] = seconds_in(window)
+        return with_options(load_config(config), changes)

@@ -6,6 +6,7 @@ Its labels are normalised on entry, as those of logs are, so nothing later needs
 
 import re
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -88,11 +89,17 @@ def of_user(table: pd.DataFrame, user: str | None, source: str) -> pd.DataFrame:
     users = table["user"].unique()
     if len(users) == 1:
         return table.assign(user=user)
-    if (meant := matching_user(user, users)) is None:
+    return table[table["user"] == chosen_user(user, users, source)].reset_index(drop=True)
+
+
+def chosen_user(user: str, users: Sequence[str], source: str) -> str:
+    """The one of the source's users whom the name means."""
+    meant = matching_user(user, users)
+    if meant is None:
         raise InputError(f"{source} has no user {user!r}. It has {listed(users)}.")
     if meant != user:
         warnings.warn(f"The user {user} is taken to be {meant}.", DataWarning, stacklevel=1)
-    return table[table["user"] == meant].reset_index(drop=True)
+    return meant
 
 
 def with_tidy_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:

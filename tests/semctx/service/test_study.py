@@ -68,7 +68,7 @@ def test_stored_minutes_equal_those_measured_from_the_raw_readings(study):
     before = study[3]
     stored = semctx.extract_features(before)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("semctx.sources.source.usable_exports", lambda *_: [])
+        patch.setattr("semctx.sources.opening.find_exports", lambda _: [])
         raw = semctx.extract_features(before)
     assert labels(raw) == labels(stored)
     # The service keeps the features of a minute when it is corrected.
