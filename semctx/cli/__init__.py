@@ -56,7 +56,7 @@ def demo(output: opt.OutFolder = Path("demo")) -> None:
 
 
 def main() -> None:
-    # Being told to stop then tidies up as Ctrl-C does.
+    # SIGTERM then tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Searching the libraries' objects for cycles at exit only costs time.
     atexit.register(gc.freeze)

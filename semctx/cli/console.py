@@ -15,7 +15,7 @@ from annotator.progress import shown_by
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_MOST_WARNINGS = 12  # of skipped files, and as many others
+_MOST_WARNINGS = 12  # about skipped files, and as many again about anything else
 _INCOMPLETE = 3  # the exit status when the output lacks some files' readings
 _exit_status = ContextVar("exit_status", default=0)
 
@@ -26,8 +26,9 @@ def say(text: str) -> None:
 
 def _printable(text: str, encoding: str | None) -> str:
     """File names and labels may hold control codes, or letters that the terminal lacks."""
+    encoding = encoding or "utf-8"
     plain = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
-    return plain.encode(encoding or "utf-8", "backslashreplace").decode(encoding or "utf-8")
+    return plain.encode(encoding, "backslashreplace").decode(encoding)
 
 
 class _Terminal:
@@ -90,7 +91,8 @@ def _progress_bars() -> "Progress":
 @contextmanager
 def reporting() -> Iterator[None]:
     """Run a command's work. A fault of the input ends it with one message and no traceback."""
-    terminal = _Terminal(stack := ExitStack())
+    stack = ExitStack()
+    terminal = _Terminal(stack)
     try:
         with warnings.catch_warnings(), shown_by(terminal.track), stack:
             warnings.simplefilter("always", DataWarning)
@@ -99,8 +101,8 @@ def reporting() -> Iterator[None]:
     except InputError as error:
         terminal.tell(f"Error: {error}", "red")
         raise typer.Exit(1) from None
-    kinds = (terminal.warned, terminal.skipped)
-    if more := sum(max(len(said) - _MOST_WARNINGS, 0) for said in kinds):
+    more = sum(max(len(said) - _MOST_WARNINGS, 0) for said in (terminal.warned, terminal.skipped))
+    if more:
         terminal.tell(
             f"Warning: {more} more are not shown. `semctx clean` lists them in audit.csv.", "yellow"
         )
@@ -110,7 +112,7 @@ def reporting() -> Iterator[None]:
 
 
 def exit_as_reported(*_: Any, **__: Any) -> None:
-    """Called when a command has printed its result."""
+    """After a command has printed its result, exit with the status that `reporting` chose."""
     status = _exit_status.get()
     _exit_status.set(0)
     if status:

@@ -10,78 +10,59 @@ import semctx
 from annotator.errors import counted, listed
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
+from semctx.cli.groups import Reading, UnlabelledReading, Work, with_groups
 from semctx.cli.summaries import rows_of
 
 app = typer.Typer()
 
 
 @app.command()
+@with_groups
 def clean(
     logs: opt.Logs,
     output: opt.OutFolder,
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Align labels with readings, minute by minute, and account for every reading."""
     with reporting():
-        minutes = semctx.clean(
-            logs, output, config=config, timezone=timezone, user=user, format=format, labels=labels
-        ).minutes
+        minutes = semctx.clean(logs, output, config=config, **reading).minutes
     say(f"Found {rows_of(minutes, 'minute')}, with {minutes['activity'].count():,} labelled.")
     say(f"Open {output / 'report.html'}.")
 
 
 @app.command()
+@with_groups
 def features(
     logs: opt.Logs,
     output: opt.OutTable,
     window: opt.Window = None,
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Write one row of features for each window. The output may also be an .arff file."""
     with reporting():
-        rows = semctx.write_features(
-            logs,
-            output,
-            window=window,
-            config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
-        )
+        rows = semctx.write_features(logs, output, window=window, config=config, **reading, **work)
     say(f"Wrote {counted(sum(rows.values()), 'row')} of {listed(rows, 3)} to {output}.")
 
 
 @app.command()
+@with_groups
 def calibrate(
     logs: opt.Logs,
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="The config file to write.")
     ],
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
+    *,
+    reading: UnlabelledReading,
 ) -> None:
     """Measure an accelerometer's errors from a recording of the phone on its six sides."""
     with reporting():
-        found = semctx.calibrate(
-            logs, output, config=config, timezone=timezone, user=user, format=format
-        )
+        found = semctx.calibrate(logs, output, config=config, **reading)
     say(
         f"The offsets are {found['offset']} and the scales are {found['scale']}, in m/s². To "
         f"apply them, use --config {output}."

@@ -9,44 +9,31 @@ from typer import Argument, Option
 import semctx
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
+from semctx.cli.groups import Reading, UnlabelledReading, Work, with_groups
 from semctx.cli.summaries import rows_of, say_description, say_model, say_scores, say_time_spent
 
 app = typer.Typer()
 
 
 @app.command()
+@with_groups
 def train(
     source: opt.Source,
     output: opt.OutModel,
     window: opt.Window = None,
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Train a model for each person."""
     with reporting():
-        model = semctx.train(
-            source,
-            output,
-            window=window,
-            config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
-        )
+        model = semctx.train(source, output, window=window, config=config, **reading, **work)
     say_model(semctx.info(model), output)
 
 
 @app.command()
+@with_groups
 def predict(
     model: opt.Model,
     source: opt.Source,
@@ -68,13 +55,9 @@ def predict(
         str | None,
         Option(metavar="NAME|FILE", help="Read the logs with this config instead of the model's."),
     ] = None,
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Write each window's activity, group and confidence."""
     with reporting():
@@ -87,13 +70,8 @@ def predict(
             precision=precision,
             use_labels=use_labels,
             config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            **reading,
+            **work,
         )
     say(f"Wrote {rows_of(context, 'row')} to {output}. `semctx report` shows them as a timeline.")
     say_time_spent(context)
@@ -114,6 +92,7 @@ def report(
 
 
 @app.command()
+@with_groups
 def evaluate(
     source: opt.Source,
     output: opt.OutFolder,
@@ -125,13 +104,9 @@ def evaluate(
     ] = None,
     window: opt.Window = None,
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Train and test models, to see how well they do on data that they have not seen."""
     with reporting():
@@ -143,63 +118,42 @@ def evaluate(
             ask_every=ask_every,
             window=window,
             config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            **reading,
+            **work,
         )
     say_scores(evaluation.metrics)
     say(f"Open {output / 'report.html'}.")
 
 
 @app.command()
+@with_groups
 def info(
     source: Annotated[
         list[Path],
         Argument(metavar="MODEL|LOGS...|TABLE", help="The model, logs or table to describe."),
     ],
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Show the people, sensors and activities in a model, logs or a table."""
     with reporting():
-        description = semctx.info(
-            source, config=config, timezone=timezone, user=user, format=format, labels=labels
-        )
+        description = semctx.info(source, config=config, **reading)
     say_description(description)
 
 
 @app.command()
+@with_groups
 def personalise(
     model: opt.Model,
     source: opt.Source,
     output: opt.OutModel,
     config: opt.Config = "siirtola-light",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: UnlabelledReading,
+    work: Work,
 ) -> None:
     """Make a light personal model from unlabelled logs. MODEL supplies the labels."""
     with reporting():
-        light = semctx.personalise(
-            model,
-            source,
-            output,
-            config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
-        )
+        light = semctx.personalise(model, source, output, config=config, **reading, **work)
     say_model(semctx.info(light), output)

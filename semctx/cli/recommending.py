@@ -10,6 +10,7 @@ import semctx
 from annotator.errors import counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
+from semctx.cli.groups import Reading, Whose, Work, with_groups
 from semctx.cli.summaries import rows_of
 
 app = typer.Typer()
@@ -21,6 +22,7 @@ _MaxGap = Annotated[
 
 
 @app.command(rich_help_panel=_PANEL)
+@with_groups
 def enrich(
     context: opt.Context,
     events: Annotated[
@@ -31,14 +33,13 @@ def enrich(
         str, Option(metavar="LENGTH", help="Context that is older than this is not used.")
     ] = "10min",
     config: opt.Config = "default",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
+    *,
+    reading: Whose,
 ) -> None:
     """Add to each event the context that was known at its time."""
     with reporting():
-        table = semctx.enrich(
-            context, events, output, max_age=max_age, config=config, timezone=timezone, user=user
-        )
+        table = semctx.enrich(context, events, output, max_age=max_age, config=config, **reading)
+    # The context's age comes last. It has another name if the events already have that column.
     matched = table.iloc[:, -1].count()
     say(f"Wrote {counted(len(table), 'event')} to {output}, {matched:,} with context.")
 
@@ -62,6 +63,7 @@ def vectors(
 
 
 @app.command()
+@with_groups
 def backfill(
     source: opt.Source,
     output: opt.OutTable,
@@ -69,28 +71,13 @@ def backfill(
     _: Annotated[bool, Option("--probabilities", hidden=True)] = True,  # they are always there
     window: opt.Window = None,
     config: opt.Config = "everyday",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Write each past window's context, using only what was known at the time."""
     with reporting():
         context = semctx.backfill(
-            source,
-            output,
-            use_labels=use_labels,
-            window=window,
-            config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            source, output, use_labels=use_labels, window=window, config=config, **reading, **work
         )
     say(f"Wrote {rows_of(context, 'row')} to {output}.")

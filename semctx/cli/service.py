@@ -27,6 +27,7 @@ _Name = Annotated[str, Argument(metavar="NAME", help="The user's name.")]
 
 
 def _existing(data: Path) -> "semctx.Accounts":
+    """A mistyped folder is an error here, and does not become a new study."""
     return semctx.Accounts(database_file(data).parent)
 
 
@@ -103,9 +104,9 @@ def invite(
     """Print a link and a QR code by which a person can join once."""
     with reporting():
         segno = optional("segno", "serve", "A QR code")
-        if qr and qr.suffix.lower() not in (".png", ".svg"):
-            raise InputError(f"{qr} must end in .png or .svg.")
         if qr:
+            if qr.suffix.lower() not in (".png", ".svg"):
+                raise InputError(f"{qr} must end in .png or .svg.")
             check_target(qr)
         if not data.is_dir():
             raise InputError(
@@ -178,7 +179,7 @@ def list_users(data: _Data) -> None:
     with reporting():
         accounts = _existing(data)
         for name in accounts.names():
-            own = (f"{token['id']} ({token['scope']})" for token in accounts.tokens(name))
+            own = (f"{held['id']} ({held['scope']})" for held in accounts.tokens(name))
             say(f"{name}: {', '.join(own) or 'no tokens'}")
 
 

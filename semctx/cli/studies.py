@@ -9,6 +9,7 @@ from typer import Option
 import semctx
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
+from semctx.cli.groups import Reading, Work, with_groups
 
 app = typer.Typer()
 
@@ -27,6 +28,7 @@ _Learners = Annotated[
 
 
 @app.command(rich_help_panel=_PANEL)
+@with_groups
 def compare(
     source: opt.Source,
     output: opt.OutFolder,
@@ -35,36 +37,28 @@ def compare(
     folds: _Folds = 5,
     window: opt.Window = None,
     config: opt.Config = "lockhart",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Score learners as personal, hybrid and universal models."""
     with reporting():
         results = semctx.compare(
             source,
             output,
-            learners=_listed(learners),
+            learners=_comma_separated(learners),
             split=split.value,
             folds=folds,
             window=window,
             config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            **reading,
+            **work,
         )
-    _say(results[["learner", "model", "accuracy", "macro_f", "vote_error"]], output)
+    _say_results(results[["learner", "model", "accuracy", "macro_f", "vote_error"]], output)
 
 
 @app.command(rich_help_panel=_PANEL)
+@with_groups
 def curves(
     source: opt.Source,
     output: opt.OutFolder,
@@ -72,13 +66,9 @@ def curves(
     folds: _Folds = 5,
     window: opt.Window = None,
     config: opt.Config = "lockhart",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Plot accuracy against a person's own data, and against other people's."""
     with reporting():
@@ -89,18 +79,14 @@ def curves(
             folds=folds,
             window=window,
             config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            **reading,
+            **work,
         )
-    _say(results, output)
+    _say_results(results, output)
 
 
 @app.command(rich_help_panel=_PANEL)
+@with_groups
 def sweep(
     logs: opt.Logs,
     output: opt.OutFolder,
@@ -111,39 +97,30 @@ def sweep(
     split: opt.Split = opt.SplitName.days,
     folds: _Folds = 5,
     config: opt.Config = "bashir",
-    timezone: opt.Timezone = None,
-    user: opt.User = None,
-    format: opt.Format = None,
-    labels: opt.Labels = None,
-    cache: opt.Cache = True,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
+    *,
+    reading: Reading,
+    work: Work,
 ) -> None:
     """Plot accuracy and training time against the length of the window."""
     with reporting():
         results = semctx.sweep(
             logs,
             output,
-            windows=_listed(windows),
-            learners=_listed(learners),
+            windows=_comma_separated(windows),
+            learners=_comma_separated(learners),
             split=split.value,
             folds=folds,
             config=config,
-            timezone=timezone,
-            user=user,
-            format=format,
-            labels=labels,
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
+            **reading,
+            **work,
         )
-    _say(results, output)
+    _say_results(results, output)
 
 
-def _listed(text: str | None) -> list[str]:
+def _comma_separated(text: str | None) -> list[str]:
     return [name.strip() for name in (text or "").split(",") if name.strip()]
 
 
-def _say(results: Any, output: Path) -> None:
+def _say_results(results: Any, output: Path) -> None:
     say(results.to_string(index=False, float_format="{:.3f}".format))
     say(f"Open {output / 'report.html'}.")

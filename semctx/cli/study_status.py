@@ -2,14 +2,16 @@
 
 import math
 import sys
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from annotator.errors import counted
 from semctx.cli.console import say
 
 _ROWS = {"acc": "accelerometer", "audio": "sound", "gps": "GPS", "wifi": "WiFi", "labels": "labels"}
-_BARS, _PLAIN_BARS = "·▁▂▃▄▅▆▇█", ".12345678"
+_BARS = "·▁▂▃▄▅▆▇█"
+_PLAIN_BARS = ".12345678"
+_MINUTES_PER_STEP = 180  # from one bar to the next
 _MOST_DAYS = 60
 
 
@@ -21,21 +23,26 @@ def say_status(study: dict[str, Any]) -> None:
     if any(person["coverage"] for person in study["users"]):
         say(f"Each mark below is a day: {bars[0]} is no minutes, and {bars[-1]} is over 21 hours.")
     for person in study["users"]:
-        seen = (person["last_seen"] or "")[:16].replace("T", " ")
-        say(
-            f"\n{person['user']} " + (f"was last seen at {seen}." if seen else "has not been seen.")
-        )
-        say(
-            f"  Answered {person['prompts_answered']:,} of {counted(person['prompts'], 'prompt')}, "
-            f"and gave {counted(person['answers'], 'answer')} in all."
-        )
-        if person["coverage"]:
-            _say_coverage(person["coverage"], bars)
-        for name, minutes in person["activities"].items():
-            served = counted(minutes["served"], "minute")
-            say(f"  {name}: served for {served}, reported for {minutes['reported']:,}")
-        for problem in person["problems"]:
-            say(f"  Problem: {problem}")
+        _say_person(person, bars)
+
+
+def _say_person(person: dict[str, Any], bars: str) -> None:
+    if person["last_seen"]:
+        seen = datetime.fromisoformat(person["last_seen"])
+        say(f"\n{person['user']} was last seen at {seen:%Y-%m-%d %H:%M}.")
+    else:
+        say(f"\n{person['user']} has not been seen.")
+    say(
+        f"  Answered {person['prompts_answered']:,} of {counted(person['prompts'], 'prompt')}, "
+        f"and gave {counted(person['answers'], 'answer')} in all."
+    )
+    if person["coverage"]:
+        _say_coverage(person["coverage"], bars)
+    for name, minutes in person["activities"].items():
+        served = counted(minutes["served"], "minute")
+        say(f"  {name}: served for {served}, reported for {minutes['reported']:,}")
+    for problem in person["problems"]:
+        say(f"  Problem: {problem}")
 
 
 def _say_coverage(coverage: dict[str, dict[str, int]], bars: str) -> None:
@@ -45,5 +52,6 @@ def _say_coverage(coverage: dict[str, dict[str, int]], bars: str) -> None:
     say(f"  Coverage from {days[0]} to {days[-1]}:")
     for key, name in _ROWS.items():
         minutes = [coverage.get(day, {}).get(key, 0) for day in days]
-        marks = "".join(bars[min(math.ceil(n / 180), len(bars) - 1)] for n in minutes)
+        heights = [math.ceil(of_day / _MINUTES_PER_STEP) for of_day in minutes]
+        marks = "".join(bars[min(height, len(bars) - 1)] for height in heights)
         say(f"    {name:<14}{marks}  {counted(sum(minutes), 'minute')}")

@@ -21,7 +21,8 @@ def say_model(description: dict[str, Any], path: Path) -> None:
 
 
 def say_description(description: dict[str, Any]) -> None:
-    users, sensors = listed(description["users"], 3), description["sensors"]
+    users = listed(description["users"], 3)
+    sensors = description["sensors"]
     if description["kind"] == "model":
         say(f"A model for {users or 'anyone'}, on windows of {description['window_s']:g} s.")
         say(f"Features: {', '.join(f'{count} of {sensor}' for sensor, count in sensors.items())}.")
@@ -43,19 +44,8 @@ def say_description(description: dict[str, Any]) -> None:
 
 def _say_labels(description: dict[str, Any]) -> None:
     activities = description["activities"]
-    several = any((counts["users"] or 0) > 1 for counts in activities.values())
     if any(counts["minutes"] for counts in activities.values()):
-        header = ["activity", "minutes", *(["person-days", "users"] if several else ["days"])]
-        rows = [
-            [
-                name,
-                f"{counts['minutes'] or 0:,.1f}",
-                f"{counts['days'] or 0:,}",
-                counts["users"] or 0,
-            ]
-            for name, counts in activities.items()
-        ]
-        say(f"\n{_aligned([header, *(row[: len(header)] for row in rows)])}\n")
+        say(f"\n{_label_table(activities)}\n")
     elif activities:
         say(f"Activities: {', '.join(activities)}.")
     if score := description.get("held_out"):
@@ -68,24 +58,45 @@ def _say_labels(description: dict[str, Any]) -> None:
         say(sentence)
 
 
-def _aligned(rows: list[list[Any]]) -> str:
-    first, *widths = (max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([name.ljust(first), *map(str.rjust, map(str, cells), widths)])
-        for name, *cells in rows
-    )
+def _label_table(activities: dict[str, dict[str, Any]]) -> str:
+    """An activity that the model knows without any label has no counts."""
+    counts = activities.values()
+    columns = {
+        "activity": list(activities),
+        "minutes": [f"{count['minutes'] or 0:,.1f}" for count in counts],
+    }
+    days = [f"{count['days'] or 0:,}" for count in counts]
+    users = [count["users"] or 0 for count in counts]
+    if max(users) > 1:
+        columns["person-days"] = days
+        columns["users"] = [str(number) for number in users]
+    else:
+        columns["days"] = days
+    return _aligned(columns)
+
+
+def _aligned(columns: dict[str, list[str]]) -> str:
+    """A table under its headings, with the first column to the left and the others to the right."""
+    padded: list[list[str]] = []
+    for heading, cells in columns.items():
+        lines = [heading, *cells]
+        width = max(map(len, lines))
+        padded.append([line.rjust(width) if padded else line.ljust(width) for line in lines])
+    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
 
 
 def say_time_spent(context: Any) -> None:
+    # This loads pandas, which `semctx --help` must not wait for.
     from semctx.tables.durations import duration_text, hourly_pieces, seconds_by_activity
 
-    seconds = seconds_by_activity(
-        hourly_pieces(context[["user", "time", "end", "utc_offset_s", "activity"]])
-    )
-    rows = [
-        [name, duration_text(own), f"{own / seconds.sum():.0%}"] for name, own in seconds.items()
-    ]
-    say(f"\n{_aligned([['activity', 'time', 'share'], *rows])}")
+    windows = context[["user", "time", "end", "utc_offset_s", "activity"]]
+    seconds = seconds_by_activity(hourly_pieces(windows))
+    columns = {
+        "activity": list(seconds.index),
+        "time": [duration_text(own) for own in seconds],
+        "share": [f"{own / seconds.sum():.0%}" for own in seconds],
+    }
+    say(f"\n{_aligned(columns)}")
 
 
 def rows_of(table: Any, noun: str) -> str:

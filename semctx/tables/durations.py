@@ -14,12 +14,16 @@ def hourly_pieces(table: pd.DataFrame) -> pd.DataFrame:
     """
     rows = table.sort_values(["user", "time"], kind="stable", ignore_index=True)
     start, end = to_ns(rows["time"]), to_ns(rows["end"])
-    is_last = np.roll(changes(pd.factorize(rows["user"])[0]), -1)
-    length = np.where(is_last, end, np.minimum(end, np.roll(start, -1))) - start
-    wall = local_ns(start, rows["utc_offset_s"].to_numpy())
-    row, rank = expand(np.where(length > 0, (wall + length - 1) // HOUR - wall // HOUR + 1, 0))
-    hour = (wall[row] // HOUR + rank) * HOUR
-    since, until = np.maximum(wall[row], hour), np.minimum((wall + length)[row], hour + HOUR)
+    is_users_last = np.roll(changes(pd.factorize(rows["user"])[0]), -1)
+    end = np.where(is_users_last, end, np.minimum(end, np.roll(start, -1)))
+    local_start = local_ns(start, rows["utc_offset_s"].to_numpy())
+    local_end = local_start + (end - start)
+    first_hour = local_start // HOUR
+    hours_touched = np.where(end > start, (local_end - 1) // HOUR - first_hour + 1, 0)
+    row, rank = expand(hours_touched)
+    hour_start = (first_hour[row] + rank) * HOUR
+    since = np.maximum(local_start[row], hour_start)
+    until = np.minimum(local_end[row], hour_start + HOUR)
     return rows.iloc[row].assign(local_ns=since, length_ns=until - since).reset_index(drop=True)
 
 
@@ -30,7 +34,9 @@ def seconds_by_activity(pieces: pd.DataFrame) -> pd.Series:
 
 
 def duration_text(seconds: float) -> str:
-    if (whole := round(seconds)) < 600 and whole % 60:
-        return f"{whole // 60} min {whole % 60} s".removeprefix("0 min ")
+    """Seconds are shown only below ten minutes."""
+    whole_minutes, odd_seconds = divmod(round(seconds), 60)
+    if whole_minutes < 10 and odd_seconds:
+        return f"{whole_minutes} min {odd_seconds} s" if whole_minutes else f"{odd_seconds} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"

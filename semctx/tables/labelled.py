@@ -23,16 +23,16 @@ class LabelledRows:
 
     @classmethod
     def of(cls, labelled: pd.DataFrame, whole: pd.DataFrame | None = None) -> Self:
-        """`labelled` is a result of `with_labels`; `whole` has the same logs without labels."""
+        """`labelled` is a result of `with_labels`; `whole` has the same logs in whole windows,
+        which take their labels from it.
+        """
         if whole is None:
             return cls(labelled, labelled)
         keys = ["user", "time"]
-        rows = whole.drop(columns=REPORT_COLUMNS).merge(
-            labelled[keys + REPORT_COLUMNS], "outer", keys
-        )
-        index = pd.MultiIndex.from_frame(rows[keys]).get_indexer(
-            pd.MultiIndex.from_frame(labelled[keys])
-        )
+        labels = labelled[keys + REPORT_COLUMNS]
+        rows = whole.drop(columns=REPORT_COLUMNS).merge(labels, how="outer", on=keys)
+        all_windows = pd.MultiIndex.from_frame(rows[keys])
+        index = all_windows.get_indexer(pd.MultiIndex.from_frame(labelled[keys]))
         # Cutting a long sound at a label's edge can make a window that only `labelled` has.
         rows = rows.fillna(labelled[["end", "utc_offset_s"]].set_axis(index))
         return cls(rows, labelled.set_axis(index))
@@ -47,5 +47,6 @@ class LabelledRows:
 
     def without(self, columns: list[str]) -> Self:
         return type(self)(
-            *(t.drop(columns=columns, errors="ignore") for t in (self.whole, self.trimmed))
+            whole=self.whole.drop(columns=columns, errors="ignore"),
+            trimmed=self.trimmed.drop(columns=columns, errors="ignore"),
         )

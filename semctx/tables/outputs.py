@@ -43,7 +43,8 @@ def protecting_inputs(command: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(command)
     def protected(*args: P.args, **kwargs: P.kwargs) -> R:
-        token = _files.set(files := _Files())
+        files = _Files()
+        token = _files.set(files)
         try:
             with watching_inputs(files.reading):
                 return command(*args, **kwargs)
@@ -70,10 +71,11 @@ def check_target(path: PathLike, *, folder: bool = False) -> None:
     """Refuse before the work starts what could not be written after it."""
     path = Path(path)
     if path.exists() and path.is_dir() != folder:
-        kind, wanted = ("file", "folder") if folder else ("folder", "file")
+        kind = "folder" if path.is_dir() else "file"
+        wanted = "folder" if folder else "file"
         raise InputError(f"{path} is a {kind}, but the output is a {wanted}. Choose another name.")
     _about_to_write([path])
-    parent = _existing(path.absolute() if folder else path.absolute().parent)
+    parent = _nearest_existing(path.absolute() if folder else path.absolute().parent)
     if not parent.is_dir() or not os.access(parent, os.W_OK):
         raise InputError(
             f"{path} cannot be written: {parent} is not a folder that you can write to."
@@ -93,7 +95,9 @@ def whole_folder(folder: PathLike) -> Iterator[Path]:
     folder = Path(folder)
     try:
         # On the same disk as the target, so that moving is renaming.
-        scratch = Path(tempfile.mkdtemp(prefix=".semctx-", dir=_existing(folder.absolute())))
+        scratch = Path(
+            tempfile.mkdtemp(prefix=".semctx-", dir=_nearest_existing(folder.absolute()))
+        )
         try:
             yield scratch
             moves = {
@@ -118,5 +122,5 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         yield scratch / Path(path).name
 
 
-def _existing(path: Path) -> Path:
+def _nearest_existing(path: Path) -> Path:
     return next(candidate for candidate in (path, *path.parents) if candidate.exists())

@@ -44,7 +44,9 @@ def time_of_day(table: pd.DataFrame, hours: list[int] | None = None) -> Floats:
     """
     offset_s = table["utc_offset_s"].to_numpy()
     since_midnight = local_ns(to_ns(table["time"]), offset_s) % DAY
-    known = ~np.isnan(offset_s) & (hours is None or np.isin(since_midnight // HOUR, hours))
+    known = ~np.isnan(offset_s)
+    if hours is not None:
+        known &= np.isin(since_midnight // HOUR, hours)
     angle = np.where(known, 2 * np.pi * (since_midnight / DAY), np.nan)
     return np.column_stack([np.sin(angle), np.cos(angle)])
 
@@ -67,7 +69,9 @@ def known_from_ns(table: pd.DataFrame) -> Ints:
 
 def first_in_each(table: pd.DataFrame, interval_s: float) -> Mask:
     """Each user's first row in each interval of the local clock, such as each hour."""
-    time_ns, offset_s = to_ns(table["time"]), table["utc_offset_s"].to_numpy()
+    time_ns = to_ns(table["time"])
+    offset_s = table["utc_offset_s"].to_numpy()
     slot = local_ns(time_ns, offset_s) // round(interval_s * SECOND)
+    # The offset tells apart the two passes of the hour that repeats when the clocks go back.
     keys = [table["user"].to_numpy(), slot, np.nan_to_num(offset_s)]
     return (pd.Series(time_ns).groupby(keys).rank(method="first") == 1).to_numpy()

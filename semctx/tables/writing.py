@@ -34,16 +34,20 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
 def write_parts(parts: Iterable[pd.DataFrame], path: PathLike) -> None:
     """One table, from at least one part. Nothing is written until the first is there."""
     parts = iter(parts)
+    # Unlike a list, an iterator lets go of the first part once that is written.
     parts = chain(iter([next(parts)]), parts)
     with whole_file(path) as draft:
-        (_write_parquet if draft.suffix.lower() in PARQUET_SUFFIXES else _write_text)(parts, draft)
+        if draft.suffix.lower() in PARQUET_SUFFIXES:
+            _write_parquet(parts, draft)
+        else:
+            _write_text(parts, draft)
 
 
 def _write_text(parts: Iterator[pd.DataFrame], path: Path) -> None:
     opener = gzip.open if path.suffix.lower() == ".gz" else open
     with opener(path, "wt", encoding="utf-8", newline="") as stream:
         for number, part in enumerate(parts):
-            as_text(part).to_csv(stream, header=not number, index=False, lineterminator="\n")
+            as_text(part).to_csv(stream, header=number == 0, index=False, lineterminator="\n")
 
 
 def _write_parquet(parts: Iterator[pd.DataFrame], path: Path) -> None:
@@ -82,9 +86,10 @@ def _write_csv(table: pd.DataFrame, cells: pa.Table, path: Path, quoting: str) -
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    offset_s = (
-        table["utc_offset_s"].to_numpy() if "utc_offset_s" in table else np.full(len(table), np.nan)
-    )
+    """The table as a CSV file has it, with each local offset inside its times."""
+    offset_s = np.full(len(table), np.nan)
+    if "utc_offset_s" in table:
+        offset_s = table["utc_offset_s"].to_numpy()
     times = {
         name: format_times(to_ns(table[name]), offset_s)
         for name in table.select_dtypes("datetimetz")
@@ -94,6 +99,8 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _guarded(text: pd.Series) -> pd.Series:
-    kinds = pd.Series(text.unique())
-    runnable = kinds[kinds.str.match(FORMULA) & ~kinds.str.fullmatch(r"[+-]\d+(\.\d+)?")]
+    """A quote goes before each cell that a spreadsheet would run as a formula."""
+    cells = pd.Series(text.unique())
+    is_signed_number = cells.str.fullmatch(r"[+-]\d+(\.\d+)?")
+    runnable = cells[cells.str.match(FORMULA) & ~is_signed_number]
     return text.mask(text.isin(runnable), "'" + text) if len(runnable) else text
