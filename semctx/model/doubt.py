@@ -6,8 +6,7 @@ import pandas as pd
 from annotator.arrays import Floats, Ints, Mask
 from annotator.clock import SECOND, to_ns
 from semctx.model.fitted import FittedModel
-from semctx.model.predicted import UNKNOWN
-from semctx.model.prediction import context_of
+from semctx.model.prediction import as_context, predictions_of
 from semctx.tables.columns import columns_of
 
 # An answer speaks for its neighbours too, so questions keep this many windows apart.
@@ -16,18 +15,18 @@ _WINDOWS_APART = 20
 
 def most_doubtful(model: FittedModel, table: pd.DataFrame, count: int) -> pd.DataFrame:
     """The context of at most `count` rows of each person, with their `doubt`."""
-    context = context_of(model, table, with_probabilities=True)
-    probabilities = context.filter(regex=r"^p\.")
-    doubt = doubt_of(probabilities.to_numpy())
-    guessed = (context["activity"] != UNKNOWN).to_numpy() | (UNKNOWN in model.all_activities())
+    settings = model.config.classifier
+    predictions = predictions_of(model, table, online=False, precision=settings.precision)
+    activity = predictions["activity"]
+    doubt = doubt_of(activity.probabilities)
     table = table.assign(activity=table.get("activity"))
     chosen: list[int] = []
     for rows in table.groupby("user").indices.values():
         person = table.iloc[rows]
-        teaches = guessed[rows] & _has_evidence(person, model.all_features())
+        teaches = activity.known[rows] & _has_evidence(person, model.all_features())
         chosen.extend(rows[spaced(person, np.where(teaches, doubt[rows], np.nan), count)])
-    context = context.drop(columns=probabilities.columns).assign(doubt=doubt)
-    return context.iloc[chosen].reset_index(drop=True)
+    context = as_context(predictions, table, settings.taxonomy, settings.precision)
+    return context.assign(doubt=doubt).iloc[chosen].reset_index(drop=True)
 
 
 def doubt_of(probabilities: Floats) -> Floats:

@@ -24,7 +24,8 @@ def training_table(source: Source, *, needs_labels: bool = True) -> pd.DataFrame
     if source.is_table:
         remarks += settings_for_logs(table, config, window_given=source.window_given)
     remarks += mixed_windows(table)
-    remarks += unmatched_settings(table, config)
+    streams = {name for person in source.people.recordings for name in person.streams}
+    remarks += unmatched_settings(table, config, streams)
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=1)
     return table

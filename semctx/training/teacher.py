@@ -5,19 +5,18 @@ import pandas as pd
 from annotator.labels.normaliser import normal_labels
 from semctx.config import Config
 from semctx.model.fitted import FittedModel
-from semctx.model.predicted import UNKNOWN
-from semctx.model.prediction import context_of
-from semctx.tables.columns import REPORT_COLUMNS
+from semctx.model.prediction import predict_label
+from semctx.tables.columns import INDEX_COLUMNS, REPORT_COLUMNS
 from semctx.tables.contract import with_labels
 from semctx.training.storable import train_storable
 
 
 def teachers_context(teacher: FittedModel, table: pd.DataFrame) -> pd.DataFrame:
     """Each row's window with its likeliest activity, which is missing where nothing is known."""
-    context = context_of(teacher, table)
-    if UNKNOWN in teacher.all_activities():  # somebody gave that as a label
-        return context
-    return context.replace({"activity": {UNKNOWN: None}})
+    precision = teacher.config.classifier.precision
+    prediction = predict_label("activity", teacher, table, None, online=False, precision=precision)
+    activity = pd.Series(prediction.likeliest(), table.index, "str").where(prediction.known)
+    return table[INDEX_COLUMNS].assign(activity=activity)
 
 
 def train_on_context(table: pd.DataFrame, context: pd.DataFrame, config: Config) -> FittedModel:
