@@ -20,7 +20,9 @@ def changes(values: Array) -> Mask:
 
 def after_gaps(times: Array, longest: float) -> Mask:
     """True for the first time and for each that comes more than `longest` after the one before."""
-    return np.diff(times, prepend=times[:1] - 2 * int(longest) - 2) > longest
+    late = np.ones(len(times), bool)
+    late[1:] = np.diff(times) > longest
+    return late
 
 
 def run_edges(starts_run: Mask) -> Ints:

@@ -61,15 +61,20 @@ class Clock:
 
     @classmethod
     def in_zone(cls, zone: tzinfo | None, time_ns: Ints) -> Self:
-        if zone is None or not (known := time_ns != NO_TIME).any():
+        if zone is None:
             return cls()
-        return cls(((int(time_ns.min(where=known, initial=LATEST)), zone),))
+        known = time_ns != NO_TIME
+        if not known.any():
+            return cls()
+        since_ns = int(time_ns.min(where=known, initial=LATEST))
+        return cls(((since_ns, zone),))
 
     @classmethod
     def from_offsets(cls, time_ns: Ints, offset_s: Floats) -> Self:
         known = (time_ns != NO_TIME) & ~np.isnan(offset_s)
         order = np.argsort(time_ns[known], kind="stable")
-        time_ns, offset_s = time_ns[known][order], offset_s[known][order]
+        time_ns = time_ns[known][order]
+        offset_s = offset_s[known][order]
         return cls(
             tuple(
                 (int(time_ns[row]), timezone(timedelta(seconds=float(offset_s[row]))))
@@ -83,17 +88,22 @@ class Clock:
         return cls(tuple(sorted(zones, key=lambda entry: (entry[0], str(entry[1])))))
 
     def without_repeats(self) -> Self:
-        return type(self)(tuple(next(same) for _, same in groupby(self.zones, lambda z: z[1])))
+        """Only the entries at which the zone changes."""
+        runs = groupby(self.zones, key=lambda entry: entry[1])
+        return type(self)(tuple(next(same) for _, same in runs))
 
     def offsets_s(self, time_ns: Ints) -> Floats:
         """Seconds east of UTC at each time; NaN where that is unknown or the clock is made up."""
         offsets = np.full(len(time_ns), np.nan)
+        if not self.zones:
+            return offsets
         # A window starts before its first reading, and must share that reading's zone.
         since = [start // MINUTE * MINUTE for start, _ in self.zones]
         holding = np.maximum(np.searchsorted(since, time_ns, side="right") - 1, 0)
-        for index in np.unique(holding) if self.zones else ():
+        for index in np.unique(holding):
+            _, zone = self.zones[index]
             rows = (holding == index) & (time_ns >= EARLIEST)
-            offsets[rows] = zone_offsets_s(time_ns[rows], self.zones[index][1])
+            offsets[rows] = zone_offsets_s(time_ns[rows], zone)
         return offsets
 
 

@@ -1,6 +1,7 @@
 """Sound files become mono samples. Their content chooses the decoder, not their ending."""
 
 import io
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -22,7 +23,7 @@ AUDIO_SUFFIXES = (".m4a", ".mp4", ".3gp", ".aac", ".amr", ".caf", ".wav", ".flac
 _SOUNDFILE_MARKS = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 # FFmpeg also opens playlists, which would make it fetch whatever they point to.
 _CONTAINERS = {"format_whitelist": "mov,mp4,m4a,3gp,aac,amr,caf,mp3"}
-# FFmpeg tries a decoder on opening, which triples the time. An MP4 header is enough without.
+# FFmpeg tries a decoder on opening, which triples the time. An MP4 header can be read without one.
 _NO_DECODERS = _CONTAINERS | {"codec_whitelist": "none"}
 # These state no length. FFmpeg guesses one from the first frames, which silence makes small.
 _WITHOUT_LENGTH = ("aac", "amr")
@@ -46,13 +47,12 @@ def _duration_s(file: File, *, header_only: bool) -> float:
     with _opened(file, header_only=header_only) as sound:
         if isinstance(sound, soundfile.SoundFile):
             return float(sound.frames / sound.samplerate)
+        stream = sound.streams.audio[0]
         if sound.format.name in _WITHOUT_LENGTH:
-            stream = sound.streams.audio[0]
-            return float(
-                sum(p.duration or 0 for p in sound.demux(stream)) * (stream.time_base or 0)
-            )
+            ticks = sum(packet.duration or 0 for packet in sound.demux(stream))
+            return float(ticks * (stream.time_base or 0))
         overall_s = 0 if header_only else (sound.duration or 0) / 1e6
-        return _stated_duration_s(sound.streams.audio[0]) or overall_s
+        return _stated_duration_s(stream) or overall_s
 
 
 def started_ns(file: File) -> int:
@@ -61,7 +61,8 @@ def started_ns(file: File) -> int:
         tag = getattr(sound, "metadata", {}).get("creation_time")
     if not tag:
         raise InputError(f"{file} has no start time. Keep the export's tables beside it.")
-    return round(datetime.fromisoformat(tag).timestamp() * 1000 - duration_s(file) * 1000) * 10**6
+    stopped_ms = datetime.fromisoformat(tag).timestamp() * 1000
+    return round(stopped_ms - duration_s(file) * 1000) * 10**6
 
 
 def decode(file: File, rate_hz: int) -> Floats:
@@ -74,13 +75,18 @@ def decode_pieces(
 ) -> Iterator[Floats]:
     """Pieces (start, duration), in rising order, without ever holding the whole file."""
     blocks = _resampled_blocks(file, rate_hz)
-    held, position = np.empty(0, np.float32), 0
+    held = np.empty(0, np.float32)
+    position = 0  # of the first sample that is held
     for start_s, length_s in pieces_s:
         start, end = round(start_s * rate_hz), round((start_s + length_s) * rate_hz)
         while True:
             passed = min(max(start - position, 0), len(held))
-            held, position = held[passed:], position + passed
-            if position + len(held) >= end or (block := next(blocks, None)) is None:
+            held = held[passed:]
+            position += passed
+            if position + len(held) >= end:
+                break
+            block = next(blocks, None)
+            if block is None:
                 break
             held = np.concatenate([held, block])
         yield held[: max(end - position, 0)]
@@ -119,7 +125,8 @@ def _resampled_blocks(file: File, rate_hz: int) -> Iterator[Floats]:
             channels = sound.blocks(_BLOCK_SAMPLES, dtype="float32", always_2d=True)
             blocks = (block.mean(axis=1) for block in channels)
         else:
-            rate, blocks = _rate_hz(sound.streams.audio[0]), _av_blocks(sound)
+            rate = _rate_hz(sound.streams.audio[0])
+            blocks = _av_blocks(sound)
         if not rate:
             raise DamagedAudioError(f"{file} holds no sound.")
         if rate == rate_hz:
@@ -144,8 +151,8 @@ def _av_blocks(container: "av.container.InputContainer") -> Iterator[Floats]:
 
     stream = container.streams.audio[0]
     # AAC fills its last frame with padding; an MP4 header gives the true length.
-    exact = "mp4" in container.format.name
-    left = (round(_stated_duration_s(stream) * _rate_hz(stream)) if exact else 0) or 2**62
+    stated = round(_stated_duration_s(stream) * _rate_hz(stream))
+    left = stated if stated and "mp4" in container.format.name else sys.maxsize
     fifo = av.AudioFifo()
     for frame in container.decode(stream):
         frame.pts = None
@@ -164,12 +171,12 @@ def _drain(fifo: "av.AudioFifo") -> Floats:
     samples = frame.to_ndarray()
     if not frame.format.is_planar:
         samples = samples.reshape(-1, frame.layout.nb_channels).T
-    mono = (
-        samples[0].astype(np.float32, copy=False)
-        if len(samples) == 1
-        else samples.mean(axis=0, dtype=np.float32)
-    )
+    if len(samples) == 1:
+        mono = samples[0].astype(np.float32, copy=False)
+    else:
+        mono = samples.mean(axis=0, dtype=np.float32)
     if samples.dtype.kind == "f":
         return mono
     full_scale = 2.0 ** (8 * samples.itemsize - 1)
-    return mono / full_scale - (samples.dtype.kind == "u")
+    silence = 1 if samples.dtype.kind == "u" else 0
+    return mono / full_scale - silence

@@ -41,9 +41,13 @@ class File:
     content: bytes | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
-        return "/".join([str(self.disk), *self.members]) + (
-            f" ({self.sheet})" if self.sheet else ""
-        )
+        place = "/".join([str(self.disk), *self.members])
+        return f"{place} ({self.sheet})" if self.sheet else place
+
+    @property
+    def is_on_disk(self) -> bool:
+        """Whether `disk` is the file itself, so that a library can open it by that path."""
+        return not self.members and not self.content
 
     @property
     def name(self) -> str:
@@ -66,11 +70,8 @@ class File:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         try:
-            with (
-                io.BytesIO(self.content)
-                if self.content
-                else _open(self.disk, self.members) as stream
-            ):
+            stream = io.BytesIO(self.content) if self.content else _open(self.disk, self.members)
+            with stream:
                 yield stream
         except _UNREADABLE as error:
             cause = getattr(error, "strerror", None) or error
@@ -94,7 +95,8 @@ class File:
             yield self.read()
             return
         with self.open() as stream:
-            content, unpacked_bytes = self._unpacking(stream) if self._is_packed else stream, 0
+            content = self._unpacking(stream) if self._is_packed else stream
+            unpacked_bytes = 0
             while block := content.read(size):
                 if self._is_packed:
                     unpacked_bytes += len(block)
@@ -143,6 +145,7 @@ def _archive(disk: Path, members: tuple[str, ...]) -> zipfile.ZipFile:
 
 @lru_cache(maxsize=4)  # reading a zip's index again for each of its clips would be quadratic
 def _opened_archive(disk: Path, members: tuple[str, ...], version: object) -> zipfile.ZipFile:
+    """`version` only tells the cache when the zip has changed."""
     if not members:
         return zipfile.ZipFile(disk)
     with _open(disk, members) as stream:

@@ -21,10 +21,10 @@ _ROW_BYTES = 64
 
 
 class SpillFile:
-    """Holds its first items in memory. Outside `spilling`, it holds them all."""
+    """Holds its first items in memory. Outside `spilling` it holds them all, unless `limited`."""
 
-    def __init__(self) -> None:
-        self._room = HELD_BYTES if is_spilling() else math.inf
+    def __init__(self, *, limited: bool = False) -> None:
+        self._room = HELD_BYTES if limited or is_spilling() else math.inf
 
     def put(self, item: T, size_bytes: int) -> Callable[[], T]:
         """Call the result to get the item back, as often as needed."""
@@ -59,23 +59,20 @@ def _discard(file: Any) -> None:
 
 
 _spill_file: ContextVar[SpillFile | None] = ContextVar("spill_file", default=None)
-_spilling: ContextVar[bool] = ContextVar("spilling", default=False)
 
 
 @contextmanager
 def spilling() -> Iterator[None]:
     """Within the block, files are read in pieces, and their readings go to one spill file."""
-    flag = _spilling.set(True)
-    spill_file = _spill_file.set(SpillFile())
+    token = _spill_file.set(SpillFile(limited=True))
     try:
         yield
     finally:
-        _spill_file.reset(spill_file)
-        _spilling.reset(flag)
+        _spill_file.reset(token)
 
 
 def is_spilling() -> bool:
-    return _spilling.get()
+    return _spill_file.get() is not None
 
 
 def spilled(item: T, size_bytes: int) -> Callable[[], T]:

@@ -13,7 +13,8 @@ from annotator.files import limits
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xls")
 _FIRST_DAY = datetime(1899, 12, 31)
-_XLSX_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_XLSX_MARK = b"PK\x03\x04"
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(head: bytes) -> bool:
@@ -78,6 +79,7 @@ def _xlsx(data: bytes, source: str) -> dict[str, Iterable[Sequence[object]]]:
 
 
 def _filled_out(rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
+    """Each row as wide as the widest before it. A workbook leaves out a row's last empty cells."""
     width = 0
     for row in rows:
         width = max(width, len(row))
@@ -92,11 +94,9 @@ def _xls(data: bytes) -> dict[str, Iterable[Sequence[object]]]:
     def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return (
-            xlrd.error_text_from_code[cell.value]
-            if cell.ctype == xlrd.XL_CELL_ERROR
-            else cell.value
-        )
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return cell.value
 
     def rows(name: str) -> Iterator[Sequence[object]]:
         yield from (list(map(value, row)) for row in book.sheet_by_name(name).get_rows())

@@ -15,6 +15,7 @@ import pyarrow.csv
 from annotator.errors import InputError, counted
 from annotator.files import limits
 from annotator.files.file import File
+from annotator.tables.arrow_memory import arrow_reader
 from annotator.tables.encoding import Block
 from annotator.tables.layout import HEAD_BYTES, Layout, RowScore, find_layout, lines_of, split_line
 from annotator.tables.lines import SAMPLED_LINES, broken_end, check_line_length
@@ -29,7 +30,7 @@ def tables_in(
 ) -> Iterator[Table] | None:
     """A table for each block, from the row that scores best; None if there is no such row.
 
-    Columns without a header are named 1, 2, …
+    Columns without a header are named 1, 2, … Those whose key matches `text` stay text.
     """
     first: list[Block] = []
     for block in blocks:
@@ -49,7 +50,7 @@ def tables_in(
 
 @dataclass
 class _Parser:
-    """`lines` are the first of the data. Rows are counted across the blocks."""
+    """`lines` are a sample from the start of the data. Rows are counted across the blocks."""
 
     file: File
     layout: Layout
@@ -61,6 +62,7 @@ class _Parser:
     _first_short: int = 0
 
     def tables(self, blocks: Iterator[Block], start: int) -> Iterator[Table]:
+        """`start` is the number of bytes before the first row of data."""
         tail = b""
         for data, warnings, is_last in blocks:
             check_line_length(self.file, data)
@@ -100,11 +102,12 @@ class _Parser:
         texts = {
             name: pa.string()
             for name, cells in zip(names, samples, strict=False)
-            if re.fullmatch(self.text, key_of(name)) or not all(map(_PLAIN_NUMBER.fullmatch, cells))
+            if re.fullmatch(self.text, key_of(name))
+            or not all(map(_PLAIN_NUMBER.fullmatch, cells))
         }
         try:
             return pyarrow.csv.read_csv(
-                pa.BufferReader(pa.py_buffer(body)),
+                arrow_reader(body),
                 pyarrow.csv.ReadOptions(column_names=names),
                 pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
                 pyarrow.csv.ConvertOptions(column_types=texts),
@@ -114,8 +117,10 @@ class _Parser:
 
     def _untidy(self, body: memoryview, names: list[str]) -> pa.Table:
         """Rows of unequal length. Short ones are filled with empty cells."""
-        lines, delimiter = io.StringIO(str(body, "utf-8"), newline=""), self.layout.delimiter
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        lines = io.StringIO(str(body, "utf-8"), newline="")
+        reader = csv.reader(
+            lines, delimiter=self.layout.delimiter, skipinitialspace=True, strict=True
+        )
         rows: list[list[str]] = []
         try:
             rows.extend(row for row in reader if "".join(row).strip())
@@ -131,7 +136,11 @@ class _Parser:
         return pa.Table.from_arrays([pa.array(c, pa.string()) for c in columns], names=names)
 
     def _check_widths(self, rows: list[list[str]]) -> None:
-        width = len("\0".join(self.layout.first_row).rstrip("\0 ").split("\0"))
+        # Empty names at the end of the header do not count.
+        named = [
+            number for number, name in enumerate(self.layout.first_row, 1) if name.strip("\0 ")
+        ]
+        width = max(named, default=1)
         for number, row in enumerate(rows, self._rows + 1):
             if len(row) > width and "".join(row[width:]).strip():
                 raise InputError(
@@ -144,11 +153,12 @@ class _Parser:
                 self._first_short = self._first_short or number
 
     def _remarks(self) -> list[str]:
-        remark = (
+        if not self._short_rows:
+            return []
+        return [
             f"{self.file} has {counted(self._short_rows, 'row')} with fewer fields than its "
             f"header, first data row {self._first_short}. The missing cells count as empty."
-        )
-        return [remark] if self._short_rows else []
+        ]
 
 
 def _column_names(header: list[str]) -> list[str]:

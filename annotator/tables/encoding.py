@@ -34,14 +34,20 @@ def text_blocks(
 ) -> Iterator[Block]:
     """A file as UTF-8, in at least one block. `last_end` finds where a block may end."""
     blocks = file.blocks(piece_bytes())
-    held, lines = next(blocks, b""), 0
+    held = next(blocks, b"")
+    lines = 0
     if wide := _wide_encoding(held):
         texts = codecs.iterdecode(chain([held], blocks), wide, errors="ignore")
-        held, blocks = b"", (text.encode() for text in texts)
+        blocks = (text.encode() for text in texts)
+        held = b""
     for block in blocks:
-        if end := last_end(held) or len(held) * (len(held) > limits.MAX_LINE_BYTES):
+        end = last_end(held)
+        if not end and len(held) > limits.MAX_LINE_BYTES:
+            end = len(held)  # passed on, to be refused as too long a line
+        if end:
             yield Block(*to_utf8(held[:end], str(file), encoding, lines), is_last=False)
-            lines += held.count(b"\n", 0, end) if encoding else 0
+            if encoding:  # only its errors name a line, and counting takes time
+                lines += held.count(b"\n", 0, end)
         held = held[end:] + block
     yield Block(*to_utf8(held, str(file), encoding, lines), is_last=True)
 
@@ -99,7 +105,9 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    even, odd = data[0:200:2], data[1:200:2]
+    # Without a mark, UTF-16 shows in the zero that is every other byte of Latin text.
+    even = data[0:200:2]
+    odd = data[1:200:2]
     if odd.count(0) * 2 > len(odd) and not even.count(0):
         return "utf-16-le"
     if even.count(0) * 2 > len(even) and not odd.count(0):

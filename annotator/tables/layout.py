@@ -39,10 +39,14 @@ def lines_of(head: str) -> Iterator[re.Match[str]]:
 
 def find_layout(head: str, score: RowScore) -> Layout | None:
     """The line and delimiter that score best; the earliest of equals. Lines above are titles."""
-    best, best_score = None, 0
+    best: Layout | None = None
+    best_score = 0
     for line in islice(lines_of(head), _MOST_TITLE_LINES):
-        for delimiter in [best.delimiter] if best and best_score > 1 else _DELIMITERS:
+        delimiters = [best.delimiter] if best and best_score > 1 else _DELIMITERS
+        for delimiter in delimiters:
             row = split_line(line[1], delimiter)
-            if len(row) > 1 and (points := score(row)) > best_score:
-                best, best_score = Layout(delimiter, row, line.start(), line.end()), points
+            points = score(row) if len(row) > 1 else 0
+            if points > best_score:
+                best = Layout(delimiter, row, line.start(), line.end())
+                best_score = points
     return best

@@ -32,7 +32,8 @@ def last_row_end(data: bytes) -> int:
         if not quotes % 2:
             return end
         earlier = _after_last_line(data, 0, end - 1)
-        quotes, end = quotes - data.count(b'"', earlier, end), earlier
+        quotes -= data.count(b'"', earlier, end)
+        end = earlier
     return last
 
 
@@ -46,16 +47,23 @@ def broken_end(tail: bytes, layout: Layout) -> tuple[int, list[str]]:
     A phone that dies while writing leaves a last line with too few fields, or zero bytes.
     """
     content = tail.rstrip(b"\0\x1a")
-    padding, lines = len(tail) - len(content), content.splitlines()
+    padding = len(tail) - len(content)
+    lines = content.splitlines()
     if content.endswith((b"\n", b"\r")) or len(lines) < 2 or not lines[-1].strip():
         return padding, []
     before, last = (
         split_line(line.decode(errors="ignore"), layout.delimiter) for line in lines[-2:]
     )
-    whole = len(last) >= min(len(before), len(layout.first_row)) and not lines[-1].count(b'"') % 2
-    if (whole and not _last_number_is_cut(lines[1:], layout)) or lines[-2].count(b'"') % 2:
+    if _has_open_quote(lines[-2]):  # the last line is the rest of a cell
         return padding, []
-    return padding + len(lines[-1]), [CUT_OFF]
+    too_few = len(last) < min(len(before), len(layout.first_row))
+    if too_few or _has_open_quote(lines[-1]) or _last_number_is_cut(lines[1:], layout):
+        return padding + len(lines[-1]), [CUT_OFF]
+    return padding, []
+
+
+def _has_open_quote(line: bytes) -> bool:
+    return line.count(b'"') % 2 == 1
 
 
 def _last_number_is_cut(lines: list[bytes], layout: Layout) -> bool:

@@ -37,6 +37,5 @@ def packed_left(table: Table, names: Sequence[str]) -> Table:
 
 def _filled(table: Table, key: str) -> np.ndarray:
     column = table.column(key)
-    return (
-        pc.not_equal(table.trimmed(key), "") if is_text(column) else column.is_valid()
-    ).to_numpy()
+    filled = pc.not_equal(table.trimmed(key), "") if is_text(column) else column.is_valid()
+    return filled.to_numpy()

@@ -10,8 +10,8 @@ import pyarrow as pa
 from annotator.files.spill import SpillFile, piece_rows
 from annotator.tables.table import Table
 
-# Enough rows in a row to show gravity, at enough places to show every date.
-SAMPLE_RUN, SAMPLE_RUNS = 100, 200
+SAMPLE_RUN = 100  # enough neighbouring rows to show gravity
+SAMPLE_RUNS = 200  # enough places in the table to show every date
 
 
 class Pieces:
@@ -23,10 +23,12 @@ class Pieces:
     def __init__(self, tables: Iterable[Table] = (), spill_file: SpillFile | None = None) -> None:
         self.warnings: list[str] = []
         self.skipped: list[str] = []
-        self._spill_file, self._rows_at_once = spill_file or SpillFile(), piece_rows()
+        self.source = ""
+        self._spill_file = spill_file or SpillFile()
+        self._rows_at_once = piece_rows()
         self._pieces: list[Callable[[], Table]] = []
         self._columns: dict[str, None] = {}
-        self._length, self.source = 0, ""
+        self._length = 0
         for table in tables:
             self.append(table)
 
@@ -34,7 +36,8 @@ class Pieces:
         self.warnings += [warning for warning in table.warnings if warning not in self.warnings]
         self.skipped += table.skipped
         self._columns |= dict.fromkeys(table.data.column_names)
-        self._length, self.source = self._length + len(table), table.source
+        self._length += len(table)
+        self.source = table.source
         bare = replace(table, warnings=(), skipped=())
         self._pieces.append(self._spill_file.put(bare, table.data.nbytes))
 
@@ -60,7 +63,8 @@ class Pieces:
         if not self.is_long or len(self) <= SAMPLE_RUN * SAMPLE_RUNS:
             return joined(list(self), self._columns)
         starts = np.linspace(0, len(self) - SAMPLE_RUN, SAMPLE_RUNS).astype(int)
-        rows, taken = (starts[:, None] + np.arange(SAMPLE_RUN)).ravel(), []
+        rows = (starts[:, None] + np.arange(SAMPLE_RUN)).ravel()
+        taken = []
         for table in self:
             taken.append(table.take(rows[rows < len(table)]))
             rows = rows[rows >= len(table)] - len(table)
@@ -72,13 +76,15 @@ class Pieces:
 
     def split(self, key: str) -> Iterator[tuple[str, "Pieces"]]:
         """One table for each text in a column. The first one carries the file's remarks."""
-        spill_file, groups = SpillFile(), dict[str, Pieces]()
+        spill_file = SpillFile()
+        groups: dict[str, Pieces] = {}
         for table in self:
             for value, rows in table.split(key):
                 groups.setdefault(value, Pieces(spill_file=spill_file)).append(rows)
         for position, value in enumerate(sorted(groups)):
-            if not position:
-                groups[value].warnings, groups[value].skipped = self.warnings, self.skipped
+            if position == 0:
+                groups[value].warnings = self.warnings
+                groups[value].skipped = self.skipped
             yield value, groups[value]
 
 
@@ -94,10 +100,13 @@ def joined(tables: Sequence[Table], names: Iterable[str] | None = None) -> Table
 
 def _joined_column(tables: Sequence[Table], name: str) -> pa.ChunkedArray:
     columns = [
-        table.data[name] if name in table.data.column_names else pa.nulls(len(table))
+        table.data[name]
+        if name in table.data.column_names
+        else pa.chunked_array([pa.nulls(len(table))])
         for table in tables
     ]
     kinds = {column.type for column in columns} - {pa.null()}
     kind = kinds.pop() if len(kinds) == 1 else pa.string()
-    cast = [column.cast(kind) for column in columns]
-    return pa.chunked_array([c for column in cast for c in getattr(column, "chunks", [column])])
+    return pa.chunked_array(
+        [chunk for column in columns for chunk in column.cast(kind).chunks], kind
+    )

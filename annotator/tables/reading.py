@@ -10,7 +10,7 @@ import pyarrow.parquet
 from annotator.errors import InputError
 from annotator.files import limits
 from annotator.files.file import File
-from annotator.files.spill import piece_bytes, piece_rows
+from annotator.files.spill import is_spilling, piece_rows
 from annotator.files.uses import note_use
 from annotator.tables.delimited import tables_in
 from annotator.tables.encoding import head_text, text_blocks
@@ -54,9 +54,9 @@ def read_pieces(file: File, known: str, *, text: str = "", encoding: str | None 
     tables = tables_in(file, blocks, _known_keys(known), text, has_header=True)
     if tables is None:
         first = head_text(file.read(HEAD_BYTES), encoding).strip().partition("\n")[0].strip()
+        found = f"Its first line is {first[:120]!r}." if first else "It is empty."
         raise InputError(
-            f"{file} has no header row with the columns that such a file needs. "
-            + (f"Its first line is {first[:120]!r}." if first else "It is empty.")
+            f"{file} has no header row with the columns that such a file needs. {found}"
         )
     return Pieces(tables)
 
@@ -71,23 +71,28 @@ def read_without_header(file: File, encoding: str | None) -> Table | None:
 
 
 def _filled_cells(row: list[str]) -> int:
+    """A row with one cell is a title. One with three or more is as good as any."""
     return min(sum(bool(cell.strip()) for cell in row), 3) - 1
 
 
 def _known_keys(known: str) -> RowScore:
     pattern = re.compile(known)
-    return lambda row: sum(
-        bool(pattern.fullmatch(key_of(c))) for c in row if c[:1] not in "-0123456789"
-    )
+
+    def score(row: list[str]) -> int:
+        names = (cell for cell in row if cell[:1] not in "-0123456789")
+        return sum(1 for name in names if pattern.fullmatch(key_of(name)))
+
+    return score
 
 
 def _parquet_tables(file: File) -> Iterator[Table]:
+    use_threads = file.is_on_disk  # arrow_memory.py says why a Python stream gets no threads
     with _parquet(file) as parquet:
-        if piece_bytes() < 0 or parquet.metadata.num_rows <= piece_rows():
-            yield Table(str(file), parquet.read())
+        if not is_spilling() or parquet.metadata.num_rows <= piece_rows():
+            yield Table(str(file), parquet.read(use_threads=use_threads))
             return
         before = 0
-        for batch in parquet.iter_batches(piece_rows()):
+        for batch in parquet.iter_batches(piece_rows(), use_threads=use_threads):
             yield Table(str(file), pa.table(batch), rows_before=before)
             before += len(batch)
 
@@ -97,7 +102,7 @@ def _parquet(file: File) -> Iterator[pyarrow.parquet.ParquetFile]:
     with file.open() as stream:
         try:
             with pyarrow.parquet.ParquetFile(
-                stream if file.members or file.content else file.disk,
+                file.disk if file.is_on_disk else stream,
                 buffer_size=_PARQUET_BUFFER_BYTES,
                 pre_buffer=False,
             ) as parquet:

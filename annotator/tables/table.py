@@ -80,15 +80,16 @@ class Table:
     def column(self, key: str) -> pa.ChunkedArray:
         self.require([key])
         column = self.data.column(self.names[key])
-        return (
-            column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-        )
+        if pa.types.is_dictionary(column.type):
+            return column.cast(column.type.value_type)
+        return column
 
     def take(self, rows: Ints | Mask) -> Self:
         chosen = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64, copy=False)
         return replace(self, data=self.data.take(chosen), row_numbers=self.numbered(chosen))
 
     def numbered(self, rows: Ints) -> Ints:
+        """The numbers that these rows have in the file, from 1."""
         return rows + self.rows_before + 1 if self.row_numbers is None else self.row_numbers[rows]
 
     def remarks(self) -> list[str]:
@@ -104,7 +105,9 @@ class Table:
         groups = values.groupby(values, sort=True).indices
         for position, (value, rows) in enumerate(groups.items()):
             part = self if len(groups) == 1 else self.take(rows)
-            yield value, replace(part, warnings=(), skipped=()) if position else part
+            if position > 0:
+                part = replace(part, warnings=(), skipped=())
+            yield value, part
 
     def trimmed(self, key: str) -> pa.ChunkedArray:
         return pc.utf8_trim_whitespace(self.column(key).cast(pa.string()).fill_null(""))
@@ -141,12 +144,16 @@ class Table:
         values = pc.if_else(readable, text, None).cast(pa.float64()).to_numpy()
         return values, ~pc.or_(readable, pc.is_in(text, _MISSING)).to_numpy()
 
+    def place(self, key: str, rows: Mask) -> str:
+        """The file, row and column of the first of these cells, as a message names them."""
+        [number] = self.numbered(np.array([np.argmax(rows)]))
+        return f"{self.source}, data row {number}, column {self.names[key]}"
+
     def where(self, key: str, rows: Mask) -> str:
-        """The first of these cells, as a message names it."""
-        row = int(np.argmax(rows))
-        [number] = self.numbered(np.array([row]))
-        value = str(self.column(key).slice(row, 1).cast(pa.string())[0].as_py() or "").strip()
-        return f"{self.source}, data row {number}, column {self.names[key]}: {value[:60]!r}"
+        """The `place` of the first of these cells, and what it holds."""
+        cell = self.column(key).slice(int(np.argmax(rows)), 1).cast(pa.string())[0]
+        value = str(cell.as_py() or "").strip()
+        return f"{self.place(key, rows)}: {value[:60]!r}"
 
     def fail(self, key: str, rows: Mask, problem: str) -> NoReturn:
         raise InputError(f"{self.where(key, rows)} {problem}.")

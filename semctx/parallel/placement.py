@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Event
 from typing import Any, TypeVar
 
@@ -20,6 +20,19 @@ class Placement:
     jobs: int
     cluster: Any = None
     stop: Event | None = None
+    unfinished: set[Future[Any]] = field(default_factory=set, compare=False)
+
+    def watched(self, future: Future[R]) -> Future[R]:
+        """The future, which `end_jobs` will know of until it is done."""
+        self.unfinished.add(future)
+        future.add_done_callback(self.unfinished.discard)
+        return future
+
+    def end_jobs(self) -> None:
+        """Give up the jobs that have not begun, and wait for the rest, which may start more."""
+        while futures := self.unfinished.copy():
+            wait([future for future in futures if not future.cancel()])
+            self.unfinished.difference_update(futures)
 
 
 def cores() -> int:

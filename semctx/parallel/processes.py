@@ -20,7 +20,7 @@ def in_processes(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     if place.jobs < 2 or len(items) < 2:
         return (within(place, job, item) for item in items)
     pool = _processes(place.jobs)
-    return _results(place, [pool.submit(job, item) for item in items])
+    return _results(place, [place.watched(pool.submit(job, item)) for item in items])
 
 
 def _results(place: Placement, futures: Sequence[Future[R]]) -> Iterator[R]:
@@ -34,9 +34,11 @@ def _results(place: Placement, futures: Sequence[Future[R]]) -> Iterator[R]:
 
 
 def start_processes(warm_up: Callable[[], object]) -> None:
-    """Have those of `in_processes` ready. `warm_up` makes them import what they will need."""
+    """Start those of `in_processes` early. `warm_up` makes them import what they will need."""
     place = here()
-    for _ in range(place.jobs if place.jobs > 1 and not place.cluster else 0):
+    if place.jobs < 2 or place.cluster:
+        return
+    for _ in range(place.jobs):
         _processes(place.jobs).submit(warm_up)
 
 

@@ -19,11 +19,13 @@ R = TypeVar("R")
 def in_threads(
     place: Placement, threads: int, job: Callable[[T], R], items: Iterator[T]
 ) -> Iterator[R]:
-    stop, pool = Event(), ThreadPoolExecutor(threads)
+    stop = Event()
+    pool = ThreadPoolExecutor(threads)
     work = partial(within, replace(place, stop=stop), job)
+    futures = (place.watched(pool.submit(work, item)) for item in items)
     try:
         with threadpool_limits(1):
-            yield from in_order((pool.submit(work, item) for item in items), threads + 1)
+            yield from in_order(futures, threads + 1)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

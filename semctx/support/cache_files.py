@@ -19,7 +19,8 @@ def read_cached(path: Path) -> bytes | None:
     """None if the file is missing or damaged."""
     with suppress(OSError):
         content = path.read_bytes()
-        digest, data = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+        digest = content[:_DIGEST_BYTES]
+        data = content[_DIGEST_BYTES:]
         if hashlib.sha256(data).digest() == digest:
             return data
     return None

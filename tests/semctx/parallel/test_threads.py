@@ -1,12 +1,14 @@
 import subprocess
 import sys
-from concurrent.futures import CancelledError
+import time
+from concurrent.futures import CancelledError, wait
+from contextlib import suppress
 from threading import Event, Timer
 
 import pytest
 
-from semctx.parallel import running, streamed
-from semctx.parallel.placement import Placement, placed
+from semctx.parallel import placement, running, streamed
+from semctx.parallel.placement import Placement, here, placed
 from semctx.parallel.processes import in_processes
 
 
@@ -32,3 +34,34 @@ def test_stopped_work_does_not_wait_for_the_processes(tmp_path):
     with running(jobs=2):  # these queue behind whatever is left
         assert list(in_processes(abs, [-1, -2])) == [1, 2]
     assert not marks[-5].exists()
+
+
+def test_no_thread_is_at_work_once_an_error_leaves_the_block(monkeypatch):
+    busy = Event()
+    awaited = Event()
+    ended = []
+
+    def job(number):
+        if number == 0:
+            busy.wait(30)
+        else:
+            busy.set()
+            awaited.wait(30)
+        ended.append(number)
+
+    # The second job goes on until something waits for it.
+    monkeypatch.setattr(placement, "wait", lambda futures: awaited.set() or wait(futures))
+    results = streamed(job, range(2))
+    with suppress(OSError), running(jobs=2):
+        for _ in results:
+            raise OSError("The disk is full.")
+    assert ended == [0, 1]
+    results.close()
+
+
+def test_processes_whose_results_are_never_read_end_with_the_block():
+    with running(jobs=2):
+        in_processes(time.sleep, [0.05] * 100)
+        futures = here().unfinished.copy()
+    assert all(future.done() for future in futures)
+    assert any(future.cancelled() for future in futures)
