@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from annotator.errors import InputError, MissingSettingError, listed
 from annotator.files.file import File, single_file
+from annotator.files.workbooks import WORKBOOK_SUFFIXES
 from annotator.labels.diaries.cells import moment_of, weekday_of
 from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header
 from annotator.labels.diaries.tools import tool_diary
@@ -59,7 +60,8 @@ def label_from_diaries(
             _add_book(book, owners or people, settings)
         except InputError as fault:
             # One person's own labels do not stop a study of several.
-            if isinstance(fault, MissingSettingError) or not len(owners) == 1 < len(people):
+            is_personal = len(owners) == 1 and len(people) > 1
+            if isinstance(fault, MissingSettingError) or not is_personal:
                 raise
             _first(owners).audit.skip("labels", fault)
     used = {file for book in diaries for file in book}
@@ -72,27 +74,28 @@ def _first(people: People) -> RecordingBuilder:
 
 def _add_book(sheets: Sequence[File], people: People, settings: ReadSettings) -> None:
     """A file, or the sheets of one workbook. Those may be days, people or notes."""
-    diaries, audit = dict[File, Diary](), _first(people).audit
+    audit = _first(people).audit
+    diaries: dict[File, Diary] = {}
     for sheet in sheets:
         try:
             diaries[sheet] = tool_diary(sheet, settings) or diary_of(sheet, settings, people)
         except MissingSettingError:
             if sheet is sheets[-1] and not diaries:
                 raise
-            audit.note("files", f"{'/'.join(sheet.path[-2:])}: passed over, as it is not a diary")
-    owners = {
-        sheet: _owners(sheet, diary, len(diaries) > 1, people) for sheet, diary in diaries.items()
+            audit.passed_over("/".join(sheet.path[-2:]), "it is not a diary")
+    names = {
+        sheet: _names(sheet, diary, len(diaries) > 1, people) for sheet, diary in diaries.items()
     }
-    meant = _meant(
-        sorted({name for names in owners.values() for name in names}), sheets[0], people, settings
-    )
+    all_names = sorted({name for column in names.values() for name in column})
+    user_of = _users_meant(all_names, sheets[0], people, settings)
     for sheet, diary in diaries.items():
-        notes, diary = [], _dated_for_each_person(diary, owners[sheet])
-        for user, rows in (
-            owners[sheet].map(meant).groupby(owners[sheet].map(meant)).indices.items()
-        ):
-            own = replace(diary, table=diary.table.take(rows))
-            notes += add_diary(own, people[user], settings, sheet.sheet if _is_day(sheet) else "")
+        dated = _dated_for_each_person(diary, names[sheet])
+        sheet_day = sheet.sheet if _is_day(sheet) else ""
+        users = names[sheet].map(user_of)
+        notes = []
+        for user, rows in users.groupby(users).indices.items():
+            own = replace(dated, table=dated.table.take(rows))
+            notes += add_diary(own, people[user], settings, sheet_day)
         _account_for(sheet, diary, notes, _first(people))
 
 
@@ -100,7 +103,8 @@ def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
     """A date that is given once serves the rows below it, whoever they are about."""
     if "date" not in diary.roles:
         return diary
-    dates, table = diary.cells("date"), diary.table
+    table = diary.table
+    dates = diary.cells("date")
     dates = dates.mask(names != names.shift(), dates.replace("", None).ffill().fillna(""))
     name = table.names[diary.roles["date"]]
     data = table.data.set_column(table.data.column_names.index(name), name, pa.array(dates))
@@ -108,53 +112,29 @@ def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
 
 
 def _is_day(sheet: File) -> bool:
-    moment = moment_of(sheet.sheet, 2000)
+    moment = moment_of(sheet.sheet)
     return weekday_of(sheet.sheet) is not None or bool(moment and moment.date)
 
 
-def _owners(sheet: File, diary: Diary, among_others: bool, people: People) -> pd.Series:
+def _names(sheet: File, diary: Diary, among_others: bool, people: People) -> pd.Series:
     """The name that each row is given, or else empty text. One name serves the rows below it."""
-    names = diary.cells("user")
-    named = matching_user(sheet.sheet, people) or (
-        among_others
-        and not _is_day(sheet)
-        and not re.fullmatch(_NOBODYS_SHEET, sheet.sheet.lower())
-    )
-    return names.mask(names.str.lower().isin(_NOBODY)).ffill().fillna(sheet.sheet if named else "")
+    is_generic = _is_day(sheet) or re.fullmatch(_NOBODYS_SHEET, sheet.sheet.lower())
+    is_a_name = matching_user(sheet.sheet, people) or (among_others and not is_generic)
+    cells = diary.cells("user")
+    names = cells.mask(cells.str.lower().isin(_NOBODY)).ffill()
+    return names.fillna(sheet.sheet if is_a_name else "")
 
 
-def _meant(
+def _users_meant(
     names: list[str], file: File, people: People, settings: ReadSettings
 ) -> dict[str, str | None]:
-    """The person of each name; None for someone who has no logs."""
-    where, audit, typed = (
-        file.disk if file.sheet else file,
-        _first(people).audit,
-        [n for n in names if n],
-    )
-    meant = matching_users(typed, people)
-    told = settings.user and any(matching_users(typed, [settings.user]).values())
-    if len(people) == 1 and (told or not any(meant.values())) and not _first(people).user:
-        # A folder's name is only a guess at whose the logs are.
-        [folder] = people
-        whose = settings.user or folder
-        same = matching_users(typed, [whose])
-        if not told and typed:
-            same = matching_users(typed, typed[:1])
-        if told or all(same.values()):
-            meant = {name: match and folder for name, match in same.items()}
-        if typed and all(meant.values()) and not told:
-            audit.warn(
-                "labels",
-                f"{where} has labels for {typed[0]}, so {whose}'s logs are taken as theirs.",
-            )
-    elif respelt := [
-        f"{name} as {user}" for name, user in meant.items() if user not in (name, None)
-    ]:
-        audit.warn(
-            "labels", f"The people in {where} are matched to those in the logs: {listed(respelt)}."
-        )
-    if strangers := [name for name, user in meant.items() if user is None]:
+    """The person of each name, also the empty one; None for someone who has no logs."""
+    where = str(file.disk if file.sheet else file)
+    audit = _first(people).audit
+    typed = [name for name in names if name]
+    meant = _matched(typed, where, people, settings)
+    strangers = [name for name, user in meant.items() if user is None]
+    if strangers:
         problem = (
             f"{where} has labels for {listed(strangers)}, but the logs are of {listed(people)}."
         )
@@ -174,21 +154,46 @@ def _meant(
     return meant | {"": next(iter(people))}
 
 
+def _matched(
+    typed: list[str], where: str, people: People, settings: ReadSettings
+) -> dict[str, str | None]:
+    """Names match despite their spelling. One person's logs that name nobody are known only by
+    their folder, which is a guess: `--user`, or the diary's only name, counts for more."""
+    audit = _first(people).audit
+    meant = matching_users(typed, people)
+    if typed and len(people) == 1 and not _first(people).user:
+        [folder] = people
+        as_told = matching_users(typed, [settings.user]) if settings.user else {}
+        if any(as_told.values()):
+            return {name: folder if match else None for name, match in as_told.items()}
+        is_one_name = all(matching_users(typed, typed[:1]).values())
+        if is_one_name and not any(meant.values()):
+            whose = settings.user or folder
+            audit.warn(
+                "labels",
+                f"{where} has labels for {typed[0]}, so {whose}'s logs are taken as theirs.",
+            )
+            return dict.fromkeys(typed, folder)
+    respelt = [f"{name} as {user}" for name, user in meant.items() if user not in (name, None)]
+    if respelt:
+        audit.warn(
+            "labels", f"The people in {where} are matched to those in the logs: {listed(respelt)}."
+        )
+    return meant
+
+
 def _account_for(sheet: File, diary: Diary, notes: list[str], builder: RecordingBuilder) -> None:
-    names, name = (
-        diary.table.names,
-        "/".join(
-            sheet.path[
-                -1 - (len(sheet.path) > 1 and sheet.path[-2].lower().endswith((".xlsx", ".xls"))) :
-            ]
-        ),
-    )
-    roles = listed(
-        (f"{names[key]} as the {role.replace('_', ' ')}" for role, key in diary.roles.items()), 12
-    )
-    unused = [names[key] for key in names if key not in diary.roles.values()]
+    """Note in the audit which column was taken for what."""
+    name = sheet.name
+    if sheet.folder and sheet.folder[-1].lower().endswith(WORKBOOK_SUFFIXES):
+        name = f"{sheet.folder[-1]}/{name}"
+    columns = diary.table.names
+    uses = [f"{columns[key]} as the {role.replace('_', ' ')}" for role, key in diary.roles.items()]
+    roles = listed(uses, 12)
     parts = [f"{name}: a diary, with {roles}", *dict.fromkeys(notes)]
-    builder.audit.note("files", "; ".join(parts + [f"passed over {listed(unused)}"] * bool(unused)))
+    if unused := [columns[key] for key in columns if key not in diary.roles.values()]:
+        parts.append(f"passed over {listed(unused)}")
+    builder.audit.note("files", "; ".join(parts))
     if diary.guessed:
         builder.audit.warn(
             "labels",

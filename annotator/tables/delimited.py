@@ -102,8 +102,7 @@ class _Parser:
         texts = {
             name: pa.string()
             for name, cells in zip(names, samples, strict=False)
-            if re.fullmatch(self.text, key_of(name))
-            or not all(map(_PLAIN_NUMBER.fullmatch, cells))
+            if re.fullmatch(self.text, key_of(name)) or not all(map(_PLAIN_NUMBER.fullmatch, cells))
         }
         try:
             return pyarrow.csv.read_csv(

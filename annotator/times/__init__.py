@@ -10,7 +10,7 @@ from annotator.clock import NO_TIME, Clock
 from annotator.settings import ReadSettings
 from annotator.tables import Pieces, Table
 from annotator.tables.pieces import joined
-from annotator.times.local import both_readings, is_doubtful, settle
+from annotator.times.local import both_meanings, is_doubtful, settle
 from annotator.times.stamps import Stamps, parse_stamps
 
 
@@ -62,22 +62,26 @@ def timed(
         return parse_stamps(table, column, settings.date_order, near_ns, elapsed_ok, like, unit)
 
     def times_of(table: Table, stamps: Stamps) -> Times:
-        readings = both_readings(table, column, stamps, settings.zone)
-        return _times(column, settle(*readings, after_ns), stamps, like, settings)
+        early, late = both_meanings(table, column, stamps, settings.zone)
+        return _times(column, settle(early, late, after_ns), stamps, like, settings)
 
     like = stamps_of(pieces.sample) if pieces.is_long else None
-    held: tuple[Table, Stamps] | None = None
-    for table in pieces:
+    tables = iter(pieces)
+    held = next(tables, None)
+    if held is None:
+        return
+    held_stamps = stamps_of(held, like)
+    for table in tables:
         stamps = stamps_of(table, like)
         # A repeated hour can be settled only as a whole, and with its neighbours.
-        if held and is_doubtful(held[1], stamps, settings.zone):
-            table = joined([held[0], table])
-            stamps = stamps_of(table, like)
-        elif held:
-            yield held[0], times_of(*held)
-        held = (table, stamps)
-    if held:
-        yield held[0], times_of(*held)
+        if is_doubtful(held_stamps, stamps, settings.zone):
+            held = joined([held, table])
+            held_stamps = stamps_of(held, like)
+        else:
+            yield held, times_of(held, held_stamps)
+            held = table
+            held_stamps = stamps
+    yield held, times_of(held, held_stamps)
 
 
 def _times(
@@ -86,7 +90,8 @@ def _times(
     if stamps.elapsed:
         return Times(column, time_ns, Clock(), stamps.note, made_up=True)
     offset_s = stamps.offset_s
-    if offset_s is None or (settings.zone and stamps.is_utc and (like is None or like.is_utc)):
+    all_utc = stamps.is_utc and (like is None or like.is_utc)
+    if offset_s is None or (settings.zone and all_utc):
         return Times(column, time_ns, Clock.in_zone(settings.zone, time_ns), stamps.note)
     if np.ndim(offset_s) == 0:
         clock = Clock.from_offsets(time_ns.min(keepdims=True), np.atleast_1d(offset_s))

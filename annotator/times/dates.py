@@ -26,6 +26,9 @@ _NEAR_DAYS = 14
 
 @dataclass(frozen=True)
 class Dates:
+    """`ns` is UTC, but wall-clock time where `local`. `order` is that of day and month, if it
+    mattered, and `note` says why it was chosen."""
+
     ns: Ints
     local: Mask
     offset_s: Floats
@@ -36,23 +39,28 @@ class Dates:
 def offset_of(text: str) -> float:
     """Seconds east of UTC in a text that ends like +02:00, +0200 or +2; otherwise NaN."""
     match = re.search(r"([+-])(\d\d?)(?:[:_]?(\d\d))?$", text)
-    if not match or int(match[2]) > 18:
+    if not match:
         return np.nan
-    return (-1.0 if match[1] == "-" else 1.0) * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
+    sign, hours, minutes = match.groups("0")
+    if int(hours) > 18:
+        return np.nan
+    seconds = 3600.0 * int(hours) + 60 * int(minutes)
+    return -seconds if sign == "-" else seconds
 
 
 def parse_dates(texts: pa.Array, order: str | None, near_ns: int | None, source: str) -> Dates:
-    texts = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(texts, "NFKC")), r"\s+", " ")
+    texts = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
+    texts = pc.replace_substring_regex(texts, r"\s+", " ")
     texts = pc.replace_substring_regex(texts, "[−–]", "-")
     found = pc.extract_regex(texts, f"^{DATE_TIME}$")
     parts = {
-        name.name: values.fill_null("")
-        for name, values in zip(found.type, found.flatten(), strict=True)
+        group.name: values.fill_null("")
+        for group, values in zip(found.type, found.flatten(), strict=True)
     }
     midnight, order, note = _dates(parts, texts, order, near_ns, source)
     hour, minute, second = (_integers(parts[name]) for name in ("hour", "minute", "second"))
     half = parts["half"].to_numpy(zero_copy_only=False)
-    hour = np.where((half != "") & (hour <= 12), hour % 12 + 12 * (half == "p"), hour)
+    hour = np.where((half != "") & (hour <= 12), hour % 12 + np.where(half == "p", 12, 0), hour)
     seconds = hour * 3600 + minute * 60 + second
     valid = (midnight != NO_TIME) & (seconds <= 86400) & (minute < 60) & (second < 61)
     zones = parts["zone"].dictionary_encode()
@@ -83,6 +91,8 @@ def _midnights(year: Ints, month: Ints, day: Ints) -> Ints:
 def _dates(
     parts: dict[str, pa.Array], texts: pa.Array, order: str | None, near_ns: int | None, source: str
 ) -> tuple[Ints, str | None, str]:
+    """Each date's midnight, the order of day and month, and a note. A date's three parts are a, b
+    and c. A year at the start, or a month's name, leaves only one way to read them."""
     a, b, c = (_integers(parts[name]) for name in "abc")
     month_is_a, month_is_b = (
         pc.utf8_is_alpha(parts[name]).to_numpy(zero_copy_only=False) for name in "ab"
@@ -91,37 +101,40 @@ def _dates(
     month_first = np.where(a > 31, day_first, _midnights(c, a, b))
     day_first = np.where(month_is_a, month_first, day_first)
     month_first = np.where(month_is_b, day_first, month_first)
-    readings = {"day-first": day_first, "month-first": month_first}
+    by_order = {"day-first": day_first, "month-first": month_first}
     differ = day_first != month_first
     if not differ.any():
         return day_first, None, ""
     why = "the config says so"
     if order is None:
         dotted = pc.all(pc.equal(parts["mark"].filter(differ), ".")).as_py()
-        order, why = _settle_order({k: v[differ] for k, v in readings.items()}, dotted, near_ns)
+        disputed = {name: dates[differ] for name, dates in by_order.items()}
+        order, why = _settle_order(disputed, dotted, near_ns)
     if order is None:
         raise MissingSettingError(
             f"{source}: {texts[int(np.argmax(differ))].as_py()!r} {why}. Set `date_order` under "
             '[logs] in the config to "day-first" or "month-first", or write dates like 2024-03-31.'
         )
-    return readings[order], order, f"dates were read as {order}, because {why}"
+    return by_order[order], order, f"dates were read as {order}, because {why}"
 
 
 def _settle_order(
-    readings: dict[str, Ints], dotted: bool, near_ns: int | None
+    by_order: dict[str, Ints], dotted: bool, near_ns: int | None
 ) -> tuple[str | None, str]:
-    possible = [order for order, dates in readings.items() if (dates != NO_TIME).all()]
+    """The order and why it was chosen, or None and what is wrong."""
+    possible = [order for order, dates in by_order.items() if (dates != NO_TIME).all()]
     if not possible:
         return None, "is in a column that mixes day-first and month-first dates"
     if len(possible) == 1:
         return possible[0], "some of them would be impossible the other way round"
     if near_ns is not None:
-        away = {order: np.abs(dates - near_ns).min() for order, dates in readings.items()}
-        if len(near := [order for order in away if away[order] <= _NEAR_DAYS * DAY]) == 1:
+        away = {order: np.abs(dates - near_ns).min() for order, dates in by_order.items()}
+        near = [order for order in away if away[order] <= _NEAR_DAYS * DAY]
+        if len(near) == 1:
             return near[0], "only that order matches the recording's date"
     if dotted:
         return "day-first", "they are written with dots"
-    gaps = {order: np.diff(np.sort(pd.unique(dates))) for order, dates in readings.items()}
+    gaps = {order: np.diff(np.sort(pd.unique(dates))) for order, dates in by_order.items()}
     close = [order for order, gap in gaps.items() if len(gap) and gap.max() <= 3 * DAY]
     if len(close) == 1:
         return close[0], "otherwise the rows would be months apart"

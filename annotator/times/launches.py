@@ -27,7 +27,7 @@ class Launch:
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _Placing:
     """A launch's extent if it began at `start`, and how unlikely its times then look."""
 
     number: int
@@ -39,21 +39,25 @@ class _Reading:
 def launch_starts(launches: Sequence[Launch], audit: Audit) -> list[int | None]:
     """When each began. Their files are read only if any began in a repeated hour."""
     starts = [launch.starts[0] if launch.starts else None for launch in launches]
-    nights: dict[int, list[list[_Reading]]] = {}
+    # For each autumn's night, the launches in doubt, each with its two placings.
+    nights: dict[int, list[list[_Placing]]] = {}
     for number, launch in enumerate(launches):
         if len(launch.starts) > 1:
-            readings = [_reading(number, launch, start) for start in launch.starts]
-            nights.setdefault(launch.starts[0] // (30 * DAY), []).append(readings)
+            placings = [_placing(number, launch, start) for start in launch.starts]
+            nights.setdefault(launch.starts[0] // (30 * DAY), []).append(placings)
+    if not nights:
+        return starts
     sure = [
-        _reading(number, launch, starts[number])
+        _placing(number, launch, starts[number])
         for number, launch in enumerate(launches)
-        if nights and len(launch.starts) < 2
+        if len(launch.starts) < 2
     ]
     for doubtful in nights.values():
-        near = [reading for reading in sure if abs(reading.end - doubtful[0][0].start) < DAY]
+        night_ns = doubtful[0][0].start
+        near = [placing for placing in sure if abs(placing.end - night_ns) < DAY]
         choices = islice(product(*doubtful), _MOST_COMBINATIONS)
-        for reading in min(choices, key=lambda choice: _cost([*near, *choice])):
-            starts[reading.number] = reading.start
+        for placing in min(choices, key=lambda choice: _cost([*near, *choice])):
+            starts[placing.number] = placing.start
         audit.warn(
             "files",
             "The app was started in the hour that the clocks repeated. That launch is placed "
@@ -62,21 +66,24 @@ def launch_starts(launches: Sequence[Launch], audit: Audit) -> list[int | None]:
     return starts
 
 
-def _reading(number: int, launch: Launch, start: int | None) -> _Reading:
-    ends, cost = [], 0.0
+def _placing(number: int, launch: Launch, start: int | None) -> _Placing:
+    ends = []
+    cost = 0.0
     for pieces in launch.times(start):
         previous = start or 0
-        for time in filter(len, (piece[piece != NO_TIME] for piece in pieces)):
-            cost += float(disorder(np.diff(time, prepend=previous)).sum())
-            previous = time[-1]
-            ends.append(int(time.max()))
+        for piece in pieces:
+            time_ns = piece[piece != NO_TIME]
+            if len(time_ns):
+                cost += float(disorder(np.diff(time_ns, prepend=previous)).sum())
+                previous = time_ns[-1]
+                ends.append(int(time_ns.max()))
     end = max(ends, default=start or 0)
-    return _Reading(number, start or end, end, cost if len(launch.starts) > 1 else 0)
+    return _Placing(number, start or end, end, cost if len(launch.starts) > 1 else 0)
 
 
-def _cost(readings: list[_Reading]) -> float:
-    ordered = sorted(readings, key=lambda reading: reading.start)
+def _cost(placings: list[_Placing]) -> float:
+    ordered = sorted(placings, key=lambda placing: placing.start)
     between = np.array([later.start - earlier.end for earlier, later in pairwise(ordered)])
     # A pause between launches is normal, and only breaks ties. An overlap is not.
     weights = np.where(between < 0, 1, 1e-3)
-    return sum(reading.cost for reading in readings) + float((weights * disorder(between)).sum())
+    return sum(placing.cost for placing in placings) + float((weights * disorder(between)).sum())

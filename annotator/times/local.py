@@ -31,17 +31,16 @@ def localise(wall_ns: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
     def each_row(utc: Ints) -> Ints:
         time_ns = wall_ns + np.repeat(utc - minutes, np.diff(edges))
         skipped = utc == NO_TIME
-        return (
-            np.where(np.repeat(skipped, np.diff(edges)), NO_TIME, time_ns)
-            if skipped.any()
-            else time_ns
-        )
+        if skipped.any():
+            time_ns[np.repeat(skipped, np.diff(edges))] = NO_TIME
+        return time_ns
 
     early = each_row(np.minimum(summer, winter))
-    return early, early if (summer == winter).all() else each_row(np.maximum(summer, winter))
+    late = early if (summer == winter).all() else each_row(np.maximum(summer, winter))
+    return early, late
 
 
-def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -> tuple[Ints, Ints]:
+def both_meanings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -> tuple[Ints, Ints]:
     """Each row's earliest and latest meaning in UTC. They differ only in a repeated hour."""
     local = np.broadcast_to(stamps.local, stamps.ns.shape)
     if not local.any():
@@ -53,7 +52,8 @@ def both_readings(table: Table, key: str, stamps: Stamps, zone: tzinfo | None) -
         )
     early, late = localise(stamps.ns if local.all() else np.where(local, stamps.ns, 0), zone)
     if not local.all():
-        early, late = np.where(local, early, stamps.ns), np.where(local, late, stamps.ns)
+        early = np.where(local, early, stamps.ns)
+        late = np.where(local, late, stamps.ns)
     if (skipped := local & (early == NO_TIME)).any():
         table.fail(
             key, skipped, f"never happened in {zone}: the clocks skipped it. Check --timezone"
@@ -93,16 +93,18 @@ def settle(early: Ints, late: Ints, after_ns: int | None = None) -> Ints:
     if after_ns is None and np.sign(np.diff(early[rows])).sum() < 0:  # newest row first
         rows = rows[::-1]
     lead = np.array([] if after_ns is None else [after_ns], np.int64)
-    first, second = np.append(lead, early[rows]), np.append(lead, late[rows])
-    doubtful = np.flatnonzero(first != second)
+    chosen = np.append(lead, early[rows])
+    later = np.append(lead, late[rows])
+    doubtful = np.flatnonzero(chosen != later)
     # Each night on its own, and each person's rows if the table goes through it again.
-    nights = after_gaps(first[doubtful], DAY) | after_gaps(doubtful, 1)
+    nights = after_gaps(chosen[doubtful], DAY) | after_gaps(doubtful, 1)
     for begin, end in pairwise(run_edges(nights)):
-        around = slice(max(doubtful[begin] - 1, 0), doubtful[end - 1] + 2)
-        switch = around.start + _best_switch(first[around], second[around])
-        first[switch : doubtful[end - 1] + 1] = second[switch : doubtful[end - 1] + 1]
+        after = doubtful[end - 1] + 1
+        around = slice(max(doubtful[begin] - 1, 0), after + 1)
+        switch = around.start + _best_switch(chosen[around], later[around])
+        chosen[switch:after] = later[switch:after]
     settled = early.copy()
-    settled[rows] = first[len(lead) :]
+    settled[rows] = chosen[len(lead) :]
     return settled
 
 

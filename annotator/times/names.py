@@ -15,18 +15,27 @@ _DATE = r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)"
 def wall_times(texts: Iterable[str]) -> Ints:
     """The wall-clock time within each text, or NO_TIME."""
     stamps = (re.search(STAMP, text.lower()) for text in texts)
-    return np.array([_ns(stamp.groups("0")) if stamp else NO_TIME for stamp in stamps], np.int64)
+    return np.array([_ns(*stamp.groups("0")) if stamp else NO_TIME for stamp in stamps], np.int64)
 
 
 def date_in_name(name: str) -> int | None:
     """Midnight of the year-first date in a name."""
     date = re.search(_DATE, name)
-    midnight = _ns((*date.groups(), "00", "00", "00", "0")) if date else NO_TIME
+    midnight = _ns(*date.groups()) if date else NO_TIME
     return None if midnight == NO_TIME else midnight
 
 
-def _ns(parts: tuple[str, ...]) -> int:
+def _ns(
+    year: str,
+    month: str,
+    day: str,
+    hour: str = "00",
+    minute: str = "00",
+    second: str = "00",
+    fraction: str = "0",
+) -> int:
+    text = f"{year}-{month}-{day}T{hour}:{minute}:{second}.{fraction}"
     try:
-        return int(np.datetime64("{}-{}-{}T{}:{}:{}.{}".format(*parts), "ns").astype(np.int64))
+        return int(np.datetime64(text, "ns").astype(np.int64))
     except ValueError:
         return NO_TIME

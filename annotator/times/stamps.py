@@ -33,6 +33,7 @@ _USUAL_STEP_NS = (0.98 * SECOND / 500, 1.02 * SECOND / 2)
 _POSSIBLE_STEP_NS = (SECOND / 2000, 2 * SECOND)
 _SAMPLED_ROWS = 1000
 _CLOCK_TIME = r"^\d\d?:\d\d"
+_NUMBER = r"^[+-]?\d+[.,]?\d*([eE][+-]?\d+)?$"
 
 
 @dataclass(frozen=True)
@@ -78,29 +79,27 @@ def parse_stamps(
         return stamps
     text = table.trimmed(key)
     sample = text[:: max(1, len(text) // _SAMPLED_ROWS)]
-    if (
-        pc.mean(pc.match_substring_regex(sample, r"^[+-]?\d+[.,]?\d*([eE][+-]?\d+)?$")).as_py()
-        > 0.5
-    ):
+    if pc.mean(pc.match_substring_regex(sample, _NUMBER)).as_py() > 0.5:
         return _numeric(table, key, elapsed_ok, like, unit)
     if "date" in table and pc.any(pc.match_substring_regex(sample, _CLOCK_TIME)).as_py():
         date = pc.replace_substring_regex(table.trimmed("date"), r"[T ]00:00:00(\.0+)?$", "")
         text = pc.binary_join_element_wise(date, text, " ")
     spellings = text.combine_chunks().dictionary_encode()
     codes = spellings.indices.to_numpy()
-    order = (like and like.date_order) or date_order
+    settled = like if like and like.date_order else None
+    order = settled.date_order if settled else date_order
     dates = parse_dates(spellings.dictionary, order, near_ns, f"{table.source}, column {key}")
     offset_s = None if np.isnan(dates.offset_s).all() else dates.offset_s[codes]
-    note = like.note if like and like.date_order else dates.note
+    note = settled.note if settled else dates.note
     return Stamps(dates.ns[codes], dates.local[codes], offset_s, note, date_order=dates.order)
 
 
 def _typed(column: pa.ChunkedArray) -> Stamps:
     times = pd.DatetimeIndex(column.to_pandas())
     wall = times.tz_localize(None)
-    times = times.where(
-        (wall > pd.Timestamp(0) - pd.Timedelta(days=1)) & (wall < pd.Timestamp(LATEST))
-    )
+    # A made-up clock starts in 1970, which in some zones is the day before.
+    earliest = pd.Timestamp(0) - pd.Timedelta(days=1)
+    times = times.where((wall > earliest) & (wall < pd.Timestamp(LATEST)))
     time_ns = to_ns(times)
     if times.tz is None:
         return Stamps(time_ns, local=time_ns != NO_TIME)
@@ -133,10 +132,10 @@ def _iso(column: pa.ChunkedArray) -> Stamps | None:
 
 def stated_unit_ns(key: str) -> int | None:
     """The unit that ends a column's name, as in `time (ms)` or `start_s`."""
-    ending = r"(^|.*[ _(\[-])({})[)\]]?"
-    return next(
-        (ns for text, ns in _SPELT_UNITS.items() if re.fullmatch(ending.format(text), key)), None
-    )
+    for spellings, unit_ns in _SPELT_UNITS.items():
+        if re.fullmatch(rf"(^|.*[ _(\[-])({spellings})[)\]]?", key):
+            return unit_ns
+    return None
 
 
 def serial_ns(days: Floats) -> Ints:
@@ -151,9 +150,8 @@ def _numeric(
     if not known.any():
         return Stamps(np.full(len(values), NO_TIME))
     if not (like and like.unit):
-        stated = _NAMES.get(unit or "") or next(
-            (n for n, ns in _UNITS.items() if ns == stated_unit_ns(key)), None
-        )
+        in_name = next((name for name, ns in _UNITS.items() if ns == stated_unit_ns(key)), None)
+        stated = _NAMES.get(unit or "", in_name)
         try:
             like = _unit_of(values if known.all() else values[known], elapsed_ok, stated)
         except InputError as doubt:
@@ -169,10 +167,11 @@ def _counts(table: Table, key: str) -> tuple[Array, Mask]:
     column = table.column(key)
     if is_text(column):
         whole = pc.match_substring_regex(column, r"^[1-8]?\d{1,18}$").fill_null(False)
-        if not np.isfinite(table.take(~whole.to_numpy()).loose_numbers(key)[0]).any():
+        others, _ = table.take(~whole.to_numpy()).loose_numbers(key)
+        if not np.isfinite(others).any():
             column = pc.if_else(whole, column, None).cast(pa.int64())
     if not pa.types.is_integer(column.type):
-        values = table.loose_numbers(key)[0]
+        values, _ = table.loose_numbers(key)
         return values, np.isfinite(values)
     if column.null_count:
         return column.fill_null(0).to_numpy(), column.is_valid().to_numpy()
@@ -181,48 +180,52 @@ def _counts(table: Table, key: str) -> tuple[Array, Mask]:
 
 def _unit_of(values: Array, elapsed_ok: bool, stated: str | None) -> Stamps:
     """How to read such numbers, as stamps without any rows. `elapsed_ok` marks a motion sensor."""
-    no_rows, step = np.empty(0, np.int64), _usual_step(values)
+    no_rows = np.empty(0, np.int64)
+    step = _usual_step(values)
     typical = float(np.median(values[:: max(1, len(values) // _SAMPLED_ROWS)]))
+    usual = _units_that_fit(step, _USUAL_STEP_NS)
+    possible = _units_that_fit(step, _POSSIBLE_STEP_NS)
+
     unix = next((name for name, ns in _UNITS.items() if EARLIEST <= typical * ns < LATEST), None)
-    usual = [
-        name for name, ns in _UNITS.items() if _USUAL_STEP_NS[0] <= step * ns <= _USUAL_STEP_NS[1]
-    ]
-    # Android's nanoseconds since boot can pass for a date, but then only at an absurd rate.
-    since_boot = (
-        elapsed_ok
-        and unix
-        and usual == ["nanoseconds"]
-        and step * _UNITS[unix] > _POSSIBLE_STEP_NS[1]
-    )
-    if unix and (
-        stated == unix or (not since_boot and not (stated and elapsed_ok and stated in usual))
-    ):
-        return Stamps(no_rows, note=f"times are Unix {unix}", unit=unix)
-    if elapsed_ok and (unit := stated or next(iter(usual), None)) and values.min() >= 0:
+    if unix:
+        # Android's nanoseconds since boot can pass for a date, but then only at an absurd rate.
+        since_boot = usual == ["nanoseconds"] and step * _UNITS[unix] > max(_POSSIBLE_STEP_NS)
+        seems_elapsed = elapsed_ok and (since_boot or stated in usual)
+        if stated == unix or not seems_elapsed:
+            return Stamps(no_rows, note=f"times are Unix {unix}", unit=unix)
+
+    unit = stated or next(iter(usual), None)
+    if elapsed_ok and unit and values.min() >= 0:
         return Stamps(no_rows, note=f"times count {unit} from the start", elapsed=True, unit=unit)
-    if (
-        not stated
-        and SERIAL_DAYS[0] <= typical < SERIAL_DAYS[1]
-        and (values % 1).any()
-        and (step < 0.5 or len(values) <= 20)
-    ):
+    if not stated and _are_serial_days(values, typical, step):
         return Stamps(no_rows, note="times are a spreadsheet's serial dates", unit=_SERIAL)
-    possible = [
-        name
-        for name, ns in _UNITS.items()
-        if _POSSIBLE_STEP_NS[0] <= step * ns <= _POSSIBLE_STEP_NS[1]
-    ]
+
     if elapsed_ok and possible:
         rates = " or ".join(f"{name}, at {SECOND / step / _UNITS[name]:g} Hz" for name in possible)
         raise MissingSettingError(
             f"could count {rates}. Name the column like `time (s)`, or set `time_unit` under "
             '[logs.plain] in the config to "s", "ms", "us" or "ns".'
         )
-    hint = " Only a motion sensor may count from the start of its recording."
-    raise InputError(
+    problem = (
         "gives an impossible date, whether it is read as Unix seconds, ms, µs or ns. Write times "
-        f"like 2024-03-31T14:05:00+02:00.{hint * (not elapsed_ok and 0 <= typical < 1e8)}"
+        "like 2024-03-31T14:05:00+02:00."
     )
+    if not elapsed_ok and 0 <= typical < 1e8:
+        problem += " Only a motion sensor may count from the start of its recording."
+    raise InputError(problem)
+
+
+def _units_that_fit(step: float, range_ns: tuple[float, float]) -> list[str]:
+    shortest_ns, longest_ns = range_ns
+    return [name for name, ns in _UNITS.items() if shortest_ns <= step * ns <= longest_ns]
+
+
+def _are_serial_days(values: Array, typical: float, step: float) -> bool:
+    """Days with a time of day, of which a long column has several a day."""
+    first_day, last_day = SERIAL_DAYS
+    if not first_day <= typical < last_day:
+        return False
+    return bool((values % 1).any()) and (step < 0.5 or len(values) <= 20)
 
 
 def _usual_step(values: Array) -> float:

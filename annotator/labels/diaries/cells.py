@@ -21,18 +21,20 @@ _CLOCK = re.compile(
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
 )
 _WORDS = {"noon": "12:00 pm", "midday": "12:00 pm", "midnight": "00:00"}
+_ANY_YEAR = 2000  # a leap year, so that every day is in it
 _UNITS_S = {"h": 3600, "m": 60, "s": 1}
 
 
 class Moment(NamedTuple):
     """`date` is text for `parse_dates`, and may be empty. `seconds` count from midnight, or are
-    NaN. `half_open` says that nothing in the cell tells morning from afternoon."""
+    NaN. `has_am_pm` if the cell says am or pm, and `either_half` if nothing in it tells morning
+    from afternoon."""
 
     date: str = ""
     seconds: float = np.nan
     zone: str = ""
-    has_half: bool = False
-    half_open: bool = False
+    has_am_pm: bool = False
+    either_half: bool = False
 
 
 def plain(cell: str) -> str:
@@ -46,16 +48,21 @@ def weekday_of(cell: str) -> int | None:
     return WEEKDAYS.index(found[1]) if found else None
 
 
-def moment_of(cell: str, year: int) -> Moment | None:
+def moment_of(cell: str, year: int = _ANY_YEAR) -> Moment | None:
     """None if the cell is neither a date nor a time. A date without its year gets `year`."""
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", re.sub(_WEEKDAY, "", plain(cell))).strip(
-        " ,()"
-    )
-    for pattern, dated in ((_DATE, "{}"), (_DATE_WITHOUT_YEAR, f"{{}}/{year}")):
+    text = re.sub(_WEEKDAY, "", plain(cell))
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text).strip(" ,()")
+    for pattern in (_DATE, _DATE_WITHOUT_YEAR):
         found = re.match(rf"(?P<date>{pattern})(?:$|[t_, ]+(?:at )?(?P<rest>.*))", text)
-        if found and (clock := clock_of(found["rest"]) if found["rest"] else Moment()):
-            date = found["date"].rstrip(".")
-            return clock._replace(date=dated.replace("/", "." if "." in date else "/").format(date))
+        if not found:
+            continue
+        clock = clock_of(found["rest"]) if found["rest"] else Moment()
+        if clock is None:
+            continue
+        date = found["date"].rstrip(".")
+        if pattern == _DATE_WITHOUT_YEAR:
+            date += f".{year}" if "." in date else f"/{year}"
+        return clock._replace(date=date)
     return clock_of(text)
 
 
@@ -63,16 +70,22 @@ def clock_of(text: str) -> Moment | None:
     if not (found := _CLOCK.fullmatch(_WORDS.get(text, text))):
         return None
     hour_text = found["hour"] or found["packed_hour"]
-    hour, minute = int(hour_text), int(found["minute"] or found["packed_minute"] or 0)
+    hour = int(hour_text)
+    minute = int(found["minute"] or found["packed_minute"] or 0)
     second = float((found["second"] or "0").replace(",", "."))
     if found["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (found["half"] == "p")
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
     seconds = 3600 * hour + 60 * minute + second
     if minute > 59 or second >= 60 or seconds > 86_400:
         return None
     # 09:30, 0930 and 9h30 are of the 24-hour clock.
-    settled = found["half"] or hour_text[0] == "0" or found["mark"] == "h" or found["packed_hour"]
-    return Moment("", seconds, found["zone"] or "", bool(found["half"]), not settled and hour <= 12)
+    of_24_hours = hour > 12 or hour_text[0] == "0" or found["mark"] == "h" or found["packed_hour"]
+    return Moment(
+        seconds=seconds,
+        zone=found["zone"] or "",
+        has_am_pm=bool(found["half"]),
+        either_half=not found["half"] and not of_24_hours,
+    )
 
 
 def length_s(cell: str, unit_s: float) -> float:
@@ -81,7 +94,8 @@ def length_s(cell: str, unit_s: float) -> float:
     if re.fullmatch(r"\d+\.?\d*", text):
         return float(text) * unit_s
     if found := re.fullmatch(r"(\d+)[:h](\d\d)(?::(\d\d\.?\d*))?", text):
-        return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3] or 0)
+        hours, minutes, seconds = found.groups("0")
+        return 3600 * int(hours) + 60 * int(minutes) + float(seconds)
     part = r"(\d+\.?\d*) ?(h|m|s)(?:ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)?\.? ?"
     if not re.fullmatch(f"({part})+", text):
         return np.nan

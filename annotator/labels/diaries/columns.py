@@ -33,7 +33,7 @@ _NAMES = {
     "user": ["user", USER_COLUMNS, "name"],
 }
 _ANY_NAME = "|".join(f"({name}){_UNIT}" for names in _NAMES.values() for name in names)
-_ANY_YEAR = 2000
+_UNLIKE_A_CLOCK = r"[1-9]\d*|0|\d+[.,](\d|\d{3,})"  # numbers, but for 0930 and 9.30
 _MOST_SAMPLED = 200
 
 
@@ -46,6 +46,7 @@ class Diary:
     guessed: bool = False
 
     def cells(self, role: str) -> pd.Series:
+        """A role's text, which is all empty if no column plays it."""
         if role in self.roles:
             return self.table.text(self.roles[role])
         return pd.Series([""] * len(self.table), dtype="str")
@@ -53,52 +54,60 @@ class Diary:
 
 def has_diary_header(file: File, settings: ReadSettings) -> bool:
     """Among logs, only its names make a table a diary. A phone's guesses have a `time` instead."""
-    return {"start", "activity"} <= _roles(
-        header_of(file, _known(settings), settings.encoding), settings
-    ).keys()
+    keys = header_of(file, _known(settings), settings.encoding)
+    return _is_enough(_roles(keys, settings))
 
 
 def diary_of(file: File, settings: ReadSettings, users: Collection[str]) -> Diary:
+    """The columns are told by their names where those are enough, and else by their content."""
     known = f"{_known(settings)}|time|timestamp|when"
     keys = header_of(file, known, settings.encoding)
     roles = _roles(keys, settings)
     if "start" not in roles and (time := _first(keys, ["time|timestamp|datetime|when"], roles)):
         roles["start"] = time
-    if {"start", "activity"} <= roles.keys():
+    if _is_enough(roles):
         diary = Diary(read_table(file, known, text=".*", encoding=settings.encoding), roles)
         # An end or a person in a column of another name must not be passed over.
         return _completed(diary, users) or diary
+    table = _any_table(file, settings)
+    if table is None:
+        found = "It cannot be read as a table."
+    elif guessed := _completed(Diary(table, _roles(table.names, settings)), users):
+        return guessed
+    else:
+        found = f"Its columns are {listed(table.names.values(), 12)}."
+    raise MissingSettingError(
+        f"{file} needs a column of start times and one of activities, but it is not clear "
+        f"which they are. {found} Name them in the config, as in: [logs.diary] columns = "
+        '{ start = "From", end = "To", activity = "What" }'
+    )
+
+
+def _is_enough(roles: dict[str, str]) -> bool:
+    return "start" in roles and "activity" in roles
+
+
+def _any_table(file: File, settings: ReadSettings) -> Table | None:
+    """The first row is taken as the header, whatever its names, unless it holds a time."""
     table = read_without_header(file, settings.encoding)
-    if table is not None and not any(map(_is_time, _first_row(table))):
-        table = read_table(
-            file,
-            "|".join(map(re.escape, filter(None, map(key_of, _first_row(table))))),
-            text=".*",
-            encoding=settings.encoding,
-        )
-    found = table is not None and _completed(Diary(table, _roles(table.names, settings)), users)
-    if not found:
-        has = (
-            f"Its columns are {listed(table.names.values(), 12)}."
-            if table is not None
-            else "It cannot be read as a table."
-        )
-        raise MissingSettingError(
-            f"{file} needs a column of start times and one of activities, but it is not clear "
-            f"which they are. {has} Name them in the config, as in: [logs.diary] columns = "
-            '{ start = "From", end = "To", activity = "What" }'
-        )
-    return found
+    if table is None:
+        return None
+    first_row = [table.text(key)[0] for key in table.names] if len(table) else []
+    if any(map(_is_time, first_row)):
+        return table
+    known = "|".join(re.escape(key) for key in map(key_of, first_row) if key)
+    return read_table(file, known, text=".*", encoding=settings.encoding)
 
 
 def _known(settings: ReadSettings) -> str:
-    return "|".join([_ANY_NAME, *(re.escape(key_of(n)) for n in settings.diary.columns.values())])
+    configured = [re.escape(key_of(name)) for name in settings.diary.columns.values()]
+    return "|".join([_ANY_NAME, *configured])
 
 
 def _roles(keys: Iterable[str], settings: ReadSettings) -> dict[str, str]:
     keys = list(keys)
     roles: dict[str, str] = {
-        r: key_of(n) for r, n in settings.diary.columns.items() if key_of(n) in keys
+        role: key_of(name) for role, name in settings.diary.columns.items() if key_of(name) in keys
     }
     for role, names in _NAMES.items():
         if role not in roles and (key := _first(keys, names, roles)):
@@ -111,53 +120,52 @@ def _first(keys: list[str], names: list[str], taken: dict[str, str]) -> str | No
     return next((k for name in names for k in free if re.fullmatch(f"({name}){_UNIT}", k)), None)
 
 
-def _first_row(table: Table) -> list[str]:
-    return [table.text(key)[0] for key in table.names] if len(table) else []
-
-
 def _is_time(cell: str) -> bool:
-    return moment_of(cell, _ANY_YEAR) is not None or bool(re.fullmatch(r"[\d.,]+", cell))
+    return moment_of(cell) is not None or bool(re.fullmatch(r"[\d.,]+", cell))
 
 
 def _completed(diary: Diary, users: Collection[str]) -> Diary | None:
     """With the missing roles filled from the other columns' content; None if that is not clear."""
-    roles, kinds = dict(diary.roles), dict[str, list[str]]()
+    roles = dict(diary.roles)
+    spare: dict[str, list[str]] = {}  # the keys of the columns without a role, by their kind
     for key in diary.table.names:
         if key not in roles.values():
-            kinds.setdefault(_kind(diary.table.text(key), users), []).append(key)
-    times = kinds.get("time", [])
+            spare.setdefault(_kind(diary.table.text(key), users), []).append(key)
+
+    times = spare.get("time", [])
+    wanted = []
     if "start" not in roles:
-        times = times or kinds.get("number", [])
-    wanted = [
-        role
-        for role in ("start", "end")
-        if role not in roles and (role, "length" in roles) != ("end", True)
-    ]
+        wanted.append("start")
+        times = times or spare.get("number", [])
+    if "end" not in roles and "length" not in roles:
+        wanted.append("end")
     if wanted and len(times) > len(wanted):
         return None
     roles |= dict(zip(wanted, times, strict=False))
+
+    # Starts that are plain numbers count seconds, so a column of dates is not theirs.
+    if "start" in diary.roles and _kind(diary.cells("start"), ()) == "number":
+        spare.pop("date", None)
     for role in ("date", "user", "activity"):
-        dated = (
-            role == "date"
-            and "start" in diary.roles
-            and _kind(diary.cells("start"), ()) == "number"
-        )
-        if role not in roles and len(kinds.get(role, [])) == 1 and not dated:
-            roles[role] = kinds[role][0]
-    if not {"start", "activity"} <= roles.keys():
+        if role not in roles and len(spare.get(role, [])) == 1:
+            [roles[role]] = spare[role]
+    if not _is_enough(roles):
         return None
     return Diary(diary.table, roles, guessed=roles != diary.roles)
 
 
 def _kind(column: pd.Series, users: Collection[str]) -> str:
+    """What most of a column's cells are: "date", "number", "time", "user" or "activity"."""
     cells = column[column != ""][:_MOST_SAMPLED].tolist()
     if not cells:
         return "empty"
-    moments = [moment_of(cell, _ANY_YEAR) for cell in cells]
-    shares = {
-        "date": [bool(m and m.date and not m.seconds > 0) for m in moments],
-        "number": [bool(re.fullmatch(r"[1-9]\d*|0|\d+[.,](\d|\d{3,})", plain(c))) for c in cells],
-        "time": [m is not None for m in moments],
+    moments = [moment for moment in map(moment_of, cells) if moment]
+    fitting = {
+        "date": [moment for moment in moments if moment.date and not moment.seconds > 0],
+        "number": [cell for cell in cells if re.fullmatch(_UNLIKE_A_CLOCK, plain(cell))],
+        "time": moments,
     }
-    kind = next((name for name, fits in shares.items() if 2 * sum(fits) > len(cells)), None)
-    return kind or ("user" if any(matching_user(cell, users) for cell in cells) else "activity")
+    for kind, fits in fitting.items():
+        if 2 * len(fits) > len(cells):
+            return kind
+    return "user" if any(matching_user(cell, users) for cell in cells) else "activity"

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,19 @@ _MOST_JSON_BYTES = 2**26
 _LABEL_STUDIO = r'"+(timeseries)?labels"+ ?:'
 _BORIS = "time|behavior|status|behavior type|subject"
 _ELAN_TIME = r"[\d:.]+"
+_ELAN_EXACT_TIME = r"\d+:\d\d:\d\d\.\d{3}|\d+\.\d{1,3}|\d+"
+_ELAN_TIME_COLUMNS = "(begin|end) time - .*"
+# A tier's name, perhaps a participant, and two times or more, between tabs.
+_ELAN_ROW = rf"[^\t\n]*[^\t\n\d:.][^\t\n]*\t([^\t\n]*\t)?({_ELAN_TIME}\t){{2,}}"
+_LONGEST_ELAPSED = 1e8  # a larger number is a Unix time
+
+
+class _Region(NamedTuple):
+    """Label Studio gives its times as numbers or as text."""
+
+    start: Any
+    end: Any
+    activity: str
 
 
 def tool_diary(file: File, settings: ReadSettings) -> Diary | None:
@@ -31,76 +44,72 @@ def tool_diary(file: File, settings: ReadSettings) -> Diary | None:
     head = head_text(file.read(HEAD_BYTES), settings.encoding)
     if file.suffix == ".json" or re.search(_LABEL_STUDIO, head):
         return _label_studio(file, settings)
-    keys = header_of(file, f"{_BORIS}|(begin|end) time - .*", settings.encoding)
+    keys = header_of(file, f"{_BORIS}|{_ELAN_TIME_COLUMNS}", settings.encoding)
     if {"time", "behavior"} <= set(keys) and {"status", "behavior type"} & set(keys):
         return _boris_events(read_table(file, _BORIS, text=".*", encoding=settings.encoding))
     if any(key.startswith("begin time - ") for key in keys):
-        return _elan_columns(
-            read_table(file, "(begin|end) time - .*", text=".*", encoding=settings.encoding),
-            settings,
-        )
-    if re.match(rf"[^\t\n]*[^\t\n\d:.][^\t\n]*\t([^\t\n]*\t)?({_ELAN_TIME}\t){{2,}}", head):
+        table = read_table(file, _ELAN_TIME_COLUMNS, text=".*", encoding=settings.encoding)
+        return _elan_columns(table, settings)
+    if re.match(_ELAN_ROW, head):
         return _elan_rows(file, settings)
     return None
 
 
 def _diary(file: object, rows: pd.DataFrame) -> Diary:
+    """Each column is named by its role, perhaps with a unit: `start (s)`."""
     table = Table.of_frame(str(file), rows.fillna("").astype("str"))
     return Diary(table, {key.partition(" ")[0]: key for key in table.names})
 
 
 def _label_studio(file: File, settings: ReadSettings) -> Diary:
-    if len(data := file.read(_MOST_JSON_BYTES + 1)) > _MOST_JSON_BYTES:
+    data = file.read(_MOST_JSON_BYTES + 1)
+    if len(data) > _MOST_JSON_BYTES:
         raise InputError(f"{file} is over 64 MiB, the limit for Label Studio's exports. Split it.")
     try:
-        if file.suffix == ".json":
-            content = json.loads(to_utf8(data, str(file), "utf-8")[0])
-        else:
-            table = read_table(file, "id|label|annotator", text=".*", encoding=settings.encoding)
-            cells = (cell for key in table.names for cell in table.text(key))
-            content = [json.loads(cell) for cell in cells if re.search(_LABEL_STUDIO, cell)]
-        tasks = [
-            rows
-            for task in (content if isinstance(content, list) else [content])
-            if (rows := list(_regions(task)))
-        ]
+        by_task = [list(_regions(task)) for task in _tasks(file, data, settings)]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file} is not valid JSON, or is nested too deeply: {error}.") from None
-    if not tasks:
+    labelled = [regions for regions in by_task if regions]
+    if not labelled:
         raise InputError(
             f"{file} does not look like an export of Label Studio: it has no regions with a "
             "start, an end and labels."
         )
-    if len(tasks) > 1 and all(
-        isinstance(row[0], int | float) and row[0] < 1e8 for rows in tasks for row in rows
-    ):
+    regions = [region for task in labelled for region in task]
+    elapsed = all(isinstance(r.start, int | float) and r.start < _LONGEST_ELAPSED for r in regions)
+    if len(labelled) > 1 and elapsed:
         raise InputError(
-            f"{file} has {len(tasks)} tasks, each timed from its own start. "
+            f"{file} has {len(labelled)} tasks, each timed from its own start. "
             "Export one task for each recording."
         )
-    return _diary(
-        file,
-        pd.DataFrame(
-            [row for rows in tasks for row in rows],
-            columns=["start", "end", "activity"],
-            dtype=object,
-        ),
-    )
+    return _diary(file, pd.DataFrame(regions, columns=_Region._fields, dtype=object))
 
 
-def _regions(node: Any) -> Iterator[tuple[Any, Any, str]]:
+def _tasks(file: File, data: bytes, settings: ReadSettings) -> list[Any]:
+    """An export is JSON, or a table with JSON in its cells."""
+    if file.suffix == ".json":
+        text, _ = to_utf8(data, str(file), "utf-8")
+        content = json.loads(text)
+        return content if isinstance(content, list) else [content]
+    table = read_table(file, "id|label|annotator", text=".*", encoding=settings.encoding)
+    cells = (cell for key in table.names for cell in table.text(key))
+    return [json.loads(cell) for cell in cells if re.search(_LABEL_STUDIO, cell)]
+
+
+def _regions(node: Any) -> Iterator[_Region]:
     """A model's predictions and unfinished drafts are no labels."""
-    if isinstance(node, dict):
+    if isinstance(node, list):
+        for child in node:
+            yield from _regions(child)
+    elif isinstance(node, dict):
         names = node.get("timeserieslabels") or node.get("labels")
         if isinstance(names, list) and {"start", "end"} <= node.keys():
-            yield node["start"], node["end"], ", ".join(map(str, names))
-        node = (
-            []
-            if node.get("was_cancelled")
-            else [v for k, v in node.items() if k not in ("predictions", "drafts")]
-        )
-    for child in node if isinstance(node, list) else ():
-        yield from _regions(child)
+            yield _Region(node["start"], node["end"], ", ".join(map(str, names)))
+        if node.get("was_cancelled"):
+            return
+        for key, child in node.items():
+            if key not in ("predictions", "drafts"):
+                yield from _regions(child)
 
 
 def _boris_events(table: Table) -> Diary:
@@ -119,17 +128,13 @@ def _elan_columns(table: Table, settings: ReadSettings) -> Diary:
         key for key in table.names if not re.match("(begin time|end time|duration) - |file", key)
     ]
     roles = {
-        "start": table.find("begin time - (hh|ss|msec).*"),
-        "end": table.find("end time - (hh|ss|msec).*"),
+        "start": table.find("begin time - (hh|ss|msec).*") or "begin time - ss.msec",
+        "end": table.find("end time - (hh|ss|msec).*") or "end time - ss.msec",
     }
-    table.require(key or f"{role} time - ss.msec" for role, key in roles.items())
-    named = {tier: tier for tier in ("location", "companions") if tier in tiers}
-    return Diary(
-        table,
-        {r: str(k) for r, k in roles.items()}
-        | named
-        | {"activity": _activity_tier(table.source, tiers, settings)},
-    )
+    table.require(roles.values())
+    roles |= {tier: tier for tier in ("location", "companions") if tier in tiers}
+    roles["activity"] = _activity_tier(table.source, tiers, settings)
+    return Diary(table, roles)
 
 
 def _elan_rows(file: File, settings: ReadSettings) -> Diary | None:
@@ -138,22 +143,24 @@ def _elan_rows(file: File, settings: ReadSettings) -> Diary | None:
         return None
     tier, *middle, text = (table.text(key) for key in table.names)
     timed = [column for column in middle if column.str.fullmatch(_ELAN_TIME).all()]
-    exact = [c for c in timed if c.str.fullmatch(r"\d+:\d\d:\d\d\.\d{3}|\d+\.\d{1,3}|\d+").all()]
-    counts = [n for n in (2, 3) if len(timed) % n == 0 and len(timed) // n <= 3]
-    if len(exact) < len(timed) or not counts or tier.str.contains(r"\d[-/.]\d").any():
+    exact = all(column.str.fullmatch(_ELAN_EXACT_TIME).all() for column in timed)
+    # Begin, end and perhaps duration each come in the same one to three forms, side by side.
+    complete = any(len(timed) == times * forms for times in (2, 3) for forms in (1, 2, 3))
+    dated = tier.str.contains(r"\d[-/.]\d").any()
+    if not exact or not complete or dated:
         return None
-    seconds = [
-        c.map(lambda cell: length_s(cell, 1 if "." in cell else 0.001)).to_numpy() for c in timed
-    ]
-    # Begin, end and perhaps duration each come in the same forms, side by side.
-    forms = next(
-        (n for n, other in enumerate(seconds) if not np.allclose(other, seconds[0], atol=0.002)), 1
-    )
-    rows = pd.DataFrame({"start (s)": seconds[0], "end (s)": seconds[forms], "activity": text})
+    start_s, *others = (column.map(_elan_seconds).to_numpy() for column in timed)
+    later = (other for other in others if not np.allclose(other, start_s, atol=0.002))
+    rows = pd.DataFrame({"start (s)": start_s, "end (s)": next(later, others[0]), "activity": text})
     if len(middle) > len(timed):
         rows["user"] = middle[0]
     chosen = _activity_tier(file, list(tier.str.lower().unique()), settings)
     return _diary(file, rows[tier.str.lower() == chosen])
+
+
+def _elan_seconds(cell: str) -> float:
+    """A whole number counts milliseconds."""
+    return length_s(cell, 1 if "." in cell else 0.001)
 
 
 def _activity_tier(file: object, tiers: list[str], settings: ReadSettings) -> str:

@@ -11,7 +11,7 @@ import pytest
 
 import annotator
 from annotator import InputError, ReadSettings
-from tests.builders import ZONE, plain_acc, write
+from tests.builders import ZONE, dropped, plain_acc, recording_of, write
 
 HEADER = "date,start,end,activity"
 WALK, MEAL = ("04 08:15", "04 08:45", "walking"), ("04 13:00", "04 13:20", "eating")
@@ -80,6 +80,8 @@ def workbook(path, **sheets):
         "date,start,length (h),activity|2024-03-04,8:15,0.5,walking|2024-03-04,13:00,20 min,eating",
         "date,time,activity|2024-03-04,8:15,walking|,8:45,-|,13:00,eating|,13:20,",
         "start,end,activity|29700,31500,walking|46800,48000,eating",
+        "start,duration,activity|29700,1800,walking|46800,1200,eating",
+        "start,duration,activity|1709536500,30,walking|1709553600,20,eating",
         f"user,{HEADER}|ida,2024-03-04,8:15,8:45,walking|,,13:00,13:20,eating|,,14:00,15:00,n/a",
     ],
 )
@@ -127,6 +129,14 @@ def test_one_odd_row_is_named_and_costs_only_itself(logs, row, problem):
     assert "data row 2" in said
     assert problem in said
     assert "window" not in said
+
+
+def test_the_audit_gives_a_dropped_rows_cause_without_the_repair(logs):
+    rows = ("2024-03-04,8:15,8:45,walking", "2024-03-04,about ten,11:00,work")
+    write(logs / "ida" / "diary.csv", HEADER, *rows)
+    with pytest.warns(annotator.DataWarning, match=r"is not a time\. Write it like 9:30"):
+        recording = recording_of(logs)
+    assert dropped(recording, "labels") == {"a row is not a time": 1}
 
 
 def test_what_cannot_be_known_is_not_guessed(logs):
@@ -264,8 +274,10 @@ def test_any_mix_of_forms_gives_the_clean_result(logs, seed):
     spans = [
         (a, b, f"task {n}") for n, (a, b) in enumerate(zip(edges[::2], edges[1::2], strict=True))
     ]
-    clock, day = rng.choice(CLOCKS), rng.choice(DATES)
-    ending, dating = rng.choice(["end", "length", "next"]), rng.choice(["each", "once", "within"])
+    clock = rng.choice(CLOCKS)
+    day = rng.choice(DATES)
+    ending = rng.choice(["end", "length", "next"])
+    dating = rng.choice(["each", "once", "within"])
     rows = [(a, b, name) for a, b, name in spans]
     if ending == "next":
         rows = [
@@ -278,7 +290,7 @@ def test_any_mix_of_forms_gives_the_clean_result(logs, seed):
     columns = {rng.choice(["Activity", "What", "label"]): [row[2] for row in rows]}
     within = dating == "within" and day != "%A"
     columns[rng.choice(["Start", "From", "begin time"])] = [
-        f"{d} " * within + clock(t) for d, t in zip(dates, starts, strict=True)
+        f"{d} {clock(t)}" if within else clock(t) for d, t in zip(dates, starts, strict=True)
     ]
     if not within:
         columns["Date"] = pd.Series(dates).mask(
@@ -293,8 +305,7 @@ def test_any_mix_of_forms_gives_the_clean_result(logs, seed):
     if rng.random() < 0.5:
         columns["Subject"] = ["ida"] + [""] * (len(rows) - 1)
     table = pd.DataFrame(columns)
-    table[rng.permutation(table.columns)].to_csv(
-        path := logs.parent / "d.csv", index=False, sep=rng.choice([*",;\t"])
-    )
+    path = logs.parent / "d.csv"
+    table[rng.permutation(table.columns)].to_csv(path, index=False, sep=rng.choice([*",;\t"]))
     expected = [(f"{a:%d %H:%M}", f"{b:%d %H:%M}", name) for a, b, name in spans]
     assert read(logs, path) == ({"ida": expected}, "")
