@@ -1,7 +1,6 @@
 """A person-day's features are kept on disk, under a hash of all that they depend on."""
 
 import hashlib
-import io
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -14,6 +13,7 @@ import annotator
 from annotator.errors import InputError
 from annotator.files.file import File
 from annotator.recording.alignment import Windows
+from annotator.tables.arrow_memory import arrow_reader
 from semctx.config import Config
 from semctx.extraction.families import Family
 from semctx.support.cache_files import cache_folder, read_cached, write_cached
@@ -38,7 +38,7 @@ def entry_for(families: Iterable[Family], windows: Windows, config: Config) -> P
 def load(entry: Path) -> pd.DataFrame | None:
     """None if it is missing or damaged."""
     data = read_cached(entry)
-    return None if data is None else pd.read_parquet(io.BytesIO(data))
+    return None if data is None else pd.read_parquet(arrow_reader(data))
 
 
 def store(entry: Path, table: pd.DataFrame) -> None:

@@ -69,10 +69,13 @@ class Family:
     look_back_ns : int
         How far before a window the readings lie that it can depend on. Clips have none.
     when : function of the config
-        Whether a config that uses the sensor asks for it.
+        Whether a config that uses the sensor asks for it. With a Switch, a model that is trained
+        on a table has that key set to whether the table has the family.
     extended : collection of str
         Those of its names that go beyond the papers' features. They are always measured, and
         are learnt from only with `features.extended`.
+    role, dtype
+        What its columns are for, and their type.
     """
 
     name: str
