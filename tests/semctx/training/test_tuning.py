@@ -17,7 +17,9 @@ def separable_study(seed):
     any hour, for a few minutes or for many.
     """
     rng = np.random.default_rng(seed)
-    count, width, days = rng.integers(3, 7), rng.integers(3, 9), rng.integers(1, 7)
+    count = rng.integers(3, 7)
+    width = rng.integers(3, 9)
+    days = rng.integers(1, 7)
     corners = 8.0 * np.array([rng.permutation(count) for _ in range(width)]).T
     columns = [f"{('acc', 'audio')[n % 2]}.f{n}" for n in range(width)]
 
@@ -26,13 +28,13 @@ def separable_study(seed):
         time = pd.date_range(start, periods=minutes, freq="min")
         return rows.assign(user=user, time=time, activity=NAMES[code])
 
-    train, test, first = [], [], pd.Timestamp("2024-05-13T00:00+02:00")
+    train = []
+    test = []
+    first = pd.Timestamp("2024-05-13T00:00+02:00")
     for user in ["ann", "bob", "cy"][: rng.integers(1, 4)]:
         own = rng.permutation(count)[: rng.integers(2, count + 1)]
-        free = (
-            first + pd.to_timedelta(np.arange(days), "D") + pd.Timedelta(hours=rng.integers(6, 12))
-        )
-        free = list(free)
+        morning = first + pd.Timedelta(hours=rng.integers(6, 12))
+        free = [morning + pd.Timedelta(days=day) for day in range(days)]
         for code in own:
             for day in rng.permutation(days)[: rng.choice([1, 1, 1, 2, 4])]:
                 train.append(bout(user, code, free[day], rng.choice([5, 10, 40])))
@@ -43,7 +45,7 @@ def separable_study(seed):
     return pd.concat(train, ignore_index=True), pd.concat(test, ignore_index=True)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_separable_rows_are_right_and_sure_however_they_are_spread(seed):
     train, test = separable_study(seed)
     context = semctx.predict(semctx.train(train), test)
@@ -52,7 +54,8 @@ def test_separable_rows_are_right_and_sure_however_they_are_spread(seed):
 
 
 def test_one_activity_a_day_is_learnt_with_a_warning():
-    rng, y = np.random.default_rng(0), np.repeat(np.arange(3), 10)
+    rng = np.random.default_rng(0)
+    y = np.repeat(np.arange(3), 10)
     time = pd.Timestamp("2024-05-13T09:00Z") + pd.to_timedelta(y * 1440 + np.arange(30), "min")
     table = pd.DataFrame({"user": "me", "time": time, "activity": NAMES[y]})
     table["acc.size"] = 4 * y + rng.normal(0, 0.3, 30)

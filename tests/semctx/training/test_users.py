@@ -23,13 +23,20 @@ def config(model, **settings):
     return {"personalisation": {"model": model, **settings}, "features": {"time_of_day": False}}
 
 
+def untuned(model, **settings):
+    return config(model, **settings) | {
+        "classifier": {"calibrate": False},
+        "smoothing": {"method": "none"},
+    }
+
+
 def accuracies(table, settings, split="days"):
-    untuned = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
-    return person_scores(held_out(table, settings | untuned, split))["accuracy"].to_dict()
+    return person_scores(held_out(table, settings, split))["accuracy"].to_dict()
 
 
 def test_only_a_personal_model_learns_a_persons_own_ways():
-    personal, universal = (accuracies(people(), config(m)) for m in ("personal", "universal"))
+    personal = accuracies(people(), untuned("personal"))
+    universal = accuracies(people(), untuned("universal"))
     assert min(personal.values()) > 0.95
     assert universal["dee"] < 0.65 < 0.85 < universal["ann"]
 
@@ -38,11 +45,11 @@ def test_a_universal_model_is_tested_without_the_persons_labels_and_a_hybrid_wit
     table = people(odd=())
     table.loc[(table["user"] == "ann") & (table["activity"] == "eating"), "acc.a"] -= 9
     table.loc[table["acc.a"] < -5, "activity"] = "rowing"
-    assert accuracies(table, config("universal"))["ann"] <= 0.8
-    assert accuracies(table, config("hybrid"))["ann"] > 0.95
+    assert accuracies(table, untuned("universal"))["ann"] <= 0.8
+    assert accuracies(table, untuned("hybrid"))["ann"] > 0.95
     assert semctx.train(table, config=config("hybrid")).users == []
     with pytest.raises(InputError, match="at least two people"):
-        accuracies(feature_rows(("ann",)), config("universal"))
+        accuracies(feature_rows(("ann",)), untuned("universal"))
 
 
 @pytest.mark.parametrize("labelled", [0, 3])
@@ -61,7 +68,7 @@ def test_body_traits_serve_a_person_without_labels(similar, tmp_path):
     table = people(odd=("dee", "eve", "fay"))
     rows = ["ann;1,60;F", "bob;1,62;f", "cy;1,58;", "dee;1,90;m", "eve;1,92;m", "fay;1,88;m"]
     traits = write(tmp_path / "people.csv", "User;height_m;sex", *rows)
-    settings = config("universal", traits=str(traits), **similar)
+    settings = untuned("universal", traits=str(traits), **similar)
     assert min(accuracies(table, settings, "people").values()) > 0.9
     semctx.train(table[table["user"] != "fay"], tmp_path / "m", config=settings)
     traits.unlink()
@@ -94,7 +101,7 @@ def test_a_new_persons_traits_can_be_given_when_predicting(tmp_path):
 )
 def test_faulty_traits_are_named(lines, message, tmp_path):
     path = write(tmp_path / "t.csv", *lines)
-    settings = config("universal", traits=str(path), similar_people=1, similar_by="traits")
+    settings = untuned("universal", traits=str(path), similar_people=1, similar_by="traits")
     with pytest.raises(InputError, match=message):
         semctx.train(feature_rows(), config=settings)
 
@@ -103,7 +110,7 @@ def test_faulty_traits_are_named(lines, message, tmp_path):
 def test_similar_people_are_found_from_unlabelled_rows(split):
     table = people(odd=("dee", "eve"))
     table["acc.bounce"] = table["user"].isin(["dee", "eve"]) * 1.0
-    assert accuracies(table, config("universal", similar_people=1), split)["dee"] > 0.9
+    assert accuracies(table, untuned("universal", similar_people=1), split)["dee"] > 0.9
 
 
 def test_self_training_takes_over_only_where_it_is_better():
@@ -113,7 +120,7 @@ def test_self_training_takes_over_only_where_it_is_better():
 
 
 def test_self_training_can_start_on_another_model(tmp_path):
-    semctx.train(people(odd=(), noise=0.2), tmp_path / "start", config=config("universal"))
+    semctx.train(people(odd=(), noise=0.2), tmp_path / "start", config=untuned("universal"))
     settings = config("self-training", starts_on=str(tmp_path / "start"))
     new = people((), ("dee",), noise=0.2, seed=3)
     few = new.assign(activity=new["activity"].where(np.arange(len(new)) < 4))
@@ -127,7 +134,7 @@ def test_self_training_can_start_on_another_model(tmp_path):
 
 
 def test_a_light_model_is_made_from_unlabelled_rows(tmp_path):
-    universal = semctx.train(people(odd=()), config=config("universal"))
+    universal = semctx.train(people(odd=()), config=untuned("universal"))
     new = feature_rows(("zed",), seed=4)
     light = {"extends": "siirtola-light", "features": {"sensors": ["acc", "audio"]}}
     semctx.personalise(universal, new.assign(activity="lies"), tmp_path / "m", config=light)

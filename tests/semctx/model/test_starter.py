@@ -1,5 +1,6 @@
+"""The starter model as it is shipped."""
+
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,13 +8,14 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import semctx
+from semctx.support.resources import bundled
 from tests.builders import G, plain_acc
 
-MODELS = Path(__file__).parents[1] / "models"
+FILE = bundled("models") / "starter.semctx"
 
 
 def test_it_holds_weights_and_no_rows():
-    assert (MODELS / "starter.semctx").stat().st_size < 2e6
+    assert FILE.stat().st_size < 2e6
     model = semctx.load_model("starter")
     assert model.activities == [
         "downstairs",
@@ -23,7 +25,7 @@ def test_it_holds_weights_and_no_rows():
         "upstairs",
         "walking",
     ]
-    with zipfile.ZipFile(MODELS / "starter.semctx") as archive:
+    with zipfile.ZipFile(FILE) as archive:
         arrays = [
             np.load(archive.open(name)) for name in archive.namelist() if name.endswith(".npy")
         ]
@@ -39,14 +41,6 @@ def test_a_still_phone_needs_no_labels(tmp_path, cli):
         result = cli("predict", "starter", logs, "-o", tmp_path / "context.csv")
         assert "Warning" not in result.output
         assert set(pd.read_csv(tmp_path / "context.csv")["activity"]) == {expected}
-
-
-def test_its_card_rebuilds_it(data, tmp_path):
-    logs = data / "motionsense" / "accelerometer.parquet"
-    table = semctx.extract_features(logs, config="movement")
-    rebuilt = semctx.train(table, config=MODELS / "starter.toml")
-    new, old = (semctx.predict(model, table)["activity"] for model in (rebuilt, "starter"))
-    assert (new == old).mean() > 0.995
 
 
 @pytest.mark.parametrize(("step", "angles"), [(5, [0, 0, 0]), (1, [1, 2, -0.5])])

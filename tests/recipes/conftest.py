@@ -1,0 +1,1 @@
+from tests.small_forest import small_forest  # noqa: F401
