@@ -2,20 +2,21 @@
 
 import pandas as pd
 
+from annotator.logs.given import Logs
 from models.recipes.answers.people import Person
 from semctx.config import load_config
 from semctx.evaluation.splits import Fold, split_table
 from semctx.model.prediction import predictions_of
 from semctx.parallel import each
-from semctx.sources.opening import Source, load_table
+from semctx.sources.opening import open_source
 from semctx.tables.contract import with_labels
 from semctx.training.train import train_model
 
 
-def held_out_people(source: Source) -> tuple[list[Person], list[str]]:
+def held_out_people(source: Logs) -> tuple[list[Person], list[str]]:
     """Each person with the default model's probabilities, and the activities that those are of."""
     config = load_config()
-    table = with_labels(load_table(source, config), config)
+    table = with_labels(open_source(source, config).trimmed_table(), config)
     activities = sorted(table["activity"].dropna().unique())
 
     def predict(fold: Fold) -> dict[bool, pd.DataFrame]:

@@ -22,7 +22,7 @@ from semctx.features.segments import means, spread_out
 from semctx.model.everyday.model import EverydayModel
 from semctx.model.fitted import FittedModel
 from semctx.model.public import Model
-from semctx.sources.opening import load_table
+from semctx.sources.opening import open_source
 from semctx.tables.contract import with_labels
 
 _SCRIPTED = ("qrowd", "motionsense")
@@ -37,7 +37,7 @@ def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
     default = load_config()
 
     def lives(config: Config) -> pd.DataFrame:
-        table = with_labels(load_table(data / "extrasensory", config), config)
+        table = with_labels(open_source(data / "extrasensory", config).trimmed_table(), config)
         return with_sound_units(table[~table["user"].isin(without)])
 
     scripted = [

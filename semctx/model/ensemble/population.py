@@ -43,8 +43,6 @@ class PopulationModel(Stored):
         config: Config,
     ) -> Self | None:
         """The table is sorted by user and time, and `y` is -1 where it has no label."""
-        from semctx.support.fitting import ExtraTreesClassifier
-
         settings = config.population_model
         if not settings.learners:
             return None
@@ -67,11 +65,9 @@ class PopulationModel(Stored):
         forest = None
         if "forest" in settings.learners and len(classes) > 1:
             few = thinned(codes[kept], _MOST_FOREST_ROWS)
-            trees = ExtraTreesClassifier(_TREES, min_samples_leaf=3, random_state=0)
-            trees.fit(
+            forest = _extra_trees(
                 inputs.for_forest(X)[few], codes[kept[few]], _balanced(weight, codes, kept[few])
             )
-            forest = Trees.of(trees.estimators_)
         network = None
         if "network" in settings.learners and len(classes) > 1:
             network = Network.with_dropout(
@@ -99,6 +95,25 @@ class PopulationModel(Stored):
             "user_prior": np.broadcast_to(self.inputs.profile_of(user).prior(), shape),
             "population_prior": np.broadcast_to(self.inputs.pooled_profile.prior(), shape),
         }
+
+
+def _extra_trees(X: Floats, y: Ints, weight: Floats) -> Trees:
+    """The same trees as scikit-learn's ExtraTreesClassifier grows.
+
+    That class resets the process's warning filters around each tree. Folds are fitted in threads,
+    where this would lose the caller's filters for good.
+    """
+    from semctx.support.fitting import DecisionTreeClassifier
+
+    X = np.asarray(X, np.float32)  # as the trees need it, so that they can skip their checks
+    seeds = np.random.RandomState(0).randint(np.iinfo(np.int32).max, size=_TREES)
+    trees = [
+        DecisionTreeClassifier(
+            splitter="random", max_features="sqrt", min_samples_leaf=3, random_state=seed
+        ).fit(X, y, weight, check_input=False)
+        for seed in seeds
+    ]
+    return Trees.of(trees)
 
 
 def _balanced(weight: Floats, y: Ints, kept: Ints) -> Floats:

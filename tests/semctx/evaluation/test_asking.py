@@ -32,7 +32,8 @@ def test_answers_help_and_are_never_scored(table, tmp_path, cli):
     assert "The model alone" in result.stdout
     assert "2.0 answers a day" in result.stdout
     metrics = json.loads((tmp_path / "out" / "metrics.json").read_text())
-    asking, scored = metrics["asking"], pd.read_csv(tmp_path / "out" / "predictions.csv")
+    asking = metrics["asking"]
+    scored = pd.read_csv(tmp_path / "out" / "predictions.csv")
     assert len(scored) == 2 * 147
     assert not scored["time"].str.contains(":00:00").any()
     assert (

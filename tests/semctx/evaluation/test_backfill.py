@@ -5,6 +5,7 @@ import pytest
 import semctx
 from semctx import DataWarning
 from semctx.evaluation import backfill
+from semctx.model.everyday.movement import MOVEMENTS
 from tests.builders import feature_rows, write
 from tests.journeys import START, journey
 
@@ -16,16 +17,15 @@ QUICK = {
 
 
 def test_it_starts_on_everyday_and_feeds_vectors_and_enrich(tmp_path, cli):
-    logs, context = tmp_path / "ann", tmp_path / "context.csv"
+    logs = tmp_path / "ann"
+    context = tmp_path / "context.csv"
     for day in range(2):
         legs = ("still", 6, "reading"), ("biking", 6, "cycling"), ("walking", 4)
         journey(logs, *legs, start=START + pd.Timedelta(days=day))
     assert cli("backfill", logs, "-o", context).exit_code == 0
     rows = pd.read_csv(context)
-    assert rows["activity"][[3, 10, 15, 19, 26, 31]].tolist() == [
-        *("still", "biking", "walking"),
-        *("reading", "cycling", "walking"),
-    ]
+    assert rows["activity"][[3, 10, 15]].tolist() == ["still", "biking", "walking"]
+    assert rows["activity"][[19, 26, 31]].tolist() == ["reading", "cycling", "walking"]
     assert not rows["uses_future"].any()
     for model in ("everyday", semctx.train(logs, config=QUICK | {"extends": "everyday"})):
         vectors = semctx.vectors(model, context)
@@ -55,7 +55,8 @@ def test_later_labels_leave_earlier_rows_as_they_were(use_labels):
 
 
 def test_each_model_knows_only_its_users_earlier_days(monkeypatch):
-    seen, train = [], backfill.train_model
+    seen = []
+    train = backfill.train_model
 
     def spy(table, *arguments, **options):
         seen.append((*table["user"].unique(), table["time"].dt.date.nunique()))
@@ -71,3 +72,12 @@ def test_logs_without_labels_get_the_everyday_context(tmp_path):
     logs = journey(tmp_path / "ann", ("walking", 3))
     expected = semctx.predict("everyday", logs, online=True, probabilities=True)
     pd.testing.assert_frame_equal(semctx.backfill(logs), expected)
+
+
+def test_the_configs_groups_hold_before_there_are_labels(tmp_path):
+    logs = journey(tmp_path / "ann", ("walking", 3))
+    classifier = {"taxonomy": {"groups": {"anything": list(MOVEMENTS)}}}
+    surest = semctx.backfill(logs)["confidence"].max()
+    config = {"extends": "everyday", "classifier": classifier | {"precision": (1 + surest) / 2}}
+    context = semctx.backfill(logs, config=config)
+    assert set(context["group"]) == set(context["answer"]) == {"anything"}

@@ -93,7 +93,7 @@ def test_without_gravity_it_still_tells_rest_from_steps(table):
     assert found[7] in ("walking", "running")
 
 
-def test_with_neither_sensor_it_answers_unknown(tmp_path):
+def test_with_neither_sensor_it_says_unknown(tmp_path):
     logs = journey(tmp_path, ("walking", 2))
     write(logs / "wifi.csv", "time,bssid,rssi", f"{START + pd.Timedelta('2min')},ap,-50")
     with pytest.warns(DataWarning, match="In 1 of 3 rows, there are too few readings"):

@@ -42,7 +42,7 @@ def npy(array):
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.semctx")), ids=lambda path: path.stem)
-def test_released_models_still_give_their_answers(path):
+def test_released_models_still_give_their_predictions(path):
     table = "v1-micro-table.csv" if "micro" in path.stem else "v1-table.csv"
     context = semctx.predict(path, FIXTURES / table, probabilities=True)
     expected = pd.read_csv(path.with_suffix(".csv"))
@@ -60,12 +60,15 @@ def test_released_models_still_give_their_answers(path):
         {"classifier": {"learner": "tree", "group_level": {"learner": "naive-bayes"}}},
     ],
 )
-def test_a_loaded_model_predicts_exactly_as_before(tmp_path, config):
-    model = semctx.train(feature_rows(), tmp_path / "model", config=config)
-    loaded, later = semctx.load_model(tmp_path / "model"), feature_rows(["ann", "cy"], seed=1)
+def test_a_loaded_model_predicts_exactly_as_before(trained, tmp_path, config):
+    model = trained if config == "default" else semctx.train(feature_rows(), config=config)
+    model.save(tmp_path / "model")
+    loaded = semctx.load_model(tmp_path / "model")
+    later = feature_rows(["ann", "cy"], seed=1)
     assert loaded.config == model.config
     pd.testing.assert_frame_equal(
-        *(semctx.predict(m, later, probabilities=True) for m in (model, loaded))
+        semctx.predict(loaded, later, probabilities=True),
+        semctx.predict(model, later, probabilities=True),
     )
 
 

@@ -14,7 +14,8 @@ ACC = ["acc.size", "acc.rhythm"]
 
 def rows(seed):
     """Simulated days on which only the accelerometer says anything."""
-    rng, y = np.random.default_rng(seed), np.arange(72) // 6 % 3
+    rng = np.random.default_rng(seed)
+    y = np.arange(72) // 6 % 3
     minutes = np.arange(72) // 18 * 1440 + np.arange(72) % 18
     time = pd.Timestamp("2024-05-13T09:00Z") + pd.to_timedelta(minutes, "min")
     table = pd.DataFrame(y[:, None] + rng.normal(0, 0.1, (72, 2)), columns=ACC)
@@ -49,7 +50,7 @@ def test_without_a_useless_sensor_little_is_lost(model):
     assert context["confidence"].min() > 0.9
 
 
-def test_a_row_with_no_sensor_at_all_gets_no_answer(model):
+def test_a_row_with_no_sensor_at_all_gets_no_verdict(model):
     context = semctx.predict(model, rows(1).assign(**dict.fromkeys([*ACC, "audio.level"], np.nan)))
     assert set(context["answer"]) == {"unknown"}
     assert context["confidence"].max() < 0.35

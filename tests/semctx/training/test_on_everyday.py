@@ -44,7 +44,7 @@ def test_what_was_never_labelled_is_still_recognised(days, config, tmp_path):
     assert context["confidence"][second["activity"] == "running"].median() > 0.9
 
 
-def test_the_default_answers_only_with_the_users_own_labels(days):
+def test_the_default_names_only_the_users_own_labels(days):
     model = semctx.train(labelled(days[0], still="working", fidgeting="eating"))
     assert set(said(model, days[1])) <= set(model.activities) == {"eating", "working"}
 
@@ -79,7 +79,8 @@ def test_a_short_walk_within_a_long_label_stays_a_walk(days):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_ten_careless_labels_do_no_harm_to_movement(days, seed):
-    rng, (first, second) = np.random.default_rng(seed), days
+    rng = np.random.default_rng(seed)
+    first, second = days
     names = (
         ["relaxing", "eating", "running", "stuck in traffic", "gardening"] if seed else ["relaxing"]
     )
@@ -101,7 +102,8 @@ def test_each_user_has_their_own_names(days):
 
 def test_other_peoples_habits_tip_only_the_activities_that_they_had(days):
     shipped = semctx.load_model("everyday")._fitted.everyday.prior
-    names, desk = ["watching tv", "working regular", "knitting"], days[0][:5]
+    names = ["watching tv", "working regular", "knitting"]
+    desk = days[0][:5]
     morning, evening = (
         shipped.odds(desk.assign(time=desk["time"] + pd.Timedelta(hours=h)), names, with_clock=True)
         for h in (1, 12)
