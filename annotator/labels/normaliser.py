@@ -1,6 +1,7 @@
 """One spelling for each label, whether it comes from logs, a table or the service."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pandas as pd
 
@@ -10,6 +11,8 @@ from annotator.spelling import tidy
 LABEL_COLUMNS = ("activity", "location", "companions")
 # What people and apps write where there is no answer.
 _NO_LABEL = ("", "-", "--", "---", "?", "??", "???", "n/a", "n.a.", "na", "#n/a", "null", "nan")
+# The same few texts label a great many minutes.
+_tidy_label = lru_cache(1024)(tidy)
 
 
 def normal_label(text: str, aliases: Mapping[str, str] | None = None) -> str | None:
@@ -17,7 +20,7 @@ def normal_label(text: str, aliases: Mapping[str, str] | None = None) -> str | N
 
     The `aliases` must be tidy, like a config's `final_aliases`.
     """
-    label = tidy(text)
+    label = _tidy_label(text)
     if aliases:
         label = aliases.get(label, label)
     return None if label in _NO_LABEL else label

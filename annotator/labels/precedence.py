@@ -3,19 +3,27 @@
 1. A correction replaces every other label.
 2. Among the rest, a span that lies inside the others wins, being the more exact.
 3. Otherwise nobody can say which is right, and the disputed time has no label.
+
+Text such as `?` is no label at all, so it neither replaces nor disputes one.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, expand, run_edges
+from annotator.arrays import Array, Ints, expand, run_edges
 from annotator.audit import Audit
 from annotator.clock import LATEST, NO_TIME
-from annotator.labels.normaliser import normal_labels, with_normal_labels
+from annotator.labels.normaliser import (
+    LABEL_COLUMNS,
+    normal_label,
+    normal_labels,
+    with_normal_labels,
+)
 from annotator.labels.prompts import interactions_of, spans_of
 from annotator.labels.spans import ANSWER_COLUMNS, as_spans, no_spans
 
@@ -58,6 +66,8 @@ class FoundLabels:
 
     def resolved(self, aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
         """Normalised spans that are sorted and never overlap."""
+        if not (self.spans or self.answers or self.corrections):
+            return no_spans()
         reported = [no_spans(), *self.spans]
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
@@ -67,6 +77,26 @@ class FoundLabels:
             corrections = without_overlaps(_usable(self.corrections, aliases, audit), audit)
             spans = _overridden(spans, corrections)
         return without_overlaps(spans, audit)
+
+
+def resolved_window(
+    cells: Mapping[str, Any], correction: str | None, aliases: Mapping[str, str]
+) -> dict[str, Any]:
+    """A window's cells with normalised labels, where its correction is kept apart from them.
+
+    A label that is missing has no cell. A corrected activity is no answer to a prompt, so it has
+    no `labelled_at`.
+    """
+    resolved = dict(cells)
+    for name in LABEL_COLUMNS:
+        if name in resolved:
+            resolved[name] = normal_label(resolved[name], aliases)
+            if resolved[name] is None:
+                del resolved[name]
+    if correction and (activity := normal_label(correction, aliases)):
+        resolved["activity"] = activity
+        resolved.pop("labelled_at", None)
+    return resolved
 
 
 def _usable(found: list[pd.DataFrame], aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
@@ -90,28 +120,32 @@ def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
     if clear.all():
         return spans
     activity = spans["activity"].to_numpy()
-    pieces = []
-    for first, last in pairwise(run_edges(clear)):
-        rows = np.arange(first, last)
+    winners, starts, ends = [], [], []
+    for first, after in pairwise(run_edges(clear)):
+        rows = np.arange(first, after)
         for since, until in pairwise(np.unique([start[rows], end[rows]]).tolist()):
             active = rows[(start[rows] <= since) & (end[rows] >= until)]
-            inner = active[
-                (start[active] == start[active].max()) & (end[active] == end[active].min())
-            ]
             disputed = sorted(set(activity[active]))
-            winners = active if len(disputed) == 1 else inner
-            settled = len(set(activity[winners])) == 1
-            if settled:
-                pieces.append((winners[-1], since, until))
-            if len(disputed) > 1:
-                verdict = (
-                    f"the inner one, {activity[winners[0]]}, is used"
-                    if settled
-                    else "left unlabelled"
-                )
+            if len(disputed) == 1:
+                winner = active[-1]
+            else:
+                winner = _inner_one(active, start, end, activity)
+                verdict = "left unlabelled"
+                if winner is not None:
+                    verdict = f"the inner one, {activity[winner]}, is used"
                 audit.note("labels", f"{' and '.join(disputed)} overlap: {verdict}", since, until)
-    rows, starts, ends = np.array(pieces, np.int64).reshape(-1, 3).T
-    return spans.iloc[rows].assign(start_ns=starts, end_ns=ends).reset_index(drop=True)
+            if winner is not None:
+                winners.append(winner)
+                starts.append(since)
+                ends.append(until)
+    pieces = spans.iloc[winners].reset_index(drop=True)
+    return pieces.assign(start_ns=np.array(starts, np.int64), end_ns=np.array(ends, np.int64))
+
+
+def _inner_one(rows: Ints, start: Ints, end: Ints, activity: Array) -> int | None:
+    """The row whose span lies inside those of all the others, unless an equal span disputes it."""
+    inner = rows[(start[rows] == start[rows].max()) & (end[rows] == end[rows].min())]
+    return int(inner[-1]) if len(set(activity[inner])) == 1 else None
 
 
 def _overridden(spans: pd.DataFrame, corrections: pd.DataFrame) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def spans_of(answers: pd.DataFrame, audit: Audit) -> pd.DataFrame:
     reach = (answers["reach_min"].to_numpy() * MINUTE).astype(np.int64)
     spans = answers.drop(columns=["time_ns", "answering_ns", "reach_min"]).assign(
         start_ns=np.maximum(time - reach, previous),
-        end_ns=interactions_of(answers)[:, 0],
+        end_ns=time - answers["answering_ns"].to_numpy(),
         labelled_ns=time,
     )
     empty = (spans["end_ns"] <= spans["start_ns"]).to_numpy()

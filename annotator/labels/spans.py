@@ -15,10 +15,11 @@ _DTYPES = {
     **dict.fromkeys(ANSWER_COLUMNS, "str"),
     "labelled_ns": "int64",
 }
+_NO_SPANS = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _DTYPES.items()})
 
 
 def no_spans() -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _DTYPES.items()})
+    return _NO_SPANS.copy()
 
 
 def as_spans(frame: pd.DataFrame) -> pd.DataFrame:
@@ -41,21 +42,25 @@ def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFram
     """
     spans = as_spans(spans)
     begin, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
+    # Pair each window with every span that touches it.
     first = np.searchsorted(end, starts, side="right")
     window, rank = expand(np.searchsorted(begin, starts + length) - first)
     span = first[window] + rank
-    shared = np.minimum(end[span], starts[window] + length) - np.maximum(
-        begin[span], starts[window]
-    )
+    shared_from = np.maximum(begin[span], starts[window])
+    shared_until = np.minimum(end[span], starts[window] + length)
+    shared = shared_until - shared_from
     pairs = pd.DataFrame({"window": window, "span": span, "shared": shared})
     keys = [window, spans["activity"].to_numpy()[span]]
     by_activity = pairs.groupby(keys)["shared"]
     given = pd.Series(spans["labelled_ns"].to_numpy()[span])
+    # A span that covers half of the window by itself need not wait for the others.
     pairs["given"] = given.where(2 * shared >= length, given.groupby(keys).transform("max"))
     winners = pairs[2 * by_activity.transform("sum") >= length]
     winners = winners.sort_values(["shared", "span"], ascending=[False, True])
     winners = winners.drop_duplicates("window")
-    chosen, given_ns = np.full(len(starts), -1), np.full(len(starts), NO_TIME)
-    chosen[winners["window"]], given_ns[winners["window"]] = winners["span"], winners["given"]
+    chosen = np.full(len(starts), -1)
+    chosen[winners["window"]] = winners["span"]
+    given_ns = np.full(len(starts), NO_TIME)
+    given_ns[winners["window"]] = winners["given"]
     labels = spans[list(ANSWER_COLUMNS)].reindex(chosen).reset_index(drop=True)
     return labels.assign(labelled_at=to_datetimes(given_ns))

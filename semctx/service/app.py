@@ -1,8 +1,8 @@
 """The web application: the gate, the routes and the page, over one database."""
 
-import errno
+import json
+import re
 import shutil
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -15,24 +15,33 @@ from fastapi.staticfiles import StaticFiles
 import semctx
 from annotator.errors import InputError
 from semctx.config import Config, with_options
-from semctx.service.live.models import Models, remember_config
+from semctx.service.live.models import Models
 from semctx.service.routes import ROUTERS
 from semctx.service.routes.gate import Gate
 from semctx.service.settings import study_in
-from semctx.service.store.database import Database
+from semctx.service.store.database import WRITE_ERRORS, Database, is_disk_full
+from semctx.service.store.facts import remember_config
 from semctx.service.study.accounts import Accounts
 from semctx.tables.outputs import PathLike
+
+# Clients are generated from the API's description, so its schemas keep their released names.
+_RELEASED_NAMES = {"PushEntry": "Entry", "StoredCount": "Stored", "ContextMinute": "Minute"}
 
 
 def create_app(data: PathLike, config: Config) -> FastAPI:
     # FastAPI's own pages of documentation would load scripts from other hosts.
     app = FastAPI(title="semctx", version=semctx.__version__, docs_url=None, redoc_url=None)
-    state, database = app.state, Database(data)
-    state.study = study_in(database.folder)
+    database = Database(data)
+    study = study_in(database.folder)
     if named := config.vectors.activities:  # what the study asks about belongs in its vectors
-        config = with_options(config, {"vectors": {"activities": named + state.study.activities}})
-    state.database, state.config, state.accounts = database, config, Accounts(data)
-    state.models, state.writer = Models(database, config), ThreadPoolExecutor(1)
+        config = with_options(config, {"vectors": {"activities": named + study.activities}})
+    state = app.state
+    state.database = database
+    state.study = study
+    state.config = config
+    state.accounts = Accounts(data)
+    state.models = Models(database, config)
+    state.writer = ThreadPoolExecutor(1)
     remember_config(database, config)
     state.scratch = database.folder.absolute() / ".semctx-scratch"
     shutil.rmtree(state.scratch, ignore_errors=True)  # what a killed server left
@@ -43,15 +52,22 @@ def create_app(data: PathLike, config: Config) -> FastAPI:
     page: Any = StaticFiles(directory=Path(__file__).with_name("page"), html=True)
     for path in ("", *(file.name for file in Path(page.directory).iterdir())):
         app.router.add_route(f"/{path}", page)
-    app.add_middleware(Gate, database=database, study=state.study)
+    app.add_middleware(Gate, database=database, study=study)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for kind in (OSError, sqlite3.OperationalError):
+    for kind in WRITE_ERRORS:
         app.add_exception_handler(kind, _out_of_space)
-    described = app.openapi()
+    app.openapi_schema = _described(app)
+    return app
+
+
+def _described(app: FastAPI) -> dict[str, Any]:
+    names = "|".join(_RELEASED_NAMES)
+    text = re.sub(names, lambda found: _RELEASED_NAMES[found[0]], json.dumps(app.openapi()))
+    described = json.loads(text)
     described["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     described["security"] = [{"token": []}]
-    return app
+    return described
 
 
 def _refuse(_: Request, error: Any) -> JSONResponse:
@@ -61,8 +77,7 @@ def _refuse(_: Request, error: Any) -> JSONResponse:
 
 
 def _out_of_space(_: Request, error: Exception) -> JSONResponse:
-    codes = (getattr(error, "errno", None), getattr(error, "sqlite_errorname", None))
-    if not {errno.ENOSPC, "SQLITE_FULL"} & set(codes):
+    if not is_disk_full(error):
         raise error
     return JSONResponse({"detail": "The server's disk is full. Send this again later."}, 507)
 

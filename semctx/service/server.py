@@ -64,7 +64,8 @@ def serve(
 
     if keep_days is not None and not 1 <= keep_days <= 36_500:
         raise InputError(f"Readings can be kept from 1 to 36,500 days, not {keep_days:g}.")
-    settings, stopped = load_config(config), threading.Event()
+    settings = load_config(config)
+    stopped = threading.Event()
     with (
         _listening(host, port) as listener,
         Database(data).as_only_server(),
@@ -80,9 +81,8 @@ def serve(
         )
         keeper.start()
         try:
-            logging.getLogger("uvicorn.error").info(
-                "Open http://%s:%d", *listener.getsockname()[:2]
-            )
+            address, bound_port, *_ = listener.getsockname()
+            logging.getLogger("uvicorn.error").info("Open http://%s:%d", address, bound_port)
             uvicorn.Server(options).run([listener])
         finally:
             stopped.set()
@@ -97,7 +97,8 @@ def _listening(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}, port {port}: {error}.") from None
     # Connections inherit this. Without it, each reply would wait for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    if not ip_address(listener.getsockname()[0]).is_loopback:
+    address, *_ = listener.getsockname()
+    if not ip_address(address).is_loopback:
         remark = "Other computers can reach this, unencrypted. See docs/service.md for safer ways."
         warnings.warn(remark, DataWarning, stacklevel=3)
     return listener

@@ -102,15 +102,15 @@ def check_schedule(settings: PromptSettings) -> None:
 
 
 def study_in(folder: Path) -> Study:
-    if not (path := folder / STUDY_FILE).exists():
+    path = folder / STUDY_FILE
+    if not path.exists():
         return Study()
     if path.stat().st_size > _MOST_BYTES:
         raise InputError(f"{path} is larger than {_MOST_BYTES:,} bytes, which is the limit.")
     study = validated(Study, parsed_toml(path), str(path))
-    given, schedule = study.prompts.model_fields_set, study.prompts.schedule
     needs = {"prompt_minutes": "interval", "prompt_times": "fixed", "prompts_per_day": "random"}
-    for name in sorted(given & needs.keys()):
-        if needs[name] != schedule:
+    for name in sorted(study.prompts.model_fields_set & needs.keys()):
+        if needs[name] != study.prompts.schedule:
             raise InputError(
                 f'{path}: prompts.{name} has no effect unless you set schedule = "{needs[name]}".'
             )

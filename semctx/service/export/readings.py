@@ -2,69 +2,76 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
-from typing import Any
 
+import pandas as pd
+
+from annotator.apps.sensor_logger.sensors import ACCELEROMETER, LoggedSensor
 from annotator.clock import LATEST, SECOND
-from semctx.service.export.tables import Opener
-from semctx.service.ingest.sensors import ALL, UPLOADED, WIFI, Sensor
+from semctx.service.export.files import Opener
+from semctx.service.live.recordings import CONVENTIONS
 from semctx.service.store.database import Database
+from semctx.service.store.readings import first_readings_ns, readings_in_pieces
+from semctx.service.store.sensors import UPLOADED_WITH_GRAVITY, UPLOADED_WITHOUT_GRAVITY
 from semctx.service.store.users import User, clock_of
 
-# A query that ran for long would keep deleted data on disk, so each is short.
-_ROWS_AT_ONCE = 10_000
-_WHERE = "FROM readings WHERE user = ? AND sensor = ? AND time >= ? AND time < ?"
+# Files whose names share this prefix are read as a recording of their own.
+_WITHOUT_GRAVITY = "UploadedWeightless"
+_FORMULA_STARTS = ("=", "+", "@", "-")
 
 
 def write_readings(database: Database, user: User, opener: Opener) -> None:
     """Each stay in a time zone is a recording of its own."""
-    stays = [(since, str(zone)) for since, zone in clock_of(database, user).zones] or [(0, "")]
-    ends = [*(since for since, _ in stays[1:]), LATEST]
-    for (since, zone), until in zip(stays, ends, strict=True):
-        firsts = {
-            sensor: database.value(
-                f"SELECT min(time) {_WHERE}", user.id, sensor.number, since, until
-            )
-            for sensor in ALL
-        }
-        if not (firsts := {sensor: first for sensor, first in firsts.items() if first}):
+    zones = {since_ns: str(zone) for since_ns, zone in clock_of(database, user).zones} or {0: ""}
+    ends_ns = [*list(zones)[1:], LATEST]
+    for (since_ns, zone), until_ns in zip(zones.items(), ends_ns, strict=True):
+        firsts_ns = first_readings_ns(database, user.id, since_ns, until_ns)
+        if not firsts_ns:
             continue
-        began = datetime.fromtimestamp(min(firsts.values()) // SECOND, UTC)
-        folder = f"{began:%Y-%m-%d_%H-%M-%S}/" * (len(stays) > 1)
-        about = ["semctx", user.settings.platform, zone]
-        header = ["device name", "platform", "recording timezone"]
-        _write(opener, f"{folder}Metadata.csv", header, [[about]])
-        for sensor, first in firsts.items():
-            columns = _columns(sensor, first)
-            pieces = _pieces(database, user, sensor, ", ".join(columns.values()), first, until)
-            _write(opener, f"{folder}{sensor.file}.csv", list(columns), pieces)
+        began = datetime.fromtimestamp(min(firsts_ns.values()) // SECOND, UTC)
+        folder = f"{began:%Y-%m-%d_%H-%M-%S}/" if len(zones) > 1 else ""
+        _write_metadata(opener, folder, user.settings.platform, zone)
+        for sensor, first_ns in firsts_ns.items():
+            pieces = readings_in_pieces(database, user.id, sensor, first_ns, until_ns)
+            if sensor is UPLOADED_WITH_GRAVITY:
+                # Without `seconds_elapsed` it is read as a plain table, in Android's signs.
+                plain = (piece.rename(columns={"time_ns": "time"}) for piece in pieces)
+                _write(opener, f"{folder}UploadedAcceleration.csv", plain)
+            elif sensor is UPLOADED_WITHOUT_GRAVITY:
+                # Apart from the phone's own files, it gets neither their gravity nor their signs.
+                prefix = folder + _WITHOUT_GRAVITY
+                _write_metadata(opener, prefix, "android", zone)
+                _write_sensor(opener, prefix, ACCELEROMETER, pieces, first_ns)
+            else:
+                _write_sensor(opener, folder, CONVENTIONS[sensor], pieces, first_ns)
 
 
-def _columns(sensor: Sensor, first: int) -> dict[str, str]:
-    """Each column's name in the file, and its expression in SQL."""
-    columns = {"time": "time", **dict(zip(sensor.values, "abcd", strict=False))}
-    if sensor is not UPLOADED:  # without this column, it is read as a plain table
-        columns["seconds_elapsed"] = f"(time - {first}) / {SECOND}.0"
-    if sensor is WIFI:  # behind a quote, if a spreadsheet would run it
-        columns["bssid"] = "iif(network GLOB '[=+@-]*', char(39) || network, network)"
-    return columns
+def _write_metadata(opener: Opener, prefix: str, platform: str, zone: str) -> None:
+    about = {"device name": "semctx", "platform": platform, "recording timezone": zone}
+    _write(opener, f"{prefix}Metadata.csv", [pd.DataFrame([about])])
 
 
-def _pieces(
-    database: Database, user: User, sensor: Sensor, columns: str, since: int, until: int
-) -> Iterator[list[Any]]:
-    while since < until:
-        sql = f"SELECT time + 1 {_WHERE} ORDER BY time LIMIT 1 OFFSET {_ROWS_AT_ONCE}"
-        edge = database.value(sql, user.id, sensor.number, since, until) or until
-        yield database.rows(f"SELECT {columns} {_WHERE}", user.id, sensor.number, since, edge)
-        since = edge
-
-
-def _write(
-    opener: Opener, name: str, header: Sequence[str], pieces: Iterable[Iterable[Sequence[Any]]]
+def _write_sensor(
+    opener: Opener, prefix: str, sensor: LoggedSensor, pieces: Iterator[pd.DataFrame], first_ns: int
 ) -> None:
+    tables = (_as_logged(piece, sensor, first_ns) for piece in pieces)
+    _write(opener, f"{prefix}{sensor.name}.csv", tables)
+
+
+def _as_logged(readings: pd.DataFrame, sensor: LoggedSensor, first_ns: int) -> pd.DataFrame:
+    table = readings.assign(seconds_elapsed=(readings["time_ns"] - first_ns) / SECOND)
+    if "network" in table:  # behind a quote, if a spreadsheet would run it
+        network = table.pop("network")
+        table["network"] = network.mask(network.str.startswith(_FORMULA_STARTS), "'" + network)
+    return table.rename(columns={"time_ns": "time", **sensor.columns})
+
+
+def _write(opener: Opener, name: str, tables: Iterable[pd.DataFrame]) -> None:
+    """The csv module is quicker at this than pandas."""
     with io.TextIOWrapper(opener(name), "utf-8", newline="") as text:
-        csv.writer(text).writerow(header)
-        for rows in pieces:
-            csv.writer(text).writerows(rows)
+        writer = csv.writer(text)
+        for number, table in enumerate(tables):
+            if number == 0:
+                writer.writerow(table.columns)
+            writer.writerows(table.astype(object).where(table.notna(), None).to_numpy().tolist())

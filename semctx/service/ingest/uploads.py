@@ -1,8 +1,9 @@
 """A sound clip or a whole export becomes rows of the database. No sound is kept."""
 
+from collections.abc import Iterator
 from itertools import repeat
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,18 +21,27 @@ from semctx.extraction.sensors import extract
 from semctx.features.audio import yaafe
 from semctx.features.audio.mel import RATE_HZ
 from semctx.service.ingest.intake import adding
-from semctx.service.ingest.sensors import PUSHED, UPLOADED, Reading, Sensor
+from semctx.service.store.clips import StoredClip
 from semctx.service.store.database import Database
+from semctx.service.store.labels import LabelledSpan
+from semctx.service.store.readings import Reading
+from semctx.service.store.sensors import (
+    SCANS,
+    STORED_SENSORS,
+    UPLOADED_WITH_GRAVITY,
+    UPLOADED_WITHOUT_GRAVITY,
+    StoredSensor,
+)
 from semctx.service.store.users import User
 
 _LONGEST_CLIP_S = 120
 _ROWS_AT_ONCE = 50_000
-_STREAMS = {
-    "mag": ("magnetometer", ["x", "y", "z"]),
-    "gps": ("location", ["latitude", "longitude", "accuracy_m", "speed_m_s"]),
-    "loudness": ("microphone", ["dbfs"]),
-    "wifi": ("wifi", ["dbm", "network"]),
-}
+
+
+class UploadResult(NamedTuple):
+    new_readings: int
+    labels: int
+    warnings: list[str]
 
 
 def add_clip(database: Database, user: User, path: Path, time_ns: int) -> None:
@@ -41,15 +51,31 @@ def add_clip(database: Database, user: User, path: Path, time_ns: int) -> None:
     frames = yaafe.measure_frames(samples, cached_mel_bank())
     features = dict(zip(yaafe.NAMES, yaafe.summarise([frames]).tolist(), strict=True))
     with adding(database, user) as intake:
-        intake.clip(time_ns, len(frames), features)
+        intake.clip(StoredClip(time_ns, len(frames), features))
 
 
-def add_export(database: Database, user: User, path: Path, config: Config) -> dict[str, Any]:
+def add_export(database: Database, user: User, path: Path, config: Config) -> UploadResult:
     """Nothing is stored unless the whole export can be read."""
-    recordings = read_logs(
-        path,
-        config.logs.model_copy(update={"timezone": user.settings.timezone, "calibration": None}),
-    )
+    recording = _read(path, user, config)
+    clips = _sound_by_minute(recording)
+    spans = _spans(recording)
+    new = 0
+    # In pieces, so that other phones' pushes get their turn.
+    for readings in _readings_in_pieces(recording):
+        with adding(database, user) as intake:
+            new += intake.readings(readings)
+    with adding(database, user) as intake:
+        for clip in clips:
+            intake.clip(clip)
+        intake.spans(spans)
+    remarks = {entry.reason for entry in recording.audit.entries if entry.outcome == "warning"}
+    return UploadResult(new, len(spans), sorted(remarks))
+
+
+def _read(path: Path, user: User, config: Config) -> Recording:
+    # Calibration is applied when the stored readings are measured.
+    changes = {"timezone": user.settings.timezone, "calibration": None}
+    recordings = read_logs(path, config.logs.model_copy(update=changes))
     if len(recordings) > 1:
         raise InputError(f"The export is of several people: {listed(r.user for r in recordings)}.")
     [recording] = recordings
@@ -57,62 +83,48 @@ def add_export(database: Database, user: User, path: Path, config: Config) -> di
         raise InputError(
             "The export has no dates or times of day, so it cannot be placed in a timeline."
         )
-    clips, new = _sound_features(recording), 0
-    # In pieces, so that other phones' pushes get their turn.
-    for sensor, rows in _sensor_tables(recording, user):
-        for first in range(0, len(rows), _ROWS_AT_ONCE):
-            readings = _readings(sensor, rows[first : first + _ROWS_AT_ONCE])
-            with adding(database, user) as intake:
-                new += intake.readings(readings)
-    spans = recording.spans[["start_ns", "end_ns", "activity", "location", "companions"]]
-    with adding(database, user) as intake:
-        for time_ns, features in clips.iterrows():
-            intake.clip(time_ns, 1, features.to_dict())
-        intake.spans(list(spans.astype(object).where(spans.notna(), None).itertuples(index=False)))
-    remarks = {entry.reason for entry in recording.audit.entries if entry.outcome == "warning"}
-    return {"stored": new, "labels": len(spans), "warnings": sorted(remarks)}
+    return recording
 
 
-def _sound_features(recording: Recording) -> pd.DataFrame:
+def _sound_by_minute(recording: Recording) -> list[StoredClip]:
+    """Each minute's sound, as one clip at the minute's start."""
     if "audio" not in recording.streams:
-        return pd.DataFrame()
+        return []
     sound = Recording(recording.user, {"audio": recording.streams["audio"]})
     table = extract(align(sound), FeatureSettings(sensors=["audio"]))
-    return table.set_index(to_ns(table["time"]))[list(yaafe.NAMES)].dropna(how="all")
-
-
-def _sensor_tables(recording: Recording, user: User) -> list[tuple[Sensor, pd.DataFrame]]:
-    acc, xyz = recording.stream("acc"), ["x", "y", "z"]
-    weightless = acc.loc[~acc["has_gravity"], ["time_ns", *xyz]]
-    weightless[xyz] *= -1 if user.settings.platform == "ios" else 1
-    tables = [
-        (UPLOADED, acc.loc[acc["has_gravity"], ["time_ns", *xyz]]),
-        (PUSHED["accelerometer"], weightless),
+    features = table.set_index(to_ns(table["time"]))[list(yaafe.NAMES)].dropna(how="all")
+    return [
+        StoredClip(time_ns, frames=1, features=row.to_dict())
+        for time_ns, row in features.iterrows()
     ]
-    for stream, (name, values) in _STREAMS.items():
-        tables.append((PUSHED[name], recording.stream(stream)[["time_ns", *values]]))
-    return [(sensor, _with_keys(rows)) for sensor, rows in tables]
 
 
-def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
-    """Readings that share a stamp are told apart by their order, in the column for networks."""
-    if "network" in rows:
-        return rows
+def _spans(recording: Recording) -> list[LabelledSpan]:
+    spans = recording.spans[list(LabelledSpan._fields)]
+    rows = spans.astype(object).where(spans.notna(), None).to_dict("records")
+    return [LabelledSpan(**row) for row in rows]
+
+
+def _readings_in_pieces(recording: Recording) -> Iterator[list[Reading]]:
+    acceleration = recording.stream("acc")
+    tables = {
+        UPLOADED_WITH_GRAVITY: acceleration[acceleration["has_gravity"]],
+        UPLOADED_WITHOUT_GRAVITY: acceleration[~acceleration["has_gravity"]],
+    }
+    for sensor in STORED_SENSORS:
+        if sensor.stream != "acc":
+            tables[sensor] = recording.stream(sensor.stream)
+    for sensor, rows in tables.items():
+        keyed = rows.assign(key=_keys(sensor, rows))
+        for first in range(0, len(keyed), _ROWS_AT_ONCE):
+            piece = keyed[first : first + _ROWS_AT_ONCE]
+            columns = [piece[name].tolist() for name in ("time_ns", "key", *sensor.values)]
+            yield list(map(Reading, repeat(sensor.number), *columns))
+
+
+def _keys(sensor: StoredSensor, rows: pd.DataFrame) -> pd.Series:
+    """Readings that share a time are told apart by their network, or else by their order."""
+    if sensor is SCANS:
+        return rows["network"]
     rank = rows.groupby("time_ns").cumcount()
-    return rows.assign(network=rank.astype("str").str.zfill(6).where(rank > 0, ""))
-
-
-def _readings(sensor: Sensor, rows: pd.DataFrame) -> list[Reading]:
-    network = rows["network"].tolist()
-    values = [rows[name].tolist() for name in rows if name not in ("time_ns", "network")]
-    padding = [repeat(None)] * (4 - len(values))
-    return list(
-        zip(
-            repeat(sensor.number),
-            rows["time_ns"].tolist(),
-            network,
-            *values,
-            *padding,
-            strict=False,
-        )
-    )
+    return rank.astype("str").str.zfill(6).where(rank > 0, "")

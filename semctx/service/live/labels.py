@@ -1,56 +1,97 @@
-"""What a user has reported, as the labels of their minutes."""
+"""The labels that hold for a user's minutes. Corrections are applied here, and nowhere else."""
 
 import json
+from bisect import bisect_right
+from collections.abc import Mapping
 
 import pandas as pd
 
-from annotator.clock import MINUTE, to_ns
-from annotator.labels.normaliser import normal_labels
+from annotator.clock import MINUTE
+from annotator.labels.normaliser import normal_label
+from annotator.labels.precedence import resolved_window
 from semctx.config import Config
+from semctx.service.live.tables import Cells, parsed_times
 from semctx.service.store.database import Database
+from semctx.service.store.labels import answers_between, corrections_in
+from semctx.service.store.minutes import MeasuredMinute, measured_labels
 from semctx.service.store.users import User
 from semctx.tables.columns import LABEL_COLUMNS, LABELLED_AT, REPORT_COLUMNS
-from semctx.tables.contract import with_tidy_activities
+from semctx.tables.contract import with_merged_activities
 
 # An answer speaks for the last minute with readings, if that is no older than this.
 RECENT_MINUTES = 3
+
+
+def with_final_labels(
+    database: Database, user: User, config: Config, rows: Mapping[int, Cells]
+) -> dict[int, Cells]:
+    """Each minute's cells, with normalised labels that follow the user's corrections."""
+    if not rows:
+        return {}
+    corrections = corrections_in(database, user.id, range(min(rows), max(rows) + 1))
+    aliases = config.logs.final_aliases
+    return {
+        minute: resolved_window(cells, corrections.get(minute), aliases)
+        for minute, cells in rows.items()
+    }
+
+
+def reported_activities(
+    database: Database, user: User, config: Config, minutes: range
+) -> dict[int, str]:
+    """The activity of each of these minutes that is measured and has one."""
+    measured = measured_labels(database, user.id, minutes)
+    rows = {minute: {"activity": label} if label else {} for minute, label in measured.items()}
+    final = with_final_labels(database, user, config, rows)
+    return {minute: cells["activity"] for minute, cells in final.items() if "activity" in cells}
 
 
 def reports_of(
     database: Database,
     user: User,
     config: Config,
-    labelled: dict[int, str | None],
+    measured: Mapping[int, MeasuredMinute],
     *,
     current: bool,
 ) -> pd.DataFrame:
-    """The REPORT_COLUMNS for each minute of `labelled`, which has their stored labelled rows.
+    """The REPORT_COLUMNS with which the minutes are predicted, in order of time.
 
     If the last minute is the `current` one, it may use all that has been said since it ended.
     """
-    minutes = sorted(labelled)
-    rows = [json.loads(labelled[minute] or "{}") for minute in minutes]
-    table = pd.DataFrame(rows, minutes, REPORT_COLUMNS, dtype="str")
-    given = pd.to_datetime(table[LABELLED_AT], utc=True, format="ISO8601").dt.as_unit("ns")
-    table[LABELLED_AT], used = given, set(to_ns(given).tolist())
-    answers = database.rows(
-        f"SELECT time, {', '.join(LABEL_COLUMNS)} FROM answers "
-        "WHERE user = ? AND time >= ? AND time < ? ORDER BY time",
-        *(user.id, minutes[0] * MINUTE, (minutes[-1] + 1 + RECENT_MINUTES) * MINUTE),
-    )
-    # An answer right after another covers too little to label a minute, but is the latest word.
-    for time_ns, *labels in answers:
-        minute = table.index[table.index <= time_ns // MINUTE][-1]
-        later = table.loc[minute, LABELLED_AT] > pd.Timestamp(time_ns, tz="UTC")
-        if time_ns not in used and time_ns // MINUTE - minute <= RECENT_MINUTES and not later:
-            tidied = normal_labels(pd.Series(labels), config.logs.final_aliases)
-            table.loc[minute, REPORT_COLUMNS] = [*tidied, pd.Timestamp(time_ns, tz="UTC")]
-    sql = "SELECT minute, activity FROM corrections WHERE user = ? AND minute BETWEEN ? AND ?"
-    corrected = pd.Series(dict(database.rows(sql, user.id, minutes[0], minutes[-1])), dtype="str")
-    corrected = corrected.reindex(minutes)
-    table["activity"] = corrected.fillna(table["activity"])
-    table[LABELLED_AT] = table[LABELLED_AT].mask(corrected.notna())
+    rows = {minute: json.loads(measured[minute].taught or "{}") for minute in sorted(measured)}
+    rows |= _latest_words(database, user, config, rows)
+    rows = with_final_labels(database, user, config, rows)
+    table = pd.DataFrame(list(rows.values()), columns=REPORT_COLUMNS, dtype="str")
+    given = parsed_times(table[LABELLED_AT])
     if current:
-        end = pd.Timestamp((minutes[-1] + 1) * MINUTE, tz="UTC")
-        table[LABELLED_AT] = table[LABELLED_AT].mask(table[LABELLED_AT] > end, end)
-    return with_tidy_activities(table, config).reset_index(drop=True)
+        end = pd.Timestamp((max(rows) + 1) * MINUTE, tz="UTC")
+        given = given.mask(given > end, end)
+    return with_merged_activities(table.assign(**{LABELLED_AT: given}), config)
+
+
+def _latest_words(
+    database: Database, user: User, config: Config, rows: Mapping[int, Cells]
+) -> dict[int, Cells]:
+    """An answer right after another covers too little to label a minute, but is the latest word.
+
+    It stands for the last minute that had begun by then.
+    """
+    minutes = list(rows)
+    given_ns = {
+        minute: pd.Timestamp(cells[LABELLED_AT]).value
+        for minute, cells in rows.items()
+        if LABELLED_AT in cells
+    }
+    used_ns = set(given_ns.values())
+    aliases = config.logs.final_aliases
+    end_ns = (minutes[-1] + 1 + RECENT_MINUTES) * MINUTE
+    words = {}
+    for answer in answers_between(database, user.id, minutes[0] * MINUTE, end_ns):
+        if answer.time_ns in used_ns or not normal_label(answer.activity, aliases):
+            continue
+        answered_in = answer.time_ns // MINUTE
+        minute = minutes[bisect_right(minutes, answered_in) - 1]
+        if answered_in - minute <= RECENT_MINUTES and given_ns.get(minute, 0) <= answer.time_ns:
+            words[minute] = {name: getattr(answer, name) for name in LABEL_COLUMNS}
+            words[minute][LABELLED_AT] = str(pd.Timestamp(answer.time_ns, tz="UTC"))
+    return words

@@ -1,30 +1,28 @@
-"""Stored readings become rows of features, by the code that reads Sensor Logger's files."""
+"""Stored readings become measured minutes, by the code that measures logs."""
 
+import hashlib
 import json
+import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from annotator.apps.sensor_logger.sensors import Export
-from annotator.clock import DAY, MINUTE, SECOND, to_ns
-from annotator.labels.spans import ANSWER_COLUMNS, window_labels
-from annotator.readers.surveys import add_answers
-from annotator.recording.builder import RecordingBuilder
+from annotator.clock import LATEST, MINUTE, to_ns
+from annotator.labels.spans import window_labels
 from annotator.recording.chunks import joined
 from annotator.recording.day_batches import LongRecording
-from annotator.recording.six_positions import calibrated
-from annotator.settings import ReadSettings
-from annotator.tables import Pieces, Table
+from annotator.recording.sensors import SENSORS
 from semctx.config import Config
+from semctx.extraction.audio import MEASURED_AUDIO
 from semctx.extraction.batches import extract_batches
-from semctx.extraction.sensors import LOOK_BACK_NS
-from semctx.features.audio import yaafe
-from semctx.service.ingest.sensors import ALL, PUSHED, UNCALIBRATED, UPLOADED, WIFI, Sensor
+from semctx.extraction.families import columns_for, families_for
+from semctx.service.live.recordings import stored_recording
+from semctx.service.live.tables import Cells
 from semctx.service.store.database import Database
-from semctx.service.store.minutes import Minute, stored_minutes
+from semctx.service.store.minutes import MeasuredMinute, first_outdated_minute, minutes_in
+from semctx.service.store.readings import first_readings_ns
 from semctx.service.store.users import User
 from semctx.tables.columns import (
     COUNT_COLUMNS,
@@ -34,198 +32,172 @@ from semctx.tables.columns import (
     sensor_of,
 )
 
-# Gravity is interpolated from both sides.
-_LOOK_BACK_NS = {
-    "Location": LOOK_BACK_NS["gps"],
-    "WiFi": LOOK_BACK_NS["wifi"],
-    "Gravity": 2 * SECOND,
+# Besides the choice of columns, these settings decide what a stored minute holds.
+_OF_RECIPE = {
+    "features": {"rate_hz"},
+    "micro": {"window_s", "lower", "upper"},
+    "logs": {"calibration", "policy", "durations", "aliases"},
 }
-# A reading can affect the features of this many later minutes.
-FEATURES_REACH = max(_LOOK_BACK_NS.values()) // MINUTE
-_WITH_GRAVITY = ("totalacceleration", "accelerometeruncalibrated")
-_NO_READINGS = pd.DataFrame({"time": np.empty(0, np.int64)})
 
 
-def measure(database: Database, user: User, config: Config, first: int, last: int) -> list[Minute]:
-    """Each minute from `first` to `last` that has a reading, or had one that has expired."""
-    start, end = first * MINUTE, (last + 1) * MINUTE
-    clips = database.rows(
-        "SELECT time, frames, features FROM clips WHERE user = ? AND time >= ? AND time < ?",
-        *(user.id, start, end),
-    )
-    recording = _recording(database, user, config, start, end, [clip[0] for clip in clips])
-    sounds = _sound_by_minute(clips) if "audio" in config.features.sensors else {}
-    spans, whole, labelled = recording.outline.spans, {}, {}
-    if recording.streams:
-        whole = _rows(joined(extract_batches([recording], config, False)), sounds)
-        if ((spans["end_ns"] > start) & (spans["start_ns"] < end)).any():
-            labelled = _rows(joined(extract_batches([recording], config, True)), sounds)
-    counts = _counts(recording)
-    minutes = {
-        minute: _minute(minute, row, labelled.get(minute, {}), [n[minute] for n in counts])
-        for minute, row in whole.items()
-        if first <= minute <= last
-    }
+def recipe_of(config: Config) -> str:
+    """A digest that differs between configs that measure a minute differently."""
+    recipe = [sorted(columns_for(config)), config.model_dump(mode="json", include=_OF_RECIPE)]
+    return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def first_to_renew(database: Database, user_id: int, recipe: str, since: int) -> int | None:
+    """The first minute from `since` on that another recipe gave, and that still has readings.
+
+    An expired minute may still have its own readings, and lack only those that it looked back on.
+    """
+    readings_since = min(first_readings_ns(database, user_id).values(), default=LATEST) // MINUTE
+    return first_outdated_minute(database, user_id, recipe, since, expired_since=readings_since)
+
+
+def measure(database: Database, user: User, config: Config, minutes: range) -> list[MeasuredMinute]:
+    """Each of the minutes that has a reading, or had one that has expired."""
+    recording = stored_recording(database, user, config.logs, minutes)
+    rows = _from_readings(recording, config, minutes)
     # Read last, since readings may have expired while they were being measured.
-    expired = [row for row in stored_minutes(database, user, first, last).values() if row.expired]
-    if expired:
-        time_ns = np.array([row.minute for row in expired]) * MINUTE
-        labels = window_labels(time_ns, MINUTE, spans)[REPORT_COLUMNS]
-        for row, cells in zip(expired, _cells(labels), strict=True):
-            minutes[row.minute] = _relabelled(row, minutes.get(row.minute), cells)
-    return sorted(minutes.values())
+    stored = minutes_in(database, user.id, minutes).values()
+    if expired := [old for old in stored if old.expired or old.minute not in rows]:
+        time_ns = np.array([old.minute for old in expired]) * MINUTE
+        labels = window_labels(time_ns, MINUTE, recording.outline.spans)[REPORT_COLUMNS]
+        for old, reported in zip(expired, _cells(labels), strict=True):
+            rows[old.minute] = _kept(old, rows.get(old.minute), reported, config)
+    return [rows[minute] for minute in sorted(rows)]
 
 
-def _minute(
-    minute: int,
-    whole: dict[str, Any],
-    labelled: dict[str, Any],
-    counts: Sequence[int | None],
-    *,
-    expired: bool = False,
-) -> Minute:
-    label, (acc, audio, gps, wifi) = labelled.get("activity"), counts
-    taught = json.dumps(labelled) if label else None
-    return Minute(minute, json.dumps(whole), taught, expired, acc, audio, gps, wifi, label)
+def _from_readings(
+    recording: LongRecording, config: Config, minutes: range
+) -> dict[int, MeasuredMinute]:
+    if not recording.streams:
+        return {}
+    whole = _extracted(recording, config, use_labels=False)
+    labelled = _labelled(recording, config, minutes, whole)
+    counts = _counts(recording)
+    recipe = recipe_of(config)
+    rows = {}
+    for minute in whole.keys() & minutes:
+        own_counts = {name: counts[name][minute] for name in COUNT_COLUMNS}
+        rows[minute] = _row(minute, whole[minute], labelled.get(minute, {}), own_counts, recipe)
+    return rows
 
 
-def _relabelled(old: Minute, new: Minute | None, labels: dict[str, Any]) -> Minute:
-    """An expired minute keeps its features, and gains only those of a sensor that it never had."""
-    whole, labelled = json.loads(old.features), json.loads(old.taught or old.features)
-    had = set(map(sensor_of, whole))
-    measured = json.loads(new.features) if new else {}
-    added = {name: value for name, value in measured.items() if sensor_of(name) not in had}
-    # Features of the readings that one label covered do not describe another.
-    kept = labelled if labels.get("activity") == old.label else whole
-    kept = {name: value for name, value in kept.items() if name not in REPORT_COLUMNS}
-    counts = [
-        getattr(new if new and getattr(old, name) == 0 else old, name) for name in COUNT_COLUMNS
-    ]
-    return _minute(old.minute, whole | added, labels | kept | added, counts, expired=True)
+def _labelled(
+    recording: LongRecording, config: Config, minutes: range, whole: Mapping[int, Cells]
+) -> dict[int, Cells]:
+    """The minutes with their labels, measured from only the readings that those cover."""
+    spans = recording.outline.spans
+    within = (spans["end_ns"] > minutes.start * MINUTE) & (
+        spans["start_ns"] < minutes.stop * MINUTE
+    )
+    if not within.any():
+        return {}
+    labelled = _extracted(recording, config, use_labels=True)
+    # Stored sound counts for its whole minute: an upload's is stamped with the minute's start.
+    families = [family for family in families_for(config) if MEASURED_AUDIO in family.streams]
+    of_sound = {name for family in families for name in family.columns(config)}
+    for minute in labelled.keys() & _minutes_of(recording, MEASURED_AUDIO):
+        sound = {name: value for name, value in whole[minute].items() if name in of_sound}
+        labelled[minute] = _without(labelled[minute], of_sound) | sound
+    return labelled
 
 
-def _counts(recording: LongRecording) -> list[Counter[int]]:
-    """For each of the COUNT_COLUMNS, the readings in each minute. A clip counts as loudness."""
-    streams = (recording.streams.get(name) for name in ("acc", "loudness", "gps", "wifi"))
-    return [
-        Counter((stream.whole()["time_ns"] // MINUTE).tolist() if stream else ())
-        for stream in streams
-    ]
-
-
-def _rows(table: pd.DataFrame, sounds: dict[int, dict[str, float]]) -> dict[int, dict[str, Any]]:
+def _extracted(recording: LongRecording, config: Config, *, use_labels: bool) -> dict[int, Cells]:
+    table = joined(extract_batches([recording], config, use_labels))
     minutes = (to_ns(table["time"]) // MINUTE).tolist()
-    rows = zip(minutes, _cells(table.drop(columns=INDEX_COLUMNS)), strict=True)
-    return {minute: _without_nan(row | sounds.get(minute, {})) for minute, row in rows}
+    return dict(zip(minutes, _cells(table.drop(columns=INDEX_COLUMNS)), strict=True))
 
 
-def _cells(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _counts(recording: LongRecording) -> dict[str, Counter[int]]:
+    """For each of the COUNT_COLUMNS, the readings in each minute."""
+    counts: dict[str, Counter[int]] = {name: Counter() for name in COUNT_COLUMNS}
+    counted_in = {stream: sensor.counted_in for stream, sensor in SENSORS.items()}
+    counted_in[MEASURED_AUDIO] = counted_in["audio"]
+    for stream, column in counted_in.items():
+        if column in counts:
+            counts[column].update(_minutes_of(recording, stream))
+    return counts
+
+
+def _minutes_of(recording: LongRecording, stream: str) -> list[int]:
+    """The minute of each of the stream's readings."""
+    if stream not in recording.streams:
+        return []
+    return (recording.streams[stream].whole()["time_ns"] // MINUTE).tolist()
+
+
+def _kept(
+    old: MeasuredMinute, new: MeasuredMinute | None, reported: Cells, config: Config
+) -> MeasuredMinute:
+    """An expired minute keeps its features, and takes new labels.
+
+    It gains further columns only of those sensors whose readings are all there.
+    """
+    whole = json.loads(old.features)
+    measured = json.loads(new.features) if new else {}
+    complete = _complete_sensors(whole, measured, columns_for(config))
+    gained = {name: value for name, value in measured.items() if sensor_of(name) in complete}
+    gained = _without(gained, whole)
+    counts = {}
+    for name in COUNT_COLUMNS:
+        is_complete = name.removeprefix("n_") in complete or getattr(old, name) == 0
+        counts[name] = getattr(new if new and is_complete else old, name)
+    recipe = old.recipe
+    if new and gained and new.recipe != old.recipe:
+        recipe = f"{old.recipe}, then {new.recipe}"
+    # Features of the readings that one label covered do not describe another.
+    if old.taught and reported.get("activity") == old.label:
+        labelled = reported | _without(json.loads(old.taught), REPORT_COLUMNS)
+    else:
+        labelled = reported | whole
+    return _row(old.minute, whole | gained, labelled | gained, counts, recipe)._replace(
+        expired=True
+    )
+
+
+def _complete_sensors(old: Cells, new: Cells, asked_for: Collection[str]) -> set[str | None]:
+    """The sensors that are new to the minute, or whose readings give its old features again."""
+    complete = set()
+    for sensor in set(map(sensor_of, new)):
+        had = [name for name in old if sensor_of(name) == sensor]
+        same = [_is_same(old[name], new.get(name)) for name in had if name in asked_for]
+        if not had or (same and all(same)):
+            complete.add(sensor)
+    return complete
+
+
+def _is_same(old: object, new: object) -> bool:
+    if isinstance(old, float) and isinstance(new, float):
+        # Some features are computed in single precision, whose rounding differs between releases.
+        return math.isclose(old, new, rel_tol=1e-4, abs_tol=1e-5)
+    return old == new
+
+
+def _row(
+    minute: int, whole: Cells, labelled: Cells, counts: Mapping[str, int | None], recipe: str
+) -> MeasuredMinute:
+    label = labelled.get("activity")
+    return MeasuredMinute(
+        minute=minute,
+        features=json.dumps(whole),
+        taught=json.dumps(labelled) if label else None,
+        expired=False,
+        label=label,
+        recipe=recipe,
+        **counts,
+    )
+
+
+def _cells(table: pd.DataFrame) -> list[Cells]:
+    """Each row in a form that JSON can hold, without its missing values."""
     table = table.assign(**{LABELLED_AT: table[LABELLED_AT].map(str, na_action="ignore")})
-    rows = table.to_numpy(object).tolist()
-    return [_without_nan(dict(zip(table, cells, strict=True))) for cells in rows]
+    names = table.columns.to_numpy(object)
+    rows = zip(table.to_numpy(object), table.notna().to_numpy(), strict=True)
+    return [dict(zip(names[present], values[present], strict=True)) for values, present in rows]
 
 
-def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in row.items() if value == value}
-
-
-def _sound_by_minute(clips: list[Any]) -> dict[int, dict[str, float]]:
-    heard: dict[int, list[list[float]]] = {}
-    for time_ns, frames, text in clips:
-        features = json.loads(text)
-        heard.setdefault(time_ns // MINUTE, []).append(
-            [frames, *(features[n] for n in yaafe.NAMES)]
-        )
-    tables = {minute: np.array(rows) for minute, rows in heard.items()}
-    return {
-        minute: dict(zip(yaafe.NAMES, yaafe.pooled(rows[:, 1:], rows[:, 0]).tolist(), strict=True))
-        for minute, rows in tables.items()
-    }
-
-
-def _recording(
-    database: Database, user: User, config: Config, start: int, end: int, clip_times: list[int]
-) -> LongRecording:
-    settings, builder = (
-        config.logs.model_copy(update={"timezone": user.settings.timezone}),
-        RecordingBuilder(),
-    )
-    found = {sensor: _readings(database, user, sensor, start, end) for sensor in ALL}
-    if len(uploaded := found.pop(UPLOADED)):
-        builder.add(
-            "acc",
-            uploaded["time"].to_numpy(),
-            **{axis: uploaded[axis].to_numpy() for axis in "xyz"},
-        )
-    # A minute takes its acceleration from one source: the first of these that it has.
-    covered = set(uploaded["time"] // MINUTE)
-    for sensor in (PUSHED["totalacceleration"], PUSHED["accelerometer"], UNCALIBRATED):
-        minute = found[sensor]["time"] // MINUTE
-        found[sensor] = found[sensor][~minute.isin(covered)]
-        covered |= set(minute)
-    tables = {
-        s.file.lower(): Pieces([Table.of_frame(s.file, rows)])
-        for s, rows in found.items()
-        if len(rows)
-    }
-    about = {
-        "metadata": Pieces(
-            [Table.of_frame("", pd.DataFrame({"platform": [user.settings.platform]}))]
-        )
-    }
-    apart = [{name: tables.pop(name)} for name in _WITH_GRAVITY if name in tables]
-    for part in (*apart, tables):
-        Export(builder, part | about, settings).add_sensors(loudness=True)
-    # This makes a window of a minute that has only a clip. The clip's features replace it later.
-    builder.add("loudness", np.array(clip_times, np.int64), dbfs=0.0)
-    _add_labels(database, user, builder, settings, start, end)
-    return calibrated(builder.finish(user.name, settings), settings)
-
-
-def _readings(database: Database, user: User, sensor: Sensor, start: int, end: int) -> pd.DataFrame:
-    margin = _LOOK_BACK_NS.get(sensor.file, 0)
-    names = ["time", *sensor.values, *(["bssid"] if sensor is WIFI else [])]
-    columns = ["time", *"abcd"[: len(sensor.values)], "network"][: len(names)]
-    rows = database.rows(
-        f"SELECT {', '.join(columns)} FROM readings "
-        "WHERE user = ? AND sensor = ? AND time >= ? AND time < ? ORDER BY time, network",
-        *(user.id, sensor.number, start - margin, end + margin * (sensor.file == "Gravity")),
-    )
-    if not rows:
-        return _NO_READINGS
-    return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(sensor.values, float))
-
-
-def _add_labels(
-    database: Database,
-    user: User,
-    builder: RecordingBuilder,
-    settings: ReadSettings,
-    start: int,
-    end: int,
-) -> None:
-    answers = database.rows(
-        f"SELECT time, answering_s, {', '.join(ANSWER_COLUMNS)} FROM answers "
-        "WHERE user = ? AND time BETWEEN ? AND ?",
-        *(user.id, start, end + DAY),
-    )
-    if answers:
-        rows = pd.DataFrame(answers, columns=["time", "answering_s", *ANSWER_COLUMNS])
-        answering_ns = (rows.pop("answering_s") * SECOND).round().to_numpy(np.int64)
-        time_ns = rows.pop("time").to_numpy()
-        add_answers(builder, rows, time_ns, answering_ns, settings)
-    if len(spans := labelled_spans(database, user, start, end)):
-        builder.add_spans(spans)
-
-
-def labelled_spans(database: Database, user: User, start: int, end: int) -> pd.DataFrame:
-    """The labels of uploads, and annotations. One lasts until the next, or its recording's end."""
-    spans = database.rows(
-        'SELECT * FROM (SELECT start, "end", activity, location, companions FROM spans '
-        "WHERE user = ?1 UNION ALL SELECT time, "
-        "lead(time, 1, last + 1) OVER (PARTITION BY recording ORDER BY time), activity, NULL, NULL "
-        "FROM marks JOIN recordings USING (user, recording) WHERE user = ?1) "
-        'WHERE "end" > ?2 AND start < ?3 AND "end" > start ORDER BY 1',
-        *(user.id, start, end),
-    )
-    return pd.DataFrame(spans, columns=["start_ns", "end_ns", *ANSWER_COLUMNS[:3]])
+def _without(cells: Cells, names: Collection[str]) -> Cells:
+    return {name: value for name, value in cells.items() if name not in names}

@@ -1,107 +1,101 @@
 """Each user's model: the one that everyone starts on, and then one trained on their labels."""
 
 import json
-import time
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from annotator.clock import SECOND
 from annotator.errors import InputError
-from semctx.config import Config, load_config
+from semctx.config import Config
 from semctx.config.settings import VectorSettings
 from semctx.model.file import model_bytes, model_from_bytes, read_model_file
 from semctx.model.fitted import FittedModel
+from semctx.service.live.labels import with_final_labels
+from semctx.service.live.tables import minutes_table
 from semctx.service.store.database import Database
-from semctx.service.store.minutes import table_of
-from semctx.service.store.users import User
+from semctx.service.store.minutes import MINUTES_PER_DAY, latest_training_rows
+from semctx.service.store.models import model_file, model_trained_ns, save_training
+from semctx.service.store.users import User, still_has_data
 from semctx.tables.contract import with_labels
 from semctx.training.train import train_model
 
 _MODELS_IN_MEMORY = 128
-_MOST_MINUTES = 60 * 1440
+_MOST_MINUTES = 60 * MINUTES_PER_DAY
+
+ModelKind = Literal["starter", "personal"]
+
+
+class ServedModel(NamedTuple):
+    """`id` is the starting model's name, or when the personal one was trained."""
+
+    fitted: FittedModel
+    kind: ModelKind
+    id: str
 
 
 class Models:
     def __init__(self, database: Database, config: Config) -> None:
-        settings = config.personalisation
-        if (config.window_s, config.steps_per_window, settings.model) != (
-            60,
-            1,
-            "self-training",
-        ) or not settings.starts_on:
+        starts_on = config.personalisation.starts_on
+        whole_minutes = config.window_s == 60 and config.steps_per_window == 1
+        if not (whole_minutes and starts_on and config.personalisation.model == "self-training"):
             raise InputError(
                 "The service needs whole minutes and a model to start on. "
                 'Begin its config with: extends = "live"'
             )
-        self.database, self.config = database, config
-        start = read_model_file(settings.starts_on)
-        self._vectors = VectorSettings(
-            activities=config.vectors.activities or start.all_activities()
-        )
+        self.database = database
+        self.config = config
+        start = read_model_file(starts_on)
+        activities = config.vectors.activities or start.all_activities()
+        self._vectors = VectorSettings(activities=activities)
         # It reads the service's minutes, whatever windows it learnt from.
-        changes = {"window_s": 60.0, "features": config.features, "logs": config.logs}
-        self.start = self._as_served(start, changes)
-        self.start_id = Path(settings.starts_on).name
-        self._stored = lru_cache(_MODELS_IN_MEMORY)(self._load)
+        self.start = self._as_served(
+            start, window_s=60.0, features=config.features, logs=config.logs
+        )
+        self._start_id = Path(starts_on).name
+        self._personal = lru_cache(_MODELS_IN_MEMORY)(self._load)
 
-    def of(self, user: User) -> tuple[FittedModel, dict[str, str]]:
-        """The user's model, and the `model` and `model_id` by which a context names it."""
-        if (
-            stamp := self.database.value("SELECT stamp FROM models WHERE user = ?", user.id)
-        ) is None:
-            return self.start, {"model": "starter", "model_id": self.start_id}
-        trained = datetime.fromtimestamp(stamp / SECOND, UTC).isoformat(timespec="milliseconds")
-        return self._stored(user.id, stamp), {"model": "personal", "model_id": trained}
+    def of(self, user: User) -> ServedModel:
+        trained_ns = model_trained_ns(self.database, user.id)
+        if trained_ns is None:
+            return ServedModel(self.start, "starter", self._start_id)
+        trained = datetime.fromtimestamp(trained_ns / SECOND, UTC)
+        fitted = self._personal(user.id, trained_ns)
+        return ServedModel(fitted, "personal", trained.isoformat(timespec="milliseconds"))
 
     def train(self, user: User, labels_version: int) -> None:
+        """With too few labels, the user loses their model, which may know labels taken back."""
+        file = self._trained_file(user)
+        with self.database.writing():
+            if still_has_data(self.database, user):
+                save_training(self.database, user.id, labels_version, file)
+
+    def _trained_file(self, user: User) -> bytes | None:
         """From the user's latest minutes. On `starter`, the result is kept only if it is better."""
-        rows = self.database.rows(
-            "SELECT minute, ifnull(taught, features), activity FROM minutes LEFT JOIN corrections "
-            "USING (user, minute) WHERE user = ? ORDER BY minute DESC LIMIT ?",
-            *(user.id, _MOST_MINUTES),
-        )
-        cells = [
-            json.loads(text) | ({"activity": label} if label else {}) for _, text, label in rows
-        ]
-        file = None
-        if sum("activity" in row for row in cells) >= max(self.config.personalisation.min_rows, 1):
-            table = table_of(self.database, user, [row[0] for row in rows], cells)
-            table = table.reindex(
-                columns=table.columns.union(self.start.all_features(), sort=False)
-            )
-            fitted = train_model(with_labels(table, self.config), self.config)
-            file = model_bytes(fitted) if fitted.classifiers else None
-        with self.database.writing() as connection:
-            sql = "UPDATE users SET trained_version = ? WHERE id = ? AND generation = ?"
-            if connection.execute(sql, (labels_version, user.id, user.generation)).rowcount:
-                # With too few labels left, a model must not outlive those that were taken back.
-                connection.execute("DELETE FROM models WHERE user = ?", (user.id,))
-                if file:
-                    sql = "INSERT INTO models VALUES (?, ?, ?)"
-                    connection.execute(sql, (user.id, time.time_ns(), file))
+        texts = latest_training_rows(self.database, user.id, _MOST_MINUTES)
+        rows = {minute: json.loads(text) for minute, text in texts.items()}
+        rows = with_final_labels(self.database, user, self.config, rows)
+        labelled = sum("activity" in cells for cells in rows.values())
+        if labelled < max(self.config.personalisation.min_rows, 1):
+            return None
+        table = minutes_table(self.database, user, rows)
+        table = table.reindex(columns=table.columns.union(self.start.all_features(), sort=False))
+        fitted = train_model(with_labels(table, self.config), self.config)
+        return model_bytes(fitted) if fitted.classifiers else None
 
-    def _load(self, user: int, _stamp: int) -> FittedModel:
-        file = self.database.value("SELECT file FROM models WHERE user = ?", user)
-        return (
-            self._as_served(model_from_bytes(file, "The stored model"), {}) if file else self.start
-        )
+    def _load(self, user_id: int, _trained_ns: int) -> FittedModel:
+        """The time of training serves only as part of the cache's key."""
+        file = model_file(self.database, user_id)
+        return self._as_served(model_from_bytes(file, "The stored model")) if file else self.start
 
-    def _as_served(self, model: FittedModel, changes: dict[str, object]) -> FittedModel:
+    def _as_served(self, model: FittedModel, **changes: object) -> FittedModel:
         """All of a study's models give vectors with the same names."""
-        taxonomy = {"taxonomy": self.config.classifier.taxonomy}
-        shared = {
-            "vectors": self._vectors,
-            "classifier": model.config.classifier.model_copy(update=taxonomy),
-        }
-        return model.model_copy(update={"config": model.config.model_copy(update=shared | changes)})
+        taxonomy = self.config.classifier.taxonomy
+        changes["classifier"] = model.config.classifier.model_copy(update={"taxonomy": taxonomy})
+        changes["vectors"] = self._vectors
+        return model.model_copy(update={"config": model.config.model_copy(update=changes)})
 
 
-def remember_config(database: Database, config: Config) -> None:
-    database.write("REPLACE INTO facts VALUES ('config', ?)", config.model_dump_json())
-
-
-def served_config(database: Database) -> Config:
-    """The config that the server last ran with."""
-    stored = database.value("SELECT value FROM facts WHERE name = 'config'")
-    return Config.model_validate_json(stored) if stored else load_config("live")
+def model_kind(database: Database, user: User) -> ModelKind:
+    return "starter" if model_trained_ns(database, user.id) is None else "personal"

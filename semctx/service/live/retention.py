@@ -3,39 +3,48 @@
 import time
 
 from annotator.clock import DAY, MINUTE
-from semctx.service.ingest.sensors import ALL
-from semctx.service.live.measuring import FEATURES_REACH
+from semctx.config import Config
+from semctx.service.live.measuring import recipe_of
+from semctx.service.live.recordings import reach_minutes
 from semctx.service.store.database import Database
+from semctx.service.store.minutes import ALL_MINUTES, first_outdated_minute, mark_expired
+from semctx.service.store.pending import pending_in
+from semctx.service.store.readings import (
+    delete_readings_before,
+    first_readings_ns,
+    users_with_readings,
+)
 
 # Pushes wait while these are deleted.
 _MINUTES_AT_ONCE = 10
 
 
-def delete_old_readings(database: Database, keep_days: float) -> bool:
+def delete_old_readings(database: Database, config: Config, keep_days: float) -> bool:
     """Some of them, in whole minutes that have been measured. Says whether there were any."""
-    oldest, deleted = int(time.time_ns() - keep_days * DAY) // MINUTE, 0
-    for (user,) in database.rows("SELECT id FROM users WHERE readings > 0"):
-        with database.writing() as connection:
+    first_kept = int(time.time_ns() - keep_days * DAY) // MINUTE
+    recipe = recipe_of(config)
+    any_deleted = False
+    for user_id in users_with_readings(database):
+        with database.writing():
             began = time.monotonic()
-            waiting = database.value("SELECT min(minute) FROM pending WHERE user = ?", user)
-            sql = "SELECT min(time) FROM readings WHERE user = ? AND sensor = ?"
-            firsts = [database.value(sql, user, sensor.number) for sensor in ALL]
-            first = min(time_ns for time_ns in [*firsts, time.time_ns()] if time_ns) // MINUTE
-            measured = waiting - FEATURES_REACH if waiting else oldest
-            until = min(oldest, first + _MINUTES_AT_ONCE, measured) * MINUTE
-            sql = "DELETE FROM readings WHERE user = ? AND sensor = ? AND time < ?"
-            count = connection.executemany(sql, [(user, s.number, until) for s in ALL]).rowcount
-            if not count:
-                continue
-            # The next minutes' features drew on these readings too, so they are also final.
-            connection.execute(
-                "UPDATE minutes SET expired = 1 "
-                "WHERE user = ? AND minute >= ? AND minute < ? AND NOT expired",
-                (user, first, until // MINUTE + FEATURES_REACH),
-            )
-            connection.execute(
-                "UPDATE users SET readings = readings - ? WHERE id = ?", (count, user)
-            )
-        time.sleep(time.monotonic() - began)  # other writers get half of the time
-        deleted += count
-    return deleted > 0
+            deleted = _delete_oldest(database, user_id, first_kept, recipe)
+        if deleted:
+            any_deleted = True
+            time.sleep(time.monotonic() - began)  # other writers get half of the time
+    return any_deleted
+
+
+def _delete_oldest(database: Database, user_id: int, first_kept: int, recipe: str) -> bool:
+    first = min(first_readings_ns(database, user_id).values(), default=time.time_ns()) // MINUTE
+    until = min(first_kept, first + _MINUTES_AT_ONCE)
+    # A minute that is yet to be measured needs its readings, and those that it looks back on.
+    waiting = [row.minute for row in pending_in(database, user_id, ALL_MINUTES, most=1)]
+    if outdated := first_outdated_minute(database, user_id, recipe):
+        waiting.append(outdated)
+    if waiting:
+        until = min(until, min(waiting) - reach_minutes())
+    if not delete_readings_before(database, user_id, until * MINUTE):
+        return False
+    # The next minutes' features drew on these readings too, so they are also final.
+    mark_expired(database, user_id, range(first, until + reach_minutes()))
+    return True

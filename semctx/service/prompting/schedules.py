@@ -8,7 +8,9 @@ _DAY = 1440
 
 
 def is_quiet(settings: PromptSettings, minute: int) -> bool:
-    start, end = map(_minute_of, settings.quiet_hours or ("00:00", "00:00"))
+    if settings.quiet_hours is None:
+        return False
+    start, end = map(_minute_of, settings.quiet_hours)
     return (minute - start) % _DAY < (end - start) % _DAY
 
 
@@ -20,7 +22,8 @@ def planned_minutes(settings: PromptSettings, seed: str) -> list[int]:
     if settings.schedule == "fixed":
         return sorted(set(map(_minute_of, settings.prompt_times)) & set(awake))
     # One in each equal part of the day, and not at its edges, so that they never crowd together.
-    count, draw = min(settings.prompts_per_day, settings.daily_limit or _DAY), random.Random(seed)
+    count = min(settings.prompts_per_day, settings.daily_limit or _DAY)
+    draw = random.Random(seed)
     shares = ((part + draw.uniform(0.125, 0.875)) / count for part in range(count))
     return sorted({awake[int(share * len(awake))] for share in shares})
 

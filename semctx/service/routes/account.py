@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi import Path as InPath
 from fastapi.responses import FileResponse, Response, StreamingResponse
 
-from semctx.service.export import write_export
+from semctx.service.export.person import write_zip
 from semctx.service.ingest.intake import adding
 from semctx.service.routes import messages
 from semctx.service.settings import UserSettings, check_schedule
@@ -24,7 +24,7 @@ router = APIRouter(prefix="/v1")
 def status(request: Request) -> Any:
     """What is stored, which model serves, and whether to prompt the user."""
     state = request.app.state
-    return views.status(state.database, state.study, request.user, state.config.classifier.taxonomy)
+    return views.status(state.database, state.study, request.user, state.config)
 
 
 @router.get("/settings")
@@ -46,7 +46,7 @@ def change_settings(
     check_schedule(new)
     since_ns = messages.ns_of(timezone_since) if timezone_since else None
     with adding(request.app.state.database, request.user) as intake:
-        intake.settings(request.user, changes, since_ns)
+        intake.settings(changes, since_ns)
     return new
 
 
@@ -81,12 +81,13 @@ def export(request: Request) -> Response:
     with ExitStack() as stack:
         # It has no name, so nothing is left of it however the reply ends.
         file = stack.enter_context(tempfile.TemporaryFile(dir=state.scratch))
-        write_export(state.models, request.user, file)
+        write_zip(state.models, request.user, file)
         headers = {
             "Content-Disposition": 'attachment; filename="semctx-export.zip"',
             "Content-Length": str(file.tell()),
         }
-        return StreamingResponse(_blocks(file, stack.pop_all()), 200, headers, "application/zip")
+        blocks = _blocks(file, stack.pop_all())
+        return StreamingResponse(blocks, headers=headers, media_type="application/zip")
 
 
 def _blocks(file: IO[bytes], closing: ExitStack) -> Iterator[bytes]:
@@ -104,4 +105,4 @@ def delete(request: Request) -> dict[str, bool]:
     overwritten within a minute of its closing.
     """
     overwritten = forget(request.app.state.database, request.user.id)
-    return {"deleted": True} | ({} if overwritten else {"overwritten": False})
+    return {"deleted": True} if overwritten else {"deleted": True, "overwritten": False}

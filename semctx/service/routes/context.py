@@ -9,16 +9,19 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from annotator.errors import InputError, listed
-from semctx.service.live import contexts
+from semctx.service.live.problems import pending_minutes
 from semctx.service.routes import messages
 from semctx.service.routes.messages import minute_of
+from semctx.service.store.minutes import ALL_MINUTES
+from semctx.service.store.tokens import audience_of
 from semctx.service.store.users import User, user_by_id
-from semctx.service.study.problems import pending_minutes
-from semctx.service.study.tokens import audience_of
+from semctx.service.study.context import context_reply
 
 router = APIRouter(prefix="/v1")
 
 _MOST_MINUTES = 10_080
+_USUAL_MINUTES = 10
+# A reply with no more than these is quicker than handing it to a thread.
 _QUICK_MINUTES = 60
 
 
@@ -47,19 +50,27 @@ async def context(
     ] = None,
 ) -> Any:
     """The current context with its age, and the history, oldest first."""
-    state, whose = request.app.state, request.user or _named(request, user)
+    state = request.app.state
+    whose = request.user or _named(request, user)
     deadline = time.monotonic() + wait_s
     while time.monotonic() < deadline and pending_minutes(state.database, whose):
         await asyncio.sleep(0.05)
-    count = (_MOST_MINUTES if since else 10) if history is None else history
-    span = (minute_of(since) if since else 0, minute_of(until) if until else 2**40)
+    if history is None:
+        history = _MOST_MINUTES if since else _USUAL_MINUTES
+    first = minute_of(since) if since else ALL_MINUTES.start
+    end = minute_of(until) if until else ALL_MINUTES.stop
     reply = partial(
-        contexts.context,
-        *(state.database, whose, count, span),
+        context_reply,
+        state.models,
+        whose,
+        range(first, end),
+        history,
         labels=request.auth.scope == "full",
-        vectors=state.models.start.config if vector else None,
+        vectors=vector,
     )
-    return await run_in_threadpool(reply) if vector or count > _QUICK_MINUTES else reply()
+    if vector or history > _QUICK_MINUTES:
+        return await run_in_threadpool(reply)
+    return reply()
 
 
 def _named(request: Request, name: str | None) -> User:
@@ -69,6 +80,7 @@ def _named(request: Request, name: str | None) -> User:
         raise InputError(
             f"Say whose context you want, with ?user=. This token reads {listed(audience)}."
         )
-    if name not in audience or (user := user_by_id(database, audience[name])) is None:
+    user = user_by_id(database, audience[name]) if name in audience else None
+    if user is None:
         raise HTTPException(403, "This token cannot read that user's context.")
     return user

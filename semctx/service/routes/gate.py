@@ -10,7 +10,9 @@ from semctx.service.settings import Study
 from semctx.service.store.database import Database
 from semctx.service.study.tokens import credentials_of
 
-PUSH, CONTEXT, STUDY = "/v1/push", "/v1/context", "/v1/study"
+PUSH = "/v1/push"
+CONTEXT = "/v1/context"
+STUDY = "/v1/study"
 MOST_BYTES = {PUSH: 8 * 2**20, "/v1/audio": 16 * 2**20, "/v1/upload": 256 * 2**20, "/join": 2**19}
 _USUAL_MOST_BYTES = 2**16
 _ONLY_ROUTE = {"push": PUSH, "context": CONTEXT, "recommender": CONTEXT, "researcher": STUDY}
@@ -30,13 +32,16 @@ class Gate:
     """ASGI middleware. It sets a request's `user`, and its `auth` to the token's credentials."""
 
     def __init__(self, app: Any, database: Database, study: Study) -> None:
-        self.app, self.database, self.study = app, database, study
+        self.app = app
+        self.database = database
+        self.study = study
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        most, received = MOST_BYTES.get(scope["path"], _USUAL_MOST_BYTES), 0
+        most = MOST_BYTES.get(scope["path"], _USUAL_MOST_BYTES)
+        received = 0
 
         async def limited() -> Any:
             nonlocal received
@@ -64,22 +69,25 @@ class Gate:
         await self.app(scope, limited, with_headers)
 
     def _admit(self, scope: Any, most: int) -> None:
-        headers, path = dict(scope["headers"]), scope["path"]
+        headers = dict(scope["headers"])
+        path = scope["path"]
         kind, _, token = headers.get(b"authorization", b"").decode("latin-1").partition(" ")
         if kind.lower() != "bearer":
             query = parse_qs(scope["query_string"].decode("latin-1"))
             token = query.get("token", [""])[0] if path == PUSH else ""
-        if (held := credentials_of(self.database, token.strip())) is None:
+        held = credentials_of(self.database, token.strip())
+        if held is None:
             detail = "Send a valid token, as `Authorization: Bearer TOKEN` or, to push, ?token=."
             raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
-        scope["user"], scope["auth"] = held.user, held
+        scope["user"] = held.user
+        scope["auth"] = held
         if held.scope != "full" and path != _ONLY_ROUTE[held.scope]:
             raise HTTPException(403, f"This token is only for {_ONLY_ROUTE[held.scope]}.")
         if held.scope == "full" and path == STUDY:
             raise HTTPException(403, "This needs a researcher's token.")
         if int(headers.get(b"content-length", 0)) > most:
             raise _too_large(most)
-        if path == PUSH:  # whatever the app calls it
+        if path == PUSH:  # the body is JSON, whatever type the app gives it
             scope["headers"] = list((headers | {b"content-type": b"application/json"}).items())
 
 

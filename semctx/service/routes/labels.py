@@ -6,13 +6,16 @@ from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request
 
+from annotator.clock import LATEST
 from annotator.errors import InputError
 from annotator.labels.prompts import reach_min
-from annotator.spelling import tidy
 from semctx.service.ingest.intake import adding
 from semctx.service.prompting import prompts, web_push
 from semctx.service.routes import messages
 from semctx.service.routes.messages import Time, minute_of, ns_of
+from semctx.service.store.devices import Device, delete_device
+from semctx.service.store.labels import StoredAnswer
+from semctx.service.store.minutes import MINUTES_PER_DAY
 from semctx.service.study import views
 
 router = APIRouter(prefix="/v1")
@@ -24,18 +27,25 @@ def answer(answer: messages.Answer, request: Request) -> dict[str, bool]:
     logs = request.app.state.config.logs
     if math.isnan(reach_min(answer.duration, logs)):
         raise InputError("duration must be 0 - 3, 4 - 7, more than 7, or a number of minutes.")
-    labels = (answer.activity, answer.location, str(answer.companions), answer.duration)
-    time_ns = ns_of(answer.time or datetime.now())
+    stored = StoredAnswer(
+        time_ns=ns_of(answer.time or datetime.now()),
+        activity=answer.activity,
+        location=answer.location,
+        companions=str(answer.companions),
+        duration=answer.duration,
+        answering_s=answer.answering_s,
+    )
     with adding(request.app.state.database, request.user) as intake:
-        intake.answer(time_ns, labels, answer.answering_s, answer.prompt_id, logs)
+        intake.answer(stored, answer.prompt_id, logs)
     return {"stored": True}
 
 
 @router.get("/answers", response_model=list[messages.GivenAnswer])
 def answers(request: Request, since: Time | None = None, until: Time | None = None) -> Any:
     """The user's answers, newest first. There are at most 1,000."""
-    span = (ns_of(since) if since else 0, ns_of(until) if until else 2**63 - 1)
-    return views.answers(request.app.state.database, request.user, span, 1000)
+    start_ns = ns_of(since) if since else 0
+    end_ns = ns_of(until) if until else LATEST
+    return views.answers(request.app.state.database, request.user, start_ns, end_ns)
 
 
 @router.delete("/answers")
@@ -52,7 +62,7 @@ def correct(correction: messages.Correction, request: Request) -> dict[str, bool
     """Label the minutes from `start` to `end`, whatever was said or predicted before."""
     minutes = _minutes(correction.start, correction.end)
     with adding(request.app.state.database, request.user) as intake:
-        intake.correction(minutes, tidy(correction.activity))
+        intake.correction(minutes, correction.activity, request.app.state.config.logs)
     return {"stored": True}
 
 
@@ -79,10 +89,9 @@ def notification_key(request: Request) -> dict[str, str]:
 @router.post("/notifications")
 def subscribe(device: messages.Subscription, request: Request) -> dict[str, bool]:
     """Send prompts to this browser, for as long as the token is valid."""
-    state, keys = request.app.state, device.keys
-    web_push.subscribe(
-        state.database, state.study, request.auth.id, device.endpoint, keys.p256dh, keys.auth
-    )
+    state = request.app.state
+    browser = Device(device.endpoint, device.keys.p256dh, device.keys.auth)
+    web_push.subscribe(state.database, state.study, request.auth.id, browser)
     return {"stored": True}
 
 
@@ -90,11 +99,11 @@ def subscribe(device: messages.Subscription, request: Request) -> dict[str, bool
 def unsubscribe(device: messages.Endpoint, request: Request) -> dict[str, bool]:
     """Send no more prompts to this browser."""
     database = request.app.state.database
-    return {"deleted": web_push.unsubscribe(database, request.user.id, device.endpoint)}
+    return {"deleted": delete_device(database, request.user.id, device.endpoint)}
 
 
 def _minutes(start: datetime, end: datetime) -> range:
     minutes = range(minute_of(start), math.ceil(end.timestamp() / 60))
-    if end <= start or len(minutes) > 1440:
+    if end <= start or len(minutes) > MINUTES_PER_DAY:
         raise InputError("end must be after start, by at most a day.")
     return minutes

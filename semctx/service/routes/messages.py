@@ -8,7 +8,7 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, Field, StringCons
 from annotator.clock import EARLIEST, LATEST, SECOND
 from annotator.settings import Settings
 from semctx.service.settings import UserSettings
-from semctx.service.study.tokens import Scope
+from semctx.service.store.tokens import Scope
 
 
 def _plausible(time: datetime) -> datetime:
@@ -25,11 +25,11 @@ Id = Annotated[int, Field(ge=0, lt=2**63)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
 
 
-class Stored(BaseModel):
+class StoredCount(BaseModel):
     stored: int = Field(description="How many readings were new.")
 
 
-class PartlyStored(Stored):
+class PartlyStored(StoredCount):
     """The good entries of the push are stored, and the others are not."""
 
     detail: str
@@ -37,7 +37,7 @@ class PartlyStored(Stored):
     reasons: list[str] = Field(description="Why entries were refused, for the first 20.")
 
 
-class Uploaded(Stored):
+class Uploaded(StoredCount):
     labels: int
     warnings: list[str]
 
@@ -94,7 +94,7 @@ class Correction(Settings):
     activity: Label = Field(min_length=1)
 
 
-class Minute(BaseModel):
+class ContextMinute(BaseModel):
     time: str | None = None
     end: str | None = None
     activity: str | None = None
@@ -120,14 +120,14 @@ class Minute(BaseModel):
     vector: dict[str, float] | None = Field(default=None, description="With `vector=true`.")
 
 
-class Context(Minute):
+class Context(ContextMinute):
     """The latest minute, whose fields are null if there is none yet."""
 
     user: str
     age_s: float | None = Field(default=None, description="Seconds since that minute ended.")
     probabilities: dict[str, float] = {}
     pending_minutes: int = Field(description="Minutes that have ended but are not measured yet.")
-    history: list[Minute]
+    history: list[ContextMinute]
 
 
 class Status(BaseModel):

@@ -15,7 +15,7 @@ from fastapi.responses import JSONResponse
 from annotator.errors import InputError, counted
 from semctx.service.ingest import uploads
 from semctx.service.ingest.intake import adding
-from semctx.service.ingest.pushes import Push, batch_of
+from semctx.service.ingest.sensor_logger import Push, batch_of
 from semctx.service.routes import messages
 
 router = APIRouter(prefix="/v1")
@@ -27,7 +27,7 @@ _URL_TOKEN = {"parameters": [{"name": "token", "in": "query", "schema": {"type":
 
 @router.post(
     "/push",
-    response_model=messages.Stored,
+    response_model=messages.StoredCount,
     responses={422: {"model": messages.PartlyStored}},
     openapi_extra=_URL_TOKEN,
 )
@@ -41,12 +41,12 @@ async def push(body: Push, request: Request) -> Any:
 
     # One thread writes, so that waiting pushes hold up nothing else.
     stored = await asyncio.wrap_future(request.app.state.writer.submit(store))
-    if not (refused := len(batch.refused)):
+    if not batch.refusals:
         return {"stored": stored}
-    detail = (
-        f"{batch.refused[0]} Refused {counted(refused, 'entry', 'entries')}, and kept the rest."
-    )
-    reasons = batch.refused[:_MOST_REASONS]
+    refused = len(batch.refusals)
+    entries = counted(refused, "entry", "entries")
+    detail = f"{batch.refusals[0]} Refused {entries}, and kept the rest."
+    reasons = batch.refusals[:_MOST_REASONS]
     reply = {"detail": detail, "stored": stored, "refused": refused, "reasons": reasons}
     return JSONResponse(reply, 422)
 
@@ -70,13 +70,13 @@ async def upload(
 ) -> Any:
     """Take an export as the body, in any format that `semctx clean` reads."""
     state = request.app.state
-    async with _received(
-        request, re.sub(r"^\W+|[^\w .()-]", "", name, flags=re.ASCII) or "export"
-    ) as path:
+    safe_name = re.sub(r"^\W+|[^\w .()-]", "", name, flags=re.ASCII) or "export"
+    async with _received(request, safe_name) as path:
         result = await run_in_threadpool(
             uploads.add_export, state.database, request.user, path, state.config
         )
-    return result | {"warnings": [w.replace(f"{path.parent}/", "") for w in result["warnings"]]}
+    warnings = [warning.replace(f"{path.parent}/", "") for warning in result.warnings]
+    return {"stored": result.new_readings, "labels": result.labels, "warnings": warnings}
 
 
 @asynccontextmanager

@@ -1,16 +1,19 @@
 """The researcher's overview, and the routes that need no token: health and joining."""
 
+import time
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import JSONResponse
 
+from semctx.service.live.problems import server_problems
 from semctx.service.routes import messages
+from semctx.service.store.invitations import invited_user
 from semctx.service.study import invitations
 from semctx.service.study.overview import overview
-from semctx.service.study.problems import server_problems
 
-router, public = APIRouter(prefix="/v1"), APIRouter()
+router = APIRouter(prefix="/v1")
+public = APIRouter()
 
 _OPEN: dict[str, Any] = {"security": []}
 _SPENT = "This link has been used or has expired. Ask the researcher for a new one."
@@ -33,7 +36,8 @@ def health(request: Request) -> JSONResponse:
 def invitation(link: messages.Invitation, request: Request) -> dict[str, str]:
     """The invited `user`, and the study's `title` and `consent` text. The link stays valid."""
     state = request.app.state
-    if (user := invitations.invited_user(state.database, link.code)) is None:
+    user = invited_user(state.database, link.code, time.time_ns())
+    if user is None:
         raise HTTPException(410, _SPENT)
     if not state.study.consent.strip():
         raise HTTPException(409, "The server has no consent text. The researcher must restart it.")
@@ -46,6 +50,7 @@ def join(joining: messages.Joining, request: Request) -> Any:
     if joining.consent != invitation(joining, request)["consent"]:
         raise HTTPException(409, "The consent text has changed. Open the link again to read it.")
     database = request.app.state.database
-    if not (token := invitations.accept(database, joining.code, joining.consent, joining.settings)):
+    token = invitations.accept(database, joining.code, joining.consent, joining.settings)
+    if token is None:
         raise HTTPException(410, _SPENT)
     return {"token": token}

@@ -1,22 +1,29 @@
 """One SQLite file holds everything. A transaction is on disk when it ends."""
 
+import errno
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from annotator.errors import InputError
 from annotator.files.inputs import user_path
+from annotator.labels.normaliser import normal_label
 
 # schema/N.sql leads from version N - 1 to version N. A released one is never changed.
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 FILE_NAME = "semctx.sqlite"
 _PATIENCE_S = 120
 _BRIEF_MS = 100
 _SETTINGS = ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
+
+# What a write raises when the disk is full, among other causes.
+WRITE_ERRORS = (OSError, sqlite3.OperationalError)
+
+_Row = TypeVar("_Row")
 
 
 class _Connection(sqlite3.Connection):
@@ -25,12 +32,13 @@ class _Connection(sqlite3.Connection):
 
 
 class Database:
-    """Each thread has its own connection."""
+    """Each thread has its own connection. Only this package calls the methods that take SQL."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(user_path(folder, "The data folder"))
         self.path = self.folder / FILE_NAME
-        self._local, self._writer = threading.local(), threading.Lock()
+        self._local = threading.local()
+        self._writer = threading.Lock()
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not self.path.exists():
@@ -44,43 +52,57 @@ class Database:
         """A mistyped folder must not become a new, empty study."""
         return cls(database_file(folder).parent)
 
-    def rows(self, sql: str, *values: object) -> list[Any]:
-        return self.cursor(sql, *values).fetchall()
-
-    def value(self, sql: str, *values: object) -> Any:
-        """The first value of the first row, or None."""
-        return next((row[0] for row in self.rows(sql, *values)), None)
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A transaction. One that is begun inside another is part of that one."""
+        connection = self._connection()
+        if connection.in_transaction:
+            yield
+            return
+        # SQLite makes a waiting writer sleep and retry, which is slower than a lock.
+        with self._writer, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield
 
     def cursor(self, sql: str, *values: object) -> sqlite3.Cursor:
         return self._connection().execute(sql, values)
 
-    @contextmanager
-    def writing(self) -> Iterator[sqlite3.Connection]:
-        # SQLite makes a waiting writer sleep and retry, which is slower than a lock.
-        with self._writer, self._connection() as connection:
-            connection.execute("BEGIN IMMEDIATE")
-            yield connection
+    def rows(self, sql: str, *values: object) -> list[Any]:
+        return self.cursor(sql, *values).fetchall()
+
+    def named(self, kind: Callable[..., _Row], sql: str, *values: object) -> list[_Row]:
+        """Each row as a `kind`, whose fields are in the order of the query's columns."""
+        return [kind(*row) for row in self.rows(sql, *values)]
+
+    def first(self, kind: Callable[..., _Row], sql: str, *values: object) -> _Row | None:
+        return next(iter(self.named(kind, sql, *values)), None)
+
+    def column(self, sql: str, *values: object) -> list[Any]:
+        return [value for (value,) in self.rows(sql, *values)]
+
+    def value(self, sql: str, *values: object) -> Any:
+        """The result of a query for one value, or None if it finds no row."""
+        return next(iter(self.column(sql, *values)), None)
 
     def write(self, sql: str, *values: object) -> int:
-        """Run one statement as a transaction. Returns how many rows it changed."""
-        with self.writing() as connection:
-            return connection.execute(sql, values).rowcount
+        """Returns how many rows the statement changed."""
+        with self.writing():
+            return self.cursor(sql, *values).rowcount
 
-    def secret(self, name: str, make: Callable[[], str]) -> str:
-        """A key that is made once, and then kept with the data."""
-        sql = "SELECT value FROM facts WHERE name = ?"
-        if self.value(sql, name) is None:
-            self.write("INSERT OR IGNORE INTO facts VALUES (?, ?)", name, make())
-        return self.value(sql, name)
+    def write_each(self, sql: str, user_id: int, rows: Iterable[Sequence[object]]) -> int:
+        """`write` for each row. The statement's first value is the user's id."""
+        with self.writing():
+            return self._connection().executemany(sql, ((user_id, *row) for row in rows)).rowcount
 
     def empty_log(self) -> bool:
-        """The write-ahead log holds deleted pages, and cannot be emptied under a reader.
+        """Empty the write-ahead log, which holds deleted pages. Says whether that worked.
 
-        Waiting for one stops all writers, so this gives up soon.
+        It cannot while someone reads. Waiting for them stops all writers, so this gives up soon.
         """
         self.rows(f"PRAGMA busy_timeout = {_BRIEF_MS}")
         try:
-            return not self.value("PRAGMA wal_checkpoint(TRUNCATE)")
+            [(busy, _, _)] = self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+            return not busy
         finally:
             self.rows(f"PRAGMA busy_timeout = {1000 * _PATIENCE_S}")
 
@@ -106,7 +128,8 @@ class Database:
         return self._local.connection
 
     def _prepare(self) -> None:
-        if (version := self.value("PRAGMA user_version")) > SCHEMA_VERSION:
+        version = self.value("PRAGMA user_version")
+        if version > SCHEMA_VERSION:
             raise InputError(
                 f"{self.path} has schema {version}, and this semctx reads up to {SCHEMA_VERSION}. "
                 "Upgrade semctx."
@@ -118,14 +141,42 @@ class Database:
             steps = range(self.value("PRAGMA user_version") + 1, SCHEMA_VERSION + 1)
             files = (Path(__file__).with_name("schema") / f"{step}.sql" for step in steps)
             script = "".join(file.read_text(encoding="utf-8") for file in files)
-            self._connection().executescript(
+            connection = self._connection()
+            connection.create_function("is_no_label", 1, _is_no_label)
+            connection.executescript(
                 f"BEGIN IMMEDIATE; {script} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;"
             )
 
 
 def database_file(folder: str | os.PathLike[str]) -> Path:
-    if not (path := Path(user_path(folder, "The data folder")) / FILE_NAME).is_file():
+    path = Path(user_path(folder, "The data folder")) / FILE_NAME
+    if not path.is_file():
         raise InputError(
             f"{folder} holds no data of the service. Check the folder's name, or add a user first."
         )
     return path
+
+
+def is_disk_full(error: Exception) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOSPC
+    return getattr(error, "sqlite_errorname", None) == "SQLITE_FULL"
+
+
+def copy_database(source: Path, target: Path) -> str | None:
+    """Copy the database as it is at one instant, and check the copy. Returns any fault."""
+    target.touch(mode=0o600)
+    try:
+        with closing(sqlite3.connect(source)) as original:
+            original.execute("VACUUM INTO ?", (str(target.absolute()),))
+        with closing(sqlite3.connect(target)) as copy:
+            [verdict] = copy.execute("PRAGMA quick_check(1)").fetchone()
+            copy.execute("SELECT 1 FROM users")
+            copy.execute("PRAGMA journal_mode = WAL")
+    except sqlite3.Error as error:
+        return str(error)
+    return None if verdict == "ok" else verdict
+
+
+def _is_no_label(text: str | None) -> bool:
+    return text is not None and normal_label(text) is None

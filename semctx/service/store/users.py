@@ -1,16 +1,21 @@
-"""A user, and the time zones that they have been in."""
+"""Users, the state of their data, and the time zones that they have been in."""
 
-import sqlite3
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from annotator.clock import EARLIEST, MINUTE, Clock, zone_named
 from semctx.service.settings import UserSettings
 from semctx.service.store.database import Database
 
+_USERS = "SELECT id, name, settings, generation FROM users"
+
 
 @dataclass(frozen=True)
 class User:
-    """`settings` has the user's own choices; `Study.settings_for` adds the study's."""
+    """`settings` has the user's own choices; `Study.settings_for` adds the study's.
+
+    `generation` rises when their data is deleted.
+    """
 
     id: int
     name: str
@@ -18,38 +23,107 @@ class User:
     generation: int
 
 
+class UserState(NamedTuple):
+    """A time is 0 if there has been no such event."""
+
+    readings: int = 0
+    last_push_ns: int = 0
+    newest_reading_ns: int = 0
+    refused_ns: int = 0
+    refusal: str | None = None
+    snoozed_until_ns: int = 0
+    awaits_training: bool = False
+    problem: str | None = None
+    training_problem: str | None = None
+
+
+def add_user(database: Database, name: str, settings: UserSettings) -> bool:
+    """Says whether the name was free."""
+    with database.writing():
+        if user_named(database, name):
+            return False
+        database.write("INSERT INTO users (name, settings) VALUES (?, ?)", name, settings.stored())
+    return True
+
+
 def all_users(database: Database) -> list[User]:
-    return _users(database, "ORDER BY name")
+    return database.named(_user, f"{_USERS} ORDER BY name")
 
 
-def user_by_id(database: Database, user: int) -> User | None:
-    return next(iter(_users(database, "WHERE id = ?", user)), None)
+def user_by_id(database: Database, user_id: int) -> User | None:
+    return database.first(_user, f"{_USERS} WHERE id = ?", user_id)
 
 
-def _users(database: Database, clause: str, *values: object) -> list[User]:
-    rows = database.rows(f"SELECT id, name, settings, generation FROM users {clause}", *values)
-    return [
-        User(number, name, UserSettings.model_validate_json(settings), generation)
-        for number, name, settings, generation in rows
-    ]
+def user_named(database: Database, name: str) -> User | None:
+    return database.first(_user, f"{_USERS} WHERE name = ?", name)
+
+
+def user_exists(database: Database, user_id: int) -> bool:
+    return bool(database.value("SELECT 1 FROM users WHERE id = ?", user_id))
+
+
+def still_has_data(database: Database, user: User) -> bool:
+    """False if the user's data has been deleted since `user` was read."""
+    sql = "SELECT generation FROM users WHERE id = ?"
+    return bool(database.value(sql, user.id) == user.generation)
+
+
+def state_of(database: Database, user_id: int) -> UserState:
+    sql = (
+        "SELECT readings, ifnull(seen, 0), ifnull(newest, 0), ifnull(refused, 0), refusal, "
+        "snoozed_until, labels_version > trained_version, problem, training_problem "
+        "FROM users WHERE id = ?"
+    )
+    return database.first(UserState, sql, user_id) or UserState()
+
+
+def save_settings(database: Database, user_id: int, settings: UserSettings) -> None:
+    database.write("UPDATE users SET settings = ? WHERE id = ?", settings.stored(), user_id)
+
+
+def note_push(database: Database, user_id: int, now_ns: int) -> None:
+    database.write("UPDATE users SET seen = ? WHERE id = ?", now_ns, user_id)
+
+
+def note_newest_reading(database: Database, user_id: int, time_ns: int) -> None:
+    sql = "UPDATE users SET newest = max(ifnull(newest, 0), ?) WHERE id = ?"
+    database.write(sql, time_ns, user_id)
+
+
+def note_refusal(database: Database, user_id: int, now_ns: int, reason: str) -> None:
+    sql = "UPDATE users SET refused = ?, refusal = ? WHERE id = ?"
+    database.write(sql, now_ns, reason, user_id)
+
+
+def set_problem(database: Database, user_id: int, problem: str | None) -> None:
+    database.write("UPDATE users SET problem = ? WHERE id = ?", problem, user_id)
+
+
+def set_snooze(database: Database, user_id: int, until_ns: int) -> None:
+    database.write("UPDATE users SET snoozed_until = ? WHERE id = ?", until_ns, user_id)
 
 
 def clock_of(database: Database, user: User) -> Clock:
     """Each minute keeps the zone that the user was in at the time."""
-    past = database.rows(
-        "SELECT until, timezone FROM past_zones WHERE user = ? ORDER BY 1", user.id
-    )
-    since = [EARLIEST, *(until for until, _ in past)]
-    names = [*(name for _, name in past), user.settings.timezone]
-    zones = ((start, zone_named(name)) for start, name in zip(since, names, strict=True) if name)
+    sql = "SELECT until, timezone FROM past_zones WHERE user = ? ORDER BY until"
+    past = dict(database.rows(sql, user.id))
+    starts = [EARLIEST, *past]
+    names = [*past.values(), user.settings.timezone]
+    zones = ((start, zone_named(name)) for start, name in zip(starts, names, strict=True) if name)
     return Clock(tuple(zones)).without_repeats()
 
 
-def leave_zone(connection: sqlite3.Connection, user: User, since_ns: int) -> None:
+def leave_zone(database: Database, user: User, since_ns: int) -> None:
     """The user's next time zone holds from `since_ns`. Their first one holds for all the past."""
-    since_ns, own = since_ns // MINUTE * MINUTE, "FROM past_zones WHERE user = ? AND until >= ?"
-    later = connection.execute(f"SELECT timezone {own} ORDER BY until", (user.id, since_ns))
-    [zone] = later.fetchone() or [user.settings.timezone]
-    connection.execute(f"DELETE {own}", (user.id, since_ns))
-    if zone:
-        connection.execute("INSERT INTO past_zones VALUES (?, ?, ?)", (user.id, since_ns, zone))
+    since_ns = since_ns // MINUTE * MINUTE
+    later = "FROM past_zones WHERE user = ? AND until >= ?"
+    with database.writing():
+        zone_then = database.value(f"SELECT timezone {later} ORDER BY until", user.id, since_ns)
+        zone = zone_then or user.settings.timezone
+        database.write(f"DELETE {later}", user.id, since_ns)
+        if zone:
+            database.write("INSERT INTO past_zones VALUES (?, ?, ?)", user.id, since_ns, zone)
+
+
+def _user(user_id: int, name: str, settings: str, generation: int) -> User:
+    return User(user_id, name, UserSettings.model_validate_json(settings), generation)

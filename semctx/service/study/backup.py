@@ -1,14 +1,12 @@
 """A copy of a study's folder that is safe to make while the server runs."""
 
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 from annotator.errors import InputError
 from semctx.api.calls import public_call
 from semctx.service.settings import STUDY_FILE
-from semctx.service.store.database import FILE_NAME, database_file
+from semctx.service.store.database import FILE_NAME, copy_database, database_file
 from semctx.tables.outputs import PathLike, check_new_folder, whole_folder
 
 
@@ -71,18 +69,9 @@ def _copy(folder: PathLike, out: PathLike) -> None:
     source = database_file(folder)
     check_new_folder(out)
     with whole_folder(out) as draft:
-        (draft / FILE_NAME).touch(mode=0o600)
-        try:
-            with closing(sqlite3.connect(source)) as original:
-                original.execute("VACUUM INTO ?", (str((draft / FILE_NAME).absolute()),))
-            with closing(sqlite3.connect(draft / FILE_NAME)) as copy:
-                [verdict] = copy.execute("PRAGMA quick_check(1)").fetchone()
-                copy.execute("SELECT 1 FROM users")
-                copy.execute("PRAGMA journal_mode = WAL")
-        except sqlite3.Error as error:
-            verdict = error
-        if verdict != "ok":
-            raise InputError(f"{source} cannot be copied: {verdict}.")
-        if (settings := source.with_name(STUDY_FILE)).is_file():
+        if fault := copy_database(source, draft / FILE_NAME):
+            raise InputError(f"{source} cannot be copied: {fault}.")
+        settings = source.with_name(STUDY_FILE)
+        if settings.is_file():
             shutil.copy(settings, draft)
     Path(out).chmod(0o700)

@@ -1,17 +1,18 @@
-"""Who holds a token. Only hashes of tokens are kept."""
+"""Who holds a token."""
 
-import hashlib
 import hmac
-import secrets
-import sqlite3
 from dataclasses import dataclass, field
-from typing import Literal
 
 from semctx.service.store.database import Database
+from semctx.service.store.tokens import (
+    Scope,
+    StudyScope,
+    add_token,
+    count_revoked_push_tokens,
+    find_token,
+    new_secret,
+)
 from semctx.service.store.users import User, user_by_id
-
-Scope = Literal["full", "push", "context"]
-StudyScope = Literal["researcher", "recommender"]
 
 
 @dataclass(frozen=True)
@@ -25,40 +26,26 @@ class Credentials:
 
 
 def credentials_of(database: Database, token: str) -> Credentials | None:
-    digest = hashed(token)
-    for number, scope, owner in database.rows(
-        "SELECT id, scope, user FROM tokens WHERE sha256 = ?", digest
-    ):
-        user = user_by_id(database, owner)
-        return Credentials(number, scope, user, token) if user else None
-    rows = database.rows("SELECT id, scope FROM study_tokens WHERE sha256 = ?", digest)
-    return next((Credentials(number, scope, None, token) for number, scope in rows), None)
+    stored = find_token(database, token)
+    if stored is None:
+        return None
+    if stored.user_id is None:
+        return Credentials(stored.id, stored.scope, None, token)
+    user = user_by_id(database, stored.user_id)
+    return Credentials(stored.id, stored.scope, user, token) if user else None
 
 
-def audience_of(database: Database, token_id: int) -> dict[str, int]:
-    """The names and ids of the users whose context a recommender's token can read."""
-    sql = "SELECT name, id FROM audience JOIN users ON user = id WHERE token = ? ORDER BY name"
-    return dict(database.rows(sql, token_id))
-
-
-def new_secret() -> str:
-    return secrets.token_hex(24)
-
-
-def hashed(token: str) -> bytes:
-    # A token is 192 random bits, so a slow hash would add nothing.
-    return hashlib.sha256(token.encode(errors="replace")).digest()
-
-
-def store_token(connection: sqlite3.Connection, user: int, scope: str, token: str) -> str:
-    sql = "INSERT OR IGNORE INTO tokens (user, sha256, scope) VALUES (?, ?, ?)"
-    connection.execute(sql, (user, hashed(token), scope))
+def new_token_for(database: Database, user: User, scope: str) -> str:
+    token = new_secret()
+    add_token(database, user.id, scope, token)
     return token
 
 
 def push_token_for(database: Database, user: User, full_token: str) -> str:
     """The same at each sign-in, so the URL in the phone's app stays right and none pile up."""
-    with database.writing() as connection:
-        revocations = database.value("SELECT revocations FROM users WHERE id = ?", user.id)
-        derived = hmac.digest(full_token.encode(), f"push {revocations}".encode(), "sha256")
-        return store_token(connection, user.id, "push", derived[:24].hex())
+    with database.writing():
+        # The count makes sure that a revoked token is never made again.
+        revoked = count_revoked_push_tokens(database, user.id)
+        token = hmac.digest(full_token.encode(), f"push {revoked}".encode(), "sha256")[:24].hex()
+        add_token(database, user.id, "push", token)
+    return token

@@ -1,28 +1,34 @@
 import asyncio
+import io
 import time
 
 import httpx
 import pandas as pd
 import pytest
+import soundfile
 
+import semctx
 from semctx import Accounts
 from semctx.config import load_config
 from semctx.service.app import create_app
 from semctx.service.worker import Worker
-from tests.semctx.service.phones import bearer
+from tests.builders import tone
+from tests.semctx.service.phones import at, batch, bearer, teach
 from tests.semctx.service.push_service import push_service
 
 
 class Service:
     """The application without a socket, whose worker runs only when told to."""
 
-    def __init__(self, data, study=""):
+    def __init__(self, data, study="", config=None):
         if study:
             data.mkdir(exist_ok=True)
             (data / "study.toml").write_text(study)
-        self.data, self.accounts = data, Accounts(data)
-        self.app = create_app(data, load_config("live"))
-        self.worker = Worker(self.app.state.database, load_config("live"), self.app.state.study)
+        self.data = data
+        self.accounts = Accounts(data)
+        config = load_config({"extends": "live", **(config or {})})
+        self.app = create_app(data, config)
+        self.worker = Worker(self.app.state.database, config, self.app.state.study)
 
     def user(self, name="ann", **settings):
         return self.caller(self.accounts.add(name, **settings))
@@ -46,17 +52,14 @@ class Service:
     def settle(self):
         while self.worker.measure() or self.worker.train():
             pass
-        assert not self.app.state.database.value("SELECT max(problem) FROM users")
+        assert not self.app.state.database.value(
+            "SELECT max(ifnull(problem, training_problem)) FROM users"
+        )
 
 
 @pytest.fixture
 def service(tmp_path):
     return Service(tmp_path / "data")
-
-
-@pytest.fixture
-def service_on():
-    return Service
 
 
 @pytest.fixture
@@ -70,3 +73,32 @@ def mock_push(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with push_service() as mock:
         yield mock
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    """Ann's readings have expired, and she has a clip, a correction and a personal model. Bob's are
+    there, and his last answer has not been worked in. Eve has sent nothing."""
+    folder = tmp_path_factory.mktemp("study")
+    service = Service(folder / "data", 'title = "Evenings"\nactivities = ["dancing"]')
+    ann, bob, _ = (service.user(name, timezone="Asia/Tokyo") for name in ("ann", "bob", "eve"))
+    teach(ann)
+    # The answer's span ends within this minute, and the correction must still hold.
+    ann("POST", "corrections", json={"start": at(5), "end": at(7), "activity": "napping"})
+    service.settle()
+    before = folder / "before.zip"
+    before.write_bytes(ann("GET", "export"))
+    soundfile.write(clip := io.BytesIO(), tone(440, 1), 16_000, format="WAV")
+    ann("POST", "audio", params={"time": at(24)}, content=clip.getvalue())
+    for minute in (24, 25):
+        ann("POST", "push", json=batch(minute, 3))
+    service.settle()
+    service.worker.keep_days = 30
+    while service.worker.expire():
+        pass
+    for minute in range(4):
+        bob("POST", "push", json=batch(minute))
+    service.settle()
+    bob("POST", "answers", json={"activity": "=eating", "time": at(4)})
+    assert semctx.export(service.data, folder / "out") == {"ann": 26, "bob": 4, "eve": 0}
+    return service, ann, folder / "out", before

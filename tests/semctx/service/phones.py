@@ -1,5 +1,6 @@
 """Simulated phones, and servers for them to talk to."""
 
+import json
 import socket
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import httpx
 import numpy as np
 import pandas as pd
 
+from semctx.sources.manifest import MANIFEST, Manifest
 from tests.builders import ns
 
 START = ns("2024-05-13T08:00Z")
@@ -91,6 +93,20 @@ def exported(call, folder):
     with zipfile.ZipFile(folder / "export.zip") as archive:
         archive.extractall(folder / "unpacked")
     return folder / "export.zip", next((folder / "unpacked").iterdir()) / "derived"
+
+
+def manifest_in(derived):
+    return Manifest.model_validate_json((derived / MANIFEST).read_bytes())
+
+
+def labels(table):
+    return table["activity"].fillna("").tolist()
+
+
+def stored_features(service):
+    """The accelerometer's, for each stored minute."""
+    texts = service.worker.database.column("SELECT features FROM minutes ORDER BY minute")
+    return pd.DataFrame(map(json.loads, texts)).filter(regex=r"^acc\.")
 
 
 def teach(call):

@@ -3,6 +3,7 @@
 import pytest
 
 import semctx
+from tests.semctx.service.conftest import Service
 
 STUDY = """
 url = "https://study.example.org/"
@@ -14,8 +15,8 @@ daily_limit = 6
 
 
 @pytest.fixture
-def service(service_on, tmp_path):
-    return service_on(tmp_path / "data", STUDY)
+def service(tmp_path):
+    return Service(tmp_path / "data", STUDY)
 
 
 def test_a_link_works_once_and_records_what_was_agreed_to(service, cli, tmp_path):
@@ -52,10 +53,10 @@ def test_a_link_ends_with_time_with_the_next_and_with_revoking(service, set_time
     assert status(second) == 410
 
 
-def test_users_follow_the_study_except_where_they_chose(service, service_on):
+def test_users_follow_the_study_except_where_they_chose(service):
     token = service.accounts.add("ann")
     service.caller(token)("PUT", "settings", json={"prompt_minutes": 45})
-    restarted = service_on(service.data, "[prompts]\ndaily_limit = 9\nprompt_minutes = 10")
+    restarted = Service(service.data, "[prompts]\ndaily_limit = 9\nprompt_minutes = 10")
     settings = restarted.caller(token)("GET", "settings")
     assert (settings["daily_limit"], settings["prompt_minutes"]) == (9, 45)
 

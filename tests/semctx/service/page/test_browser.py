@@ -9,6 +9,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import semctx
+from semctx.config import load_config
 from semctx.service.live.retention import delete_old_readings
 from semctx.service.store.database import Database
 from tests.browser import chromium, picture
@@ -117,8 +118,10 @@ def look_as_researcher(browser, url, accounts):
 
 
 def test_a_study_from_joining_to_training(tmp_path, mock_push):
-    data, start = tmp_path / "data", (time.time_ns() // MINUTE - 26) * MINUTE
-    accounts, database = semctx.Accounts(data), Database(data)
+    data = tmp_path / "data"
+    start = (time.time_ns() // MINUTE - 26) * MINUTE
+    accounts = semctx.Accounts(data)
+    database = Database(data)
     # The invitation is made once the server's port is known.
     study = STUDY.replace("{push_service}", mock_push.origin)
     (data / "study.toml").write_text(study.format(url="http://localhost"))
@@ -180,7 +183,9 @@ def test_a_study_from_joining_to_training(tmp_path, mock_push):
         ann.sees("#message", "This link has been used")
         look_as_researcher(browser, url, accounts)
 
-        while delete_old_readings(database, 1):  # the server would, within a minute
+        while delete_old_readings(
+            database, load_config("live"), 1
+        ):  # the server would, within a minute
             pass
         assert database.value("SELECT sum(expired) FROM minutes") == 4
         assert semctx.export(data, tmp_path / "out") == {"ann": 29, "bob": 0}

@@ -1,0 +1,59 @@
+"""The context that was served for each minute."""
+
+import json
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from semctx.service.store.database import Database
+from semctx.service.store.minutes import ALL_MINUTES
+
+_WITHIN = "user = ? AND minute >= ? AND minute < ?"
+_NEWEST_FIRST = f"SELECT minute, context FROM contexts WHERE {_WITHIN} ORDER BY minute DESC"
+
+
+class StoredContext(NamedTuple):
+    minute: int
+    cells: dict[str, Any]
+
+
+def save_contexts(database: Database, user_id: int, contexts: Iterable[StoredContext]) -> None:
+    rows = ((context.minute, json.dumps(context.cells)) for context in contexts)
+    database.write_each("REPLACE INTO contexts VALUES (?, ?, ?, 0)", user_id, rows)
+
+
+def latest_contexts(
+    database: Database, user_id: int, minutes: range = ALL_MINUTES, *, most: int = -1
+) -> list[StoredContext]:
+    """The last so many of these minutes, oldest first."""
+    rows = database.rows(f"{_NEWEST_FIRST} LIMIT ?", user_id, minutes.start, minutes.stop, most)
+    return [StoredContext(minute, json.loads(text)) for minute, text in reversed(rows)]
+
+
+def contexts_before(
+    database: Database, user_id: int, before_minute: int
+) -> Generator[StoredContext, None, None]:
+    """Newest first, and read only as far as they are taken. Close the generator afterwards."""
+    with closing(database.cursor(_NEWEST_FIRST, user_id, 0, before_minute)) as cursor:
+        for minute, text in cursor:
+            yield StoredContext(minute, json.loads(text))
+
+
+def mark_stale(database: Database, user_id: int, minutes: range) -> None:
+    """These contexts drew on something that the user has taken back."""
+    sql = f"UPDATE contexts SET stale = 1 WHERE {_WITHIN}"
+    database.write(sql, user_id, minutes.start, minutes.stop)
+
+
+def stale_minutes(database: Database, user_id: int, minutes: range) -> set[int]:
+    sql = f"SELECT minute FROM contexts WHERE {_WITHIN} AND stale"
+    return set(database.column(sql, user_id, minutes.start, minutes.stop))
+
+
+def count_served_activities(database: Database, user_id: int) -> dict[str, int]:
+    """The minutes of each activity, commonest first."""
+    sql = (
+        "SELECT json_extract(context, '$.activity'), count(*) FROM contexts WHERE user = ? "
+        "GROUP BY 1 ORDER BY 2 DESC"
+    )
+    return dict(database.rows(sql, user_id))

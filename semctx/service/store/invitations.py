@@ -1,0 +1,40 @@
+"""Invitations, of whose codes only hashes are kept, and the consents given with them."""
+
+from typing import NamedTuple
+
+from semctx.service.store.database import Database
+from semctx.service.store.tokens import hashed
+from semctx.service.store.users import User, user_by_id
+
+
+class Consent(NamedTuple):
+    time_ns: int
+    text: str
+
+
+def save_invitation(database: Database, user_id: int, code: str, expires_ns: int) -> None:
+    database.write("REPLACE INTO invitations VALUES (?, ?, ?)", user_id, hashed(code), expires_ns)
+
+
+def delete_invitation(database: Database, user_id: int) -> None:
+    database.write("DELETE FROM invitations WHERE user = ?", user_id)
+
+
+def invited_user(database: Database, code: str, now_ns: int) -> User | None:
+    sql = "SELECT user FROM invitations WHERE sha256 = ? AND expires > ?"
+    user_id = database.value(sql, hashed(code), now_ns)
+    return None if user_id is None else user_by_id(database, user_id)
+
+
+def invitation_expiry_ns(database: Database, user_id: int) -> int | None:
+    """None if the user has no unused invitation."""
+    return database.value("SELECT expires FROM invitations WHERE user = ?", user_id)
+
+
+def add_consent(database: Database, user_id: int, consent: Consent) -> None:
+    database.write("INSERT INTO consents VALUES (?, ?, ?)", user_id, *consent)
+
+
+def consents_of(database: Database, user_id: int) -> list[Consent]:
+    sql = "SELECT time, text FROM consents WHERE user = ? ORDER BY time"
+    return database.named(Consent, sql, user_id)

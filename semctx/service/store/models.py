@@ -1,0 +1,58 @@
+"""Personal models, and whose labels have changed since theirs was trained."""
+
+import time
+from typing import NamedTuple
+
+from semctx.service.store.database import Database
+
+
+class DueTraining(NamedTuple):
+    user_id: int
+    labels_version: int
+
+
+def note_labels_changed(database: Database, user_id: int) -> None:
+    database.write("UPDATE users SET labels_version = labels_version + 1 WHERE id = ?", user_id)
+
+
+def due_trainings(
+    database: Database, *, measured_before: int, failed_before_ns: int
+) -> list[DueTraining]:
+    """Of users with new labels, and with no pending minute before `measured_before`.
+
+    A training that has failed on the same labels is due only if that was long enough ago.
+    """
+    sql = """SELECT id, labels_version FROM users WHERE labels_version > trained_version
+        AND NOT EXISTS (SELECT 1 FROM pending WHERE user = id AND minute < ?)
+        AND (labels_version > failed_version OR failed <= ?)"""
+    return database.named(DueTraining, sql, measured_before, failed_before_ns)
+
+
+def save_training(
+    database: Database, user_id: int, labels_version: int, file: bytes | None
+) -> None:
+    """Without a `file`, the user is left with no personal model."""
+    with database.writing():
+        sql = "UPDATE users SET trained_version = ?, training_problem = NULL WHERE id = ?"
+        database.write(sql, labels_version, user_id)
+        database.write("DELETE FROM models WHERE user = ?", user_id)
+        if file:
+            database.write("INSERT INTO models VALUES (?, ?, ?)", user_id, time.time_ns(), file)
+
+
+def note_failed_training(database: Database, training: DueTraining, problem: str) -> None:
+    """It is passed over if the user's data has been deleted since the training began."""
+    sql = (
+        "UPDATE users SET training_problem = ?3, failed_version = ?2, failed = ?4 "
+        "WHERE id = ?1 AND trained_version < ?2"
+    )
+    database.write(sql, training.user_id, training.labels_version, problem, time.time_ns())
+
+
+def model_trained_ns(database: Database, user_id: int) -> int | None:
+    """None if the user has no personal model."""
+    return database.value("SELECT stamp FROM models WHERE user = ?", user_id)
+
+
+def model_file(database: Database, user_id: int) -> bytes | None:
+    return database.value("SELECT file FROM models WHERE user = ?", user_id)

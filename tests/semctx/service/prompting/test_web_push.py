@@ -1,0 +1,93 @@
+"""How prompts reach a phone."""
+
+import json
+
+import pytest
+from py_vapid import Vapid
+
+import semctx
+from semctx.service.settings import Study
+from tests.semctx.service.conftest import Service
+
+
+@pytest.fixture
+def subscribed(tmp_path, mock_push, set_time):
+    study = f'contact = "lab@example.org"\npush_services = ["{mock_push.origin}"]'
+    service = Service(tmp_path / "data", study)
+    call = service.user()
+    call("PUT", "settings", json={"schedule": "fixed", "prompt_times": ["09:00"]})
+    call("POST", "notifications", json=mock_push.subscription())
+    set_time("2024-05-13T09:01Z")
+    return service, call
+
+
+def deliveries(service):
+    return [text for (text,) in service.worker.database.rows("SELECT delivery FROM prompts")]
+
+
+def test_a_notification_is_signed_encrypted_sent_once_and_says_nothing(subscribed, mock_push):
+    service, call = subscribed
+    service.worker.prompt()
+    service.worker.prompt()
+    [(_, headers, message)] = mock_push.received
+    assert json.loads(message) == {"kind": "prompt"}
+    assert (headers["TTL"], headers["Urgency"], deliveries(service)) == ("1800", "high", ["sent"])
+    assert headers["Authorization"].endswith(f"k={call('GET', 'notifications')['public_key']}")
+    assert Vapid.verify(headers["Authorization"])
+
+
+@pytest.mark.parametrize(("status", "sent"), [(503, 2), (307, 2), (410, 1)])
+def test_a_failure_is_shown_and_tried_again_but_no_redirect_is_followed(
+    subscribed, mock_push, status, sent
+):
+    service, mock_push.status = subscribed[0], status
+    service.worker.prompt()
+    assert "did not reach the phone" in semctx.status(service.data)["users"][0]["problems"][-1]
+    mock_push.status = 201
+    service.worker.notifier._retry_at.clear()
+    service.worker.prompt()
+    assert [path for path, *_ in mock_push.received] == ["/phone"] * sent
+    assert deliveries(service) == ["sent" if sent == 2 else "no device"]
+
+
+@pytest.mark.parametrize("cause", ["revoked", "unsubscribed", "taken off the list"])
+def test_nothing_is_sent_once_a_subscription_has_ended(subscribed, mock_push, cause):
+    service, call = subscribed
+    if cause == "revoked":
+        service.accounts.revoke("ann")
+    elif cause == "unsubscribed":
+        call("DELETE", "notifications", json=mock_push.subscription())
+    else:
+        service.worker.notifier.study = Study(push_services=[])
+    service.worker.prompt()
+    assert (mock_push.received, len(deliveries(service))) == ([], 1)
+
+
+def test_a_subscription_off_the_list_or_without_real_keys_is_refused(
+    subscribed, mock_push, tmp_path
+):
+    strict = Service(tmp_path / "strict").user()
+    good = mock_push.subscription()
+    assert "push_services" in strict("POST", "notifications", 422, json=good)["detail"]
+    broken = good | {"keys": good["keys"] | {"p256dh": "é"}}
+    assert "keys" in subscribed[1]("POST", "notifications", 422, json=broken)["detail"]
+
+
+def test_the_default_list_has_the_browsers_services_and_no_lookalikes():
+    """These are only compared as text. Nothing is sent."""
+    allowed = [
+        "https://fcm.googleapis.com/fcm/send/a:b-c_d",
+        "https://updates.push.services.mozilla.com/wpush/v2/a",
+        "https://web.push.apple.com/a",
+        "https://wns2-par02p.notify.windows.com/w/?token=a%2bb%3d",
+    ]
+    refused = [
+        "http://fcm.googleapis.com/a",
+        "https://fcm.googleapis.com.example.org/a",
+        "https://fcm.googleapis.com@example.org/a",
+        "https://fcm.googleapis.com:8443/a",
+        "https://example.org/.push.apple.com/a",
+        "https://example.org\\.push.apple.com/a",
+        "https://web.push.apple.com/a\r\nHost: example.org",
+    ]
+    assert list(filter(Study().may_send_to, allowed + refused)) == allowed
