@@ -57,7 +57,8 @@ class Launch:
     """One start of the thesis's app. Times are seconds of the wall clock after that start."""
 
     def __init__(self, folder, start=NOON):
-        self.folder, self.start = folder, start
+        self.folder = folder
+        self.start = start
 
     def at(self, second):
         return self.start + timedelta(seconds=second)
@@ -125,7 +126,10 @@ def plain_acc(path, *, start="2023-06-02T12:00:00+02:00", seconds=2, rate=10, **
     time = pd.Timestamp(start) + pd.to_timedelta(np.arange(seconds * rate) * 1000 // rate, "ms")
     table = pd.DataFrame({"time": time, "x": 0.25, "y": -0.5, "z": 9.75} | columns)
     path.parent.mkdir(parents=True, exist_ok=True)
-    table.to_parquet(path) if path.suffix == ".parquet" else table.to_csv(path, index=False)
+    if path.suffix == ".parquet":
+        table.to_parquet(path)
+    else:
+        table.to_csv(path, index=False)
     return path
 
 
@@ -134,7 +138,8 @@ ACTIVITIES = ("working regular", "in a meeting", "walking", "running", "eating")
 
 def feature_rows(users=("ann", "bob"), days=3, bout=8, noise=0.4, seed=0):
     """A simulated table in which each activity has its own corner of the feature space."""
-    rng, tables = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    tables = []
     corners = np.array([[0, 0, 0], [0, 3, 0], [4, 0, 3], [8, 0, 3], [0, -3, 3]])
     for user in users:
         for day in range(days):
@@ -150,7 +155,7 @@ def feature_rows(users=("ann", "bob"), days=3, bout=8, noise=0.4, seed=0):
 
 
 def held_out(source, config, split="days", **options):
-    """The predictions that `evaluate` scores, without its slow runs for comparison."""
+    """The predictions that `evaluate` scores, without the scores."""
     config = load_config(config)
     rows = labelled_rows(open_source(source, config, cache=True))
     return held_out_predictions(rows, config, split_table(rows.whole, split), "", **options)

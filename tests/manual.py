@@ -13,17 +13,17 @@ from tests.builders import ns, write, zipped
 
 
 def export(path, day, shake, marks=()):
-    time_s, start = np.arange(0, 130, 0.1), ns(f"2024-05-{day}T{8 + shake:02}:00Z")
-    rows = [
-        f"{start + round(s * 1e9)},{s:.1f},{9.8 + shake * np.sin(12 * s):.3f},0,0" for s in time_s
+    """A zip from Sensor Logger of 130 s, at an hour of the day that follows from the `shake`."""
+    start_ns = ns(f"2024-05-{day}T{8 + shake:02}:00Z")
+    readings = [
+        f"{start_ns + round(s * 1e9)},{s:.1f},{9.8 + shake * np.sin(12 * s):.3f},0,0"
+        for s in np.arange(0, 130, 0.1)
     ]
-    write(path.parent / ".export" / "TotalAcceleration.csv", "time,seconds_elapsed,z,y,x", *rows)
-    write(
-        path.parent / ".export" / "Annotation.csv",
-        "time,seconds_elapsed,text",
-        *(f"{start},0,{m}" for m in marks),
-    )
-    zipped(path.parent / ".export", path)
+    annotations = [f"{start_ns},0,{mark}" for mark in marks]
+    folder = path.parent / ".export"
+    write(folder / "TotalAcceleration.csv", "time,seconds_elapsed,z,y,x", *readings)
+    write(folder / "Annotation.csv", "time,seconds_elapsed,text", *annotations)
+    zipped(folder, path)
 
 
 def furnish(folder):
@@ -41,7 +41,8 @@ def run_examples(thing):
     names |= {"warnings": warnings, thing.__name__: thing}
     test = doctest.DocTestParser().get_doctest(thing.__doc__, names, thing.__name__, None, None)
     said = []
-    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, None, said.append, False)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    result = runner.run(test, out=said.append, clear_globs=False)
     assert result.attempted
     assert not result.failed, "".join(said)
     return test.globs

@@ -24,37 +24,46 @@ PUBLIC = {
 PUBLIC["Model.predict"] = semctx.Model.predict
 
 
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples_in(page):
+    """Each block's language and code."""
+    return re.findall(r"```(\w+)\n(.*?)```", text_of(page), re.DOTALL)
+
+
+def anchors_in(page):
+    titles = re.findall(r"(?m)^#+ (.*)", text_of(page))
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, desk, cli):
-    text, names = page.read_text(encoding="utf-8"), {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+    names = {}
+    for language, code in examples_in(page):
         if language == "python":
             exec(code, names)
         elif code.startswith("# live/study.toml"):
             write(desk / "live" / "study.toml", code)
         elif language == "toml":
             load_config(write(desk / "example.toml", code))
-        for command in (
-            re.findall(r"^ *semctx (.*)", code, re.MULTILINE) if language == "sh" else ()
-        ):
-            result = cli(*shlex.split(command, comments=True))
-            assert result.exit_code == 0, f"{command}\n{result.output}"
-    for link, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        elif language == "sh":
+            for command in re.findall(r"^ *semctx (.*)", code, re.MULTILINE):
+                result = cli(*shlex.split(command, comments=True))
+                assert result.exit_code == 0, f"{command}\n{result.output}"
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / link if link else page
         assert target.exists(), link
-        titles = (
-            re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if heading else [""]
-        )
-        assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles], (
-            link
-        )
+        if anchor:
+            assert anchor in anchors_in(target), link
 
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_each_public_name_is_documented_and_its_example_runs(name, desk):
-    thing, reference = PUBLIC[name], (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    thing = PUBLIC[name]
     text = inspect.getdoc(thing)
-    assert re.search(rf"`(\w+\.)*{name}\b", reference)
+    assert re.search(rf"`(\w+\.)*{name}\b", text_of(ROOT / "docs" / "api.md"))
     if inspect.isfunction(thing):
         section = re.search(r"Parameters\n-+\n(.*?)\n\nReturns\n-+\n", text, re.DOTALL)[1]
         described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\w[^:\n]*)", section)))

@@ -5,7 +5,7 @@ import pytest
 import semctx
 from semctx import DataWarning, InputError
 from semctx.datasets.simulator import TIMEZONE
-from tests.builders import ZONE, Launch, feature_rows, plain_acc
+from tests.builders import UNTUNED, ZONE, Launch, feature_rows, plain_acc
 from tests.manual import run_examples
 
 
@@ -71,7 +71,7 @@ def test_predict_never_reads_the_labels(model):
 def test_predict_on_logs_ignores_the_answers(tmp_path):
     launch = Launch(tmp_path / "ann").acc(range(600))
     launch.answers((250, "Eating", "0 – 3", 80), (590, "Walking", "0 – 3", 5))
-    model = semctx.train(launch.folder, timezone=ZONE)
+    model = semctx.train(launch.folder, config=UNTUNED, timezone=ZONE)
     with_answers = semctx.predict(model, launch.folder, timezone=ZONE)
     launch.path("activity").unlink()
     pd.testing.assert_frame_equal(with_answers, semctx.predict(model, launch.folder, timezone=ZONE))
@@ -104,7 +104,7 @@ def test_a_sensor_that_is_off_still_gets_an_answer(model):
 def test_the_model_remembers_its_window(tmp_path):
     logs = plain_acc(tmp_path / "acc.csv", seconds=60, activity=np.repeat(["a", "b"], 300))
     semctx.extract_features(logs, tmp_path / "table.csv", window="10s")
-    assert len(semctx.predict(semctx.train(tmp_path / "table.csv"), logs)) == 6
+    assert len(semctx.predict(semctx.train(tmp_path / "table.csv", config=UNTUNED), logs)) == 6
 
 
 def test_the_time_of_day_is_local():

@@ -40,7 +40,8 @@ def in_paris(table):
 def test_frames_of_readings_and_labels_equal_their_files(readings, diary, tmp_path):
     for name, table in {"acc": READINGS, "gps": FIXES, "diary": DIARY}.items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)
-    acc, gps = tmp_path / "acc.csv", tmp_path / "gps.csv"
+    acc = tmp_path / "acc.csv"
+    gps = tmp_path / "gps.csv"
     expected = semctx.extract_features([acc, gps], labels=tmp_path / "diary.csv", **PARIS)
     assert expected["activity"].fillna("").tolist() == ["walking", "walking", "", "tea", ""]
     for logs in ([readings, FIXES], (path for path in (readings, gps))):
@@ -77,7 +78,8 @@ def test_lists_of_tables_and_of_contexts_are_joined(tmp_path):
 
 
 def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
-    (home := tmp_path / "home").mkdir()
+    home = tmp_path / "home"
+    home.mkdir()
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.chdir(tmp_path)
     READINGS.to_csv(home / "acc.csv", index=False)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from semctx.tables.outputs import whole_folder
+import semctx
 from tests.builders import ZONE, Launch, feature_rows, plain_acc, write
 
 
@@ -11,7 +11,7 @@ def inputs(tmp_path, monkeypatch):
     Launch(tmp_path / "logs").acc(range(600)).answers(
         (240, "Eating", "0 – 3", 5), (590, "Walking", "4 – 7", 5)
     )
-    feature_rows(["007"]).to_csv("table.csv", index=False)
+    feature_rows(["007"], days=2, bout=4).to_csv("table.csv", index=False)
     plain_acc(tmp_path / "unlabelled.csv")
     write(tmp_path / "damaged.semctx", "PK")
     write(tmp_path / "junk" / "notes.txt", "hello")
@@ -86,9 +86,20 @@ def test_a_fault_gives_one_message_and_leaves_nothing(cli, inputs, command, caus
     assert snapshot() == before
 
 
-def test_an_interruption_leaves_earlier_output_as_it_was(tmp_path):
-    write(tmp_path / "out" / "minutes.csv", "old")
-    with pytest.raises(KeyboardInterrupt), whole_folder(tmp_path / "out") as folder:
-        write(folder / "minutes.csv", "new")
-        raise KeyboardInterrupt
-    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["old\n"]
+def test_the_options_of_each_group_reach_the_call(cli, monkeypatch):
+    given = []
+
+    def write_features(logs, out, **options):
+        given.append(options)
+        return {"ann": 1}
+
+    monkeypatch.setattr(semctx, "write_features", write_features)
+    reading = {"timezone": "UTC", "user": "ann", "format": "plain", "labels": "folder"}
+    flags = [f"--{name}={value}" for name, value in reading.items()]
+    cli("features", "logs", "-o", "t.csv")
+    cli("features", "logs", "-o", "t.csv", *flags, "--no-cache", "--jobs=3", "--scheduler=local")
+    own = {"window": None, "config": "default"}
+    assert given == [
+        own | dict.fromkeys(reading) | {"cache": True, "jobs": None, "scheduler": None},
+        own | reading | {"cache": False, "jobs": 3, "scheduler": "local"},
+    ]

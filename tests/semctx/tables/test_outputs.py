@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import semctx
+from semctx.tables.outputs import whole_folder
 from tests.builders import plain_acc, write
 
 QUICK = ["[population_model]", "learners = []", "[classifier]", "calibrate = false"]
@@ -94,3 +95,11 @@ def test_a_folder_with_only_a_table_is_that_table(logs, tmp_path):
     assert len(semctx.extract_features(tmp_path / "out")) == len(table)
     with pytest.raises(semctx.InputError, match="is an input"):
         semctx.predict("starter", tmp_path / "out", tmp_path / "out" / "table.csv")
+
+
+def test_an_interruption_leaves_earlier_output_as_it_was(tmp_path):
+    write(tmp_path / "out" / "minutes.csv", "old")
+    with pytest.raises(KeyboardInterrupt), whole_folder(tmp_path / "out") as folder:
+        write(folder / "minutes.csv", "new")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["old\n"]
