@@ -53,12 +53,6 @@ class Stored(BaseModel):
 S = TypeVar("S", bound=Stored)
 
 
-def save_npz(stored: Stored, path: Path) -> None:
-    arrays: dict[str, Any] = {}
-    index = json.dumps(stored.model_dump(mode="json", context=arrays))
-    np.savez(path, index=index, **{name.removesuffix(".npy"): a for name, a in arrays.items()})
-
-
 def load_npz(kind: type[S], path: Path) -> S:
     with np.load(path, allow_pickle=False) as file:
         arrays = {f"{name}.npy": file[name] for name in file.files}

@@ -94,11 +94,6 @@ def gps_table(time_ns: Ints, fixes: Fixes, first: Ints, after: Ints) -> GpsTable
     return _measure(windowed(time_ns, fixes, first, after), len(first))
 
 
-def measure_fixes(fixes: Floats, edges: Ints) -> GpsTable:
-    named = Fixes(fixes[:, 1:3], fixes[:, 3], fixes[:, 4])
-    return _measure(WindowedFixes(expand(np.diff(edges))[0], fixes[:, 0], named), len(edges) - 1)
-
-
 def _measure(track: WindowedFixes, windows: int) -> GpsTable:
     features = np.full((windows, len(NAMES)), np.nan)
     centres = np.full((windows, 2), np.nan)

@@ -44,12 +44,6 @@ def travel_table(time_ns: Ints, fixes: Fixes, edges: Ints) -> Floats:
     return table
 
 
-def travel_features(fixes: Floats, first: int) -> list[float]:
-    named = Fixes(fixes[:, 1:3], fixes[:, 3], fixes[:, 4])
-    [row] = _measure(WindowedFixes(np.zeros(len(fixes), int), fixes[:, 0], named), 1)
-    return list(row)
-
-
 def _measure(track: WindowedFixes, windows: int) -> Floats:
     """The fixes before a window have negative times."""
     own = track.take(track.time_s >= 0)

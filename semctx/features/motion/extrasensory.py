@@ -12,7 +12,7 @@ from scipy.special import entr
 from annotator.arrays import Floats, Ints, expand, run_edges
 from annotator.clock import SECOND
 from semctx.features.motion.bursts import exact_times
-from semctx.features.motion.grid import Batch, batches
+from semctx.features.motion.grid import SampleBatch, batches
 from semctx.features.segments import percentiles, ratio, spread_out
 
 
@@ -74,7 +74,7 @@ def extrasensory_table(time_ns: Ints, xyz: Floats, edges: Ints) -> Floats:
     return table
 
 
-def _measure_windows(batch: Batch) -> Floats:
+def _measure_windows(batch: SampleBatch) -> Floats:
     edges = batch.edges
     along_ns, length_ns = _without_gaps(exact_times(batch.time_ns, edges), edges)
     counts = np.maximum(np.round(length_ns / (PIECE_S * SECOND)), 1).astype(int)

@@ -27,7 +27,7 @@ class Samples(NamedTuple):
     edges: Ints
 
 
-class Batch(NamedTuple):
+class SampleBatch(NamedTuple):
     """The samples of a few windows that are not empty. `windows` has their numbers."""
 
     windows: Ints
@@ -49,7 +49,7 @@ def one_window(time_s: ArrayLike, xyz: ArrayLike) -> Samples:
     return Samples(time_ns, values[rows].T, np.array([0, len(rows)]))
 
 
-def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[Batch]:
+def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[SampleBatch]:
     """A few windows at a time, so that the work on them stays in the processor's cache."""
     # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this
     # one, each batch would fetch its memory from the system again, which takes half the time.
@@ -59,25 +59,26 @@ def batches(time_ns: Ints, xyz: Floats, edges: Ints) -> Iterator[Batch]:
         windows = filled[begin:end]
         first, last = edges[windows[0]], edges[windows[-1] + 1]
         samples = np.ascontiguousarray(xyz[:, first:last])
-        yield Batch(windows, time_ns[first:last], samples, np.append(edges[windows], last) - first)
+        yield SampleBatch(
+            windows, time_ns[first:last], samples, np.append(edges[windows], last) - first
+        )
 
 
 def gridded_table(
     measure: Callable[[Floats], Floats],
     width: int,
-    readings: tuple[Ints, Floats, Ints],
+    readings: Samples,
     points: int,
     rate_hz: float,
 ) -> Floats:
     """Shape (windows, width). `measure` gets (3, windows, points), with NaN in the gaps."""
-    time_ns, xyz, edges = readings
-    table = np.full((len(edges) - 1, width), np.nan)
-    for batch in batches(time_ns, xyz, edges):
+    table = np.full((len(readings.edges) - 1, width), np.nan)
+    for batch in batches(*readings):
         table[batch.windows] = measure(_on_grid(batch, points, rate_hz))
     return table
 
 
-def _on_grid(batch: Batch, points: int, rate_hz: float) -> Floats:
+def _on_grid(batch: SampleBatch, points: int, rate_hz: float) -> Floats:
     """Each window's grid starts at its first sample, so an even signal at `rate_hz` is kept."""
     _, stamps_ns, xyz, edges = batch
     time_ns = exact_times(stamps_ns, edges)
