@@ -80,7 +80,9 @@ def _built_in() -> dict[str, AppSettings]:
     return {name: AppSettings(**app) for name, app in described.items()}
 
 
+@cache
 def _pattern(names: str) -> str:
+    """The regular expression for an app's `a|b*`."""
     return "|".join(re.escape(key_of(name)).replace(r"\*", ".*") for name in names.split("|"))
 
 

@@ -78,7 +78,7 @@ class Log:
 
     def count_faults(self, table: Table, key: str, rows: Mask, problem: str) -> None:
         """One warning for each kind of fault. A file that has many is refused."""
-        first = _Fault(table.where(key, rows), _place(table, key, rows))
+        first = _Fault(table.where(key, rows), table.place(key, rows))
         fault = self._faults.setdefault((key, problem), first)
         fault.count += int(np.count_nonzero(rows))
         if fault.count > _TOLERATED_SHARE * len(self.pieces):
@@ -92,11 +92,6 @@ class Log:
         text = f"{fault.place} {problem}; {counted(fault.count, 'row')} left out."
         fault.warning = AuditEntry(self.stream, "warning", text)
         entries.append(fault.warning)
-
-
-def _place(table: Table, key: str, rows: Mask) -> str:
-    [number] = table.numbered(np.array([np.argmax(rows)]))
-    return f"{table.source}, data row {number}, column {table.names[key]}"
 
 
 @dataclass

@@ -49,7 +49,10 @@ def first_xyz(logs):
 def test_every_way_to_m_s2_with_gravity_in_androids_signs(tmp_path, platform, standardised, files):
     metadata(tmp_path, platform, standardisation=standardised)
     for name, values in files.items():
-        sensor(tmp_path, name, "z,y,x", values) if values else write(tmp_path / f"{name}.csv")
+        if values:
+            sensor(tmp_path, name, "z,y,x", values)
+        else:
+            write(tmp_path / f"{name}.csv")
     assert first_xyz(tmp_path) == pytest.approx([1, 2, 9])
 
 
@@ -157,15 +160,10 @@ def test_a_real_export_with_marks_and_no_motion(data):
 
 def test_train_and_predict_with_labels_from_folders(data, cli, tmp_path):
     logs = data / "sensor_logger" / "labelled"
-    assert (
-        "9 activities" in cli("train", logs, "--labels", "folder", "-o", tmp_path / "model").stdout
-    )
-    assert (
-        cli(
-            "predict", tmp_path / "model", logs / "running", "-o", tmp_path / "context.csv"
-        ).exit_code
-        == 0
-    )
+    model = tmp_path / "model"
+    trained = cli("train", logs, "--labels", "folder", "-o", model)
+    assert "9 activities" in trained.stdout
+    assert cli("predict", model, logs / "running", "-o", tmp_path / "context.csv").exit_code == 0
     assert pd.read_csv(tmp_path / "context.csv")["activity"].mode()[0] == "running"
 
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from annotator import DataWarning, InputError, ReadSettings, SkippedFileWarning
+from annotator import DataWarning, InputError, ReadSettings, SkippedFileWarning, read_logs
 from annotator.logs.reading import open_logs
 from tests.builders import ZONE, G, Launch, dropped, ns, plain_acc, recording_of, write
 from tests.in_pieces import assert_same_recording, small_pieces
@@ -109,7 +109,8 @@ def test_a_blank_time_does_not_round_the_others(tmp_path):
 def test_any_cut_of_any_disorder_gives_the_same(tmp_path_factory, rows, step_ms, size_bytes):
     lines = (f"{START_MS + step * step_ms},0,0,{z},{label}" for step, z, label in rows)
     path = log(tmp_path_factory.mktemp("logs"), lines, "time,x,y,z,activity")
-    assert_same_recording(recording_of(path), in_pieces(path, size_bytes))
+    [whole] = read_logs(path, ReadSettings(timezone=ZONE))
+    assert_same_recording(whole, in_pieces(path, size_bytes))
 
 
 def test_no_room_for_the_readings_is_an_error_that_says_what_to_set(tmp_path, monkeypatch):
