@@ -9,7 +9,6 @@ from annotator.arrays import Ints
 from annotator.audit import Audit
 from annotator.clock import Clock
 from annotator.labels.spans import no_spans
-from annotator.recording.sensors import GRAVITY_M_S2 as GRAVITY_M_S2
 from annotator.recording.sensors import SENSORS
 
 

@@ -4,7 +4,7 @@ export.py applies the same rules to its files, and accounts for each row that it
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -115,9 +115,3 @@ def _scans(scans: pd.DataFrame) -> pd.DataFrame:
     dbm = scans["dbm"].to_numpy()
     unusable = rules.is_withheld(network, dbm) | rules.is_half_a_sighting(network, dbm)
     return scans.assign(network=network)[~unusable]
-
-
-def Export(*arguments: Any) -> Any:
-    from annotator.apps.sensor_logger.export import SensorLoggerExport
-
-    return SensorLoggerExport(*arguments)
