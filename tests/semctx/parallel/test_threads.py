@@ -23,7 +23,8 @@ def test_work_is_taken_only_a_little_ahead():
 
 
 def test_stopped_work_does_not_wait_for_the_processes(tmp_path):
-    stop, marks = Event(), [tmp_path / str(number) for number in range(50)]
+    stop = Event()
+    marks = [tmp_path / str(number) for number in range(50)]
     commands = [[sys.executable, "-c", f"open({str(mark)!r}, 'w')"] for mark in marks]
     with placed(Placement(2, stop=stop)):
         results = in_processes(subprocess.call, commands)
