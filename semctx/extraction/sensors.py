@@ -8,15 +8,14 @@ from annotator.clock import SECOND
 from annotator.errors import DataWarning
 from annotator.recording.alignment import Windows
 from semctx.config import Config, FeatureSettings
-from semctx.extraction.families import families_for, look_back_ns, measure_families
+from semctx.extraction.families import families_for, measure_families
 from semctx.tables.columns import REPORT_COLUMNS
-
-LOOK_BACK_NS = look_back_ns()
 
 
 def extract(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
     """One row a window. A sensor that is missing leaves its columns empty."""
-    columns, remarks = sensor_columns(windows, settings)
+    config = Config(window_s=windows.length_ns / SECOND, features=settings)
+    columns, remarks = measure_families(families_for(config), windows, config)
     for remark in remarks:
         warnings.warn(remark, DataWarning, stacklevel=1)
     return table_of(windows, columns)
@@ -25,8 +24,3 @@ def extract(windows: Windows, settings: FeatureSettings) -> pd.DataFrame:
 def table_of(windows: Windows, columns: pd.DataFrame) -> pd.DataFrame:
     """Who, when and what was reported, followed by the measured columns."""
     return pd.concat([windows.index(), windows.labels[REPORT_COLUMNS], columns], axis=1)
-
-
-def sensor_columns(windows: Windows, settings: FeatureSettings) -> tuple[pd.DataFrame, list[str]]:
-    config = Config(window_s=windows.length_ns / SECOND, features=settings)
-    return measure_families(families_for(config), windows, config)
