@@ -38,17 +38,21 @@ def best_coverage(predictions: pd.DataFrame, precision: float) -> float:
     return float(curve.index[curve >= precision].to_numpy().max(initial=0))
 
 
-def sure_guess_scores(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, dict[str, Any]]:
+def verdict_scores(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, dict[str, Any]]:
     """How often the `answer` column names an activity, or only a group, and how often rightly."""
-    guess = predictions["answer"]
+    verdict = predictions["answer"]
     truth = predictions["truth"]
-    names_activity = guess == predictions["activity"]
-    names_group = ~names_activity & (guess != UNKNOWN)
+    given = verdict != UNKNOWN
+    names_activity = given & (verdict == predictions["activity"])
+    names_group = given & ~names_activity
     kinds = {
-        "activity": (guess == truth)[names_activity],
-        "group": (guess == taxonomy.group_of(truth))[names_group],
+        "activity": (verdict == truth)[names_activity],
+        "group": (verdict == taxonomy.group_of(truth))[names_group],
     }
     return {
-        kind: {"share": len(right) / len(guess), "precision": right.mean() if len(right) else None}
+        kind: {
+            "share": len(right) / len(verdict),
+            "precision": right.mean() if len(right) else None,
+        }
         for kind, right in kinds.items()
     }

@@ -156,7 +156,7 @@ def _confidence(predictions: pd.DataFrame, config: Config) -> dict[str, Any]:
         "calibration_error": confidence.calibration_error(predictions),
         "precision": precision,
         "best_coverage": confidence.best_coverage(predictions, precision),
-        "answers": confidence.sure_guess_scores(predictions, config.classifier.taxonomy),
+        "answers": confidence.verdict_scores(predictions, config.classifier.taxonomy),
     }
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import semctx
 from semctx.config import Taxonomy
-from semctx.evaluation import metrics
+from semctx.evaluation import confidence, metrics
 from tests.builders import UNTUNED, feature_rows, held_out
 
 PREDICTIONS = pd.DataFrame(
@@ -30,6 +30,13 @@ def test_errors_within_a_group_are_not_errors_between_groups():
         PREDICTIONS, Taxonomy(groups={"movement": ["walking", "running"]})
     )
     assert errors.T.to_dict("list") == {"movement": [1, 0], "eating": [0, 1]}
+
+
+def test_an_abstention_names_nothing_even_if_an_activity_is_called_unknown():
+    rows = pd.DataFrame({"activity": ["unknown", "walking"], "answer": ["unknown", "walking"]})
+    scores = confidence.verdict_scores(rows.assign(truth="walking"), Taxonomy())
+    assert scores["activity"] == {"share": 0.5, "precision": 1}
+    assert scores["group"] == {"share": 0, "precision": None}
 
 
 def test_the_files_agree_with_each_other(tmp_path):
