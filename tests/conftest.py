@@ -20,7 +20,7 @@ threadpool_limits(1)
 # Searching the libraries' objects for cycles as often as Python does takes a sixth of the time.
 gc.set_threshold(100_000, 50, 100)
 
-settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
@@ -54,7 +54,8 @@ def cli():
 
 @pytest.fixture(scope="session")
 def furnished(tmp_path_factory):
-    furnish(folder := tmp_path_factory.mktemp("desk"))
+    folder = tmp_path_factory.mktemp("desk")
+    furnish(folder)
     return folder
 
 
