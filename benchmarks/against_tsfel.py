@@ -12,11 +12,20 @@ from semctx.features.motion.bursts import frames_of
 from semctx.features.motion.grid import batches
 from semctx.features.motion.rhythm import Rhythm
 
-MINUTES, RATE_HZ = 1440, 25
+MINUTES = 1440
+RATE_HZ = 25
 OF_AXES = ("Mean", "Variance")
 OF_MAGNITUDE = (
-    *("Mean", "Standard deviation", "Median", "ECDF Percentile", "Skewness", "Kurtosis"),
-    *("Fundamental frequency", "Spectral centroid", "Spectral entropy", "Autocorrelation"),
+    "Mean",
+    "Standard deviation",
+    "Median",
+    "ECDF Percentile",
+    "Skewness",
+    "Kurtosis",
+    "Fundamental frequency",
+    "Spectral centroid",
+    "Spectral entropy",
+    "Autocorrelation",
 )
 
 
@@ -40,16 +49,17 @@ def with_semctx(*readings: np.ndarray) -> list[object]:
 def main() -> None:
     count = MINUTES * 60 * RATE_HZ
     xyz = np.random.default_rng(0).normal([0, 0, 9.8], 1, (count, 3))
-    time_ns, edges = np.arange(count) * (10**9 // RATE_HZ), np.arange(MINUTES + 1) * 60 * RATE_HZ
+    time_ns = np.arange(count) * (10**9 // RATE_HZ)
+    edges = np.arange(MINUTES + 1) * 60 * RATE_HZ
     shared, every, theirs = fastest_s(
         lambda: with_semctx(time_ns, xyz.T, edges),
         lambda: accelerometer_table(time_ns, xyz.T, edges),
         lambda: (with_tsfel(xyz, OF_AXES), with_tsfel(np.linalg.norm(xyz, axis=1), OF_MAGNITUDE)),
         repeats=5,
     )
-    rows = [["those that both have", shared], [f"all {len(NAMES)}", every]]
+    ours = {"those that both have": shared, f"all {len(NAMES)}": every}
     header = ("semctx's features", "semctx, s", "TSFEL, s", "ratio")
-    print_table(header, [[*row, theirs, theirs / row[1]] for row in rows])
+    print_table(header, [[name, own, theirs, theirs / own] for name, own in ours.items()])
 
 
 if __name__ == "__main__":

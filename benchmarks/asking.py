@@ -7,7 +7,7 @@ minutes that have one can be asked about.
 
 import numpy as np
 import pandas as pd
-from common import parser, print_table
+from common import data_folder, print_table
 
 import semctx
 from semctx.evaluation.metrics import headline
@@ -15,7 +15,9 @@ from semctx.evaluation.splits import day_numbers
 from semctx.model.doubt import spaced
 
 CONFIG = {"classifier": {"calibrate": False}, "smoothing": {"method": "none"}}
-QUESTIONS, ROUNDS, SEEDS = 10, 4, 3
+QUESTIONS = 10
+ROUNDS = 4
+SEEDS = 3
 REACH = pd.Timedelta("7min")
 
 
@@ -25,8 +27,11 @@ def at_random(known: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(rows.iloc[spaced(rows, rng.random(len(rows)), QUESTIONS)] for rows in people)
 
 
-def study(pool: pd.DataFrame, test: pd.DataFrame, ranked: bool, seed: int) -> list[list[float]]:
-    rng, known, scores = np.random.default_rng(seed), pool.assign(activity=None), []
+def study(pool: pd.DataFrame, test: pd.DataFrame, seed: int, *, ranked: bool) -> list[list[float]]:
+    """Macro F and accuracy after each round."""
+    rng = np.random.default_rng(seed)
+    known = pool.assign(activity=None)
+    scores = []
     asked = at_random(known, rng)
     for _ in range(ROUNDS):
         for user, times in asked.groupby("user")["time"]:
@@ -41,13 +46,13 @@ def study(pool: pd.DataFrame, test: pd.DataFrame, ranked: bool, seed: int) -> li
 
 
 def main() -> None:
-    table = semctx.extract_features(parser(__doc__).parse_args().data / "extrasensory")
-    tested, labelled = day_numbers(table) % 5 % 2 == 1, table["activity"].notna()
-    pool, test = (table[labelled & side].reset_index(drop=True) for side in (~tested, tested))
-    random, ranked = (
-        np.mean([study(pool, test, way, seed) for seed in range(SEEDS)], axis=0)
-        for way in (False, True)
-    )
+    table = semctx.extract_features(data_folder(__doc__) / "extrasensory")
+    tested = np.isin(day_numbers(table) % 5, [1, 3])
+    labelled = table["activity"].notna()
+    pool = table[labelled & ~tested].reset_index(drop=True)
+    test = table[labelled & tested].reset_index(drop=True)
+    random = np.mean([study(pool, test, seed, ranked=False) for seed in range(SEEDS)], axis=0)
+    ranked = np.mean([study(pool, test, seed, ranked=True) for seed in range(SEEDS)], axis=0)
     header = ("answers each", "random: F", "random: accuracy", "ranked: F", "ranked: accuracy")
     print_table(header, ([QUESTIONS * (n + 1), *random[n], *ranked[n]] for n in range(ROUNDS)))
 

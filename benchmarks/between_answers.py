@@ -7,27 +7,37 @@ import pandas as pd
 from common import fastest_s, parser, print_table
 
 import semctx
-from models.recipes.answers.fitting import Person, fit_answer_scorer
+from models.recipes.answers.fitting import fit_answer_scorer
 from models.recipes.answers.held_out import held_out_people
+from models.recipes.answers.people import Person
 from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
-from semctx.evaluation.asking import answers_a_day, asking_scores, with_prompts
+from semctx.evaluation.asking import answers_a_day, asking_scores, contexts_with_prompts
 from semctx.evaluation.confidence import calibration_error
 from semctx.model.answers.scorer import AnswerScorer
-from semctx.model.fitted import Prediction
+from semctx.model.predicted import Prediction
 from semctx.tables.times import first_in_each
 
 FOLDS = 5
-WEEKS = 6
+DAYS = 42
 
 
 def scored(person: Person, names: list[str], scorer: AnswerScorer, online: bool) -> pd.DataFrame:
-    rows, probabilities = person.rows, person.online if online else person.offline
-    best = pd.Index(names, dtype=object)[probabilities.argmax(axis=1)].to_numpy()
-    alone = {"activity": Prediction(names, probabilities, best, best, person.codes < -1)}
+    rows = person.rows
+    alone = {"activity": Prediction.of(names, person.online if online else person.offline)}
     asked = first_in_each(rows, 3600)
-    context = with_prompts(alone, rows, asked, load_config(), online=online, scorer=scorer)
+    [context] = contexts_with_prompts(
+        alone, rows, [asked], load_config(), online=online, scorer=scorer
+    )
     return context.assign(truth=rows["activity"]).dropna(subset="truth")
+
+
+def table_row(name: str, runs: list[pd.DataFrame]) -> list[object]:
+    together = pd.concat(runs)
+    scores = asking_scores(together)
+    ways = (scores[way] for way in ("model_alone", "carried", "with_answers"))
+    cells = (f"{way['macro_f']:.3f}, {way['accuracy']:.3f}" for way in ways)
+    return [f"{name} {len(runs)}", *cells, calibration_error(together)]
 
 
 def accuracy(data: Path) -> None:
@@ -38,51 +48,49 @@ def accuracy(data: Path) -> None:
         for fold in range(FOLDS)
     ]
     rows = []
-    for online in (True, False):
-        runs = [scored(p, names, scorers[n % FOLDS], online) for n, p in enumerate(people)]
-        for group, members in (
-            ("all 25", runs),
-            ("the 13", runs[::2]),
-            ("the other 12", runs[1::2]),
-        ):
-            scores = asking_scores(run := pd.concat(members))
-            cells = (scores[way] for way in ("model_alone", "carried", "with_answers"))
-            rows.append([
-                f"{'online' if online else 'offline'}, {group}",
-                *(f"{cell['macro_f']:.3f}, {cell['accuracy']:.3f}" for cell in cells),
-                calibration_error(run),
-            ])  # fmt: skip
+    for mode in ("online", "offline"):
+        runs = [
+            scored(person, names, scorers[n % FOLDS], online=mode == "online")
+            for n, person in enumerate(people)
+        ]
+        # Settings were chosen on every second person.
+        groups = {"all": runs, "the": runs[::2], "the other": runs[1::2]}
+        rows += [table_row(f"{mode}, {group}", members) for group, members in groups.items()]
     header = ("F, accuracy", "the model alone", "the carried answer", "both", "calibration error")
     print_table(header, rows)
     table = pd.concat(person.rows for person in people)
     print(f"\nThere were {answers_a_day(table, first_in_each(table, 3600)):.1f} answers a day.")
 
 
+def time_ratios(table: pd.DataFrame) -> list[object]:
+    models = []
+    train_s, backfill_s = fastest_s(
+        lambda: models.append(semctx.train(table, config="everyday")),
+        lambda: semctx.backfill(table, use_labels=True),
+        repeats=1,
+    )
+    [model] = models
+    plain_s, labels_s = fastest_s(
+        lambda: semctx.predict(model, table), lambda: semctx.predict(model, table, use_labels=True)
+    )
+    return [f"{table['activity'].count():,}", backfill_s / train_s, labels_s / plain_s]
+
+
 def speed(_: Path) -> None:
     """On a simulated person's six weeks, with all of their labels and with a fifth of them."""
     with tempfile.TemporaryDirectory() as folder:
-        simulate(logs := Path(folder) / "sam", days=7 * WEEKS)
+        logs = Path(folder) / "sam"
+        simulate(logs, days=DAYS)
         dense = semctx.extract_features(logs, config="everyday", timezone=TIMEZONE, cache=False)
     labels = ["activity", "location", "companions", "labelled_at"]
     sparse = dense.assign(**dense[labels].where(dense["time"].dt.minute < 12))
-    rows = []
-    for table in (dense, sparse):
-        models = []
-        train_s, backfill_s = fastest_s(
-            lambda t=table, m=models: m.append(semctx.train(t, config="everyday")),
-            lambda t=table: semctx.backfill(t, use_labels=True),
-            repeats=1,
-        )
-        plain_s, labels_s = fastest_s(
-            lambda t=table, m=models: semctx.predict(m[0], t),
-            lambda t=table, m=models: semctx.predict(m[0], t, use_labels=True),
-        )
-        rows.append([f"{table['activity'].count():,}", backfill_s / train_s, labels_s / plain_s])
-    print_table(("labelled minutes", "backfill over train", "--use-labels over predict"), rows)
+    header = ("labelled minutes", "backfill over train", "--use-labels over predict")
+    print_table(header, [time_ratios(dense), time_ratios(sparse)])
 
 
 def main() -> None:
-    arguments, sections = parser(__doc__), {"accuracy": accuracy, "speed": speed}
+    sections = {"accuracy": accuracy, "speed": speed}
+    arguments = parser(__doc__)
     arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
     given = arguments.parse_args()
     for name in given.only:

@@ -1,7 +1,11 @@
-"""What the benchmarks share: the data folder as an argument, timing, and Markdown tables."""
+"""What the benchmarks share: the data folder as an argument, timing, and Markdown tables.
+
+Each benchmark keeps its sizes in constants, which its test in tests/benchmarks makes tiny.
+"""
 
 import argparse
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -10,14 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from semctx import DataWarning
-from semctx.config import ConfigLike, load_config
-from semctx.evaluation.cross_validation import held_out_predictions
-from semctx.evaluation.splits import split_table
-from semctx.tables.contract import with_labels
-from semctx.tables.labelled import LabelledRows
 
 
 class Cost(NamedTuple):
@@ -33,6 +30,11 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     arguments = argparse.ArgumentParser(description=description)
     arguments.add_argument("data", type=Path, help="the folder that holds the data sets")
     return arguments
+
+
+def data_folder(description: str | None) -> Path:
+    """For a benchmark whose only argument is the data folder."""
+    return parser(description).parse_args().data
 
 
 def fastest_s(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
@@ -54,22 +56,19 @@ def python(*arguments: object) -> Cost:
         _, status, usage = os.wait4(run.pid, 0)
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), run.args)
-    peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_gb)
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_gb(usage))
+
+
+def peak_gb(usage: resource.struct_rusage) -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return usage.ru_maxrss * unit / 1e9
 
 
 def semctx_features(logs: Path, *flags: str, cache: bool = False) -> Cost:
-    options = ["--timezone", "UTC", *flags, *([] if cache else ["--no-cache"])]
+    options = ["--timezone", "UTC", *flags]
+    if not cache:
+        options.append("--no-cache")
     return python("-m", "semctx", "features", logs, "-o", logs.with_suffix(".csv"), *options)
-
-
-def held_out(
-    table: pd.DataFrame, config: ConfigLike, split: str, *, online: bool = False
-) -> pd.DataFrame:
-    """The predictions that `semctx evaluate` scores, without its runs for comparison."""
-    config = load_config(config)
-    rows = LabelledRows.of(with_labels(table, config))
-    return held_out_predictions(rows, config, split_table(rows.whole, split), "", online=online)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -10,11 +10,14 @@ from common import fastest_s, print_table
 import semctx
 from semctx.tables.writing import write_events, write_table
 
-EVENTS, USERS, MINUTES = 10_000_000, 100, 10_000
+EVENTS = 10_000_000
+USERS = 100
+MINUTES = 10_000
 
 
 def write_inputs(folder: Path) -> None:
-    rng, start = np.random.default_rng(0), pd.Timestamp("2024-05-13T00:00Z")
+    rng = np.random.default_rng(0)
+    start = pd.Timestamp("2024-05-13T00:00Z")
     users = pd.Series([f"u{number}" for number in range(USERS)])
     time = start + pd.to_timedelta(np.tile(np.arange(MINUTES), USERS), "min")
     context = pd.DataFrame({"user": users.repeat(MINUTES).array, "time": time})
@@ -28,17 +31,20 @@ def write_inputs(folder: Path) -> None:
 
 
 def bare(folder: Path) -> None:
-    context, events = (pd.read_csv(folder / f"{name}.csv") for name in ("context", "events"))
+    context = pd.read_csv(folder / "context.csv")
+    events = pd.read_csv(folder / "events.csv")
     context["at"] = pd.to_datetime(context.pop("end"), format="ISO8601")
     events["at"] = pd.to_datetime(events["time"], format="ISO8601")
-    sides = (events.sort_values("at"), context.drop(columns="time").sort_values("at"))
-    merged = pd.merge_asof(*sides, on="at", by="user", tolerance=pd.Timedelta("10min"))
+    events = events.sort_values("at")
+    context = context.drop(columns="time").sort_values("at")
+    merged = pd.merge_asof(events, context, on="at", by="user", tolerance=pd.Timedelta("10min"))
     merged.drop(columns="at").to_csv(folder / "bare.csv", index=False)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        write_inputs(folder := Path(name))
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_inputs(folder)
         paths = [folder / f"{name}.csv" for name in ("context", "events", "enriched")]
         ours, theirs = fastest_s(lambda: semctx.enrich(*paths), lambda: bare(folder), repeats=1)
     print_table(("semctx.enrich, s", "merge_asof, s", "ratio"), [[ours, theirs, ours / theirs]])

@@ -16,22 +16,24 @@ from semctx.evaluation.confidence import calibration_error
 from semctx.evaluation.metrics import headline
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.parallel import each
-from semctx.sources.opening import load_table
+from semctx.sources.opening import open_source
 from semctx.support.resources import bundled
 from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days
 
-LOOKED_AT = ["p01", "p04", "p05"]
+LOOKED_AT = ["p01", "p04", "p05"]  # the people of `trips` whose results were seen in development
 HASC = Taxonomy(movement={"still": ["stay"], "walking": ["stup", "stdown"]})
 BUSY_HANDS = "typing writing teeth soup chips pasta drinking sandwich gaming playing_phone"
 FOLDS = 3
+TRAINING_DAYS = (1, 3)
 HEADER = ("", "rows", *MOVEMENTS, "mean recall", "accuracy", "calibration error", "answered")
 
 
 def scored(name: str, rows: pd.DataFrame) -> list[object]:
     rows = rows.dropna(subset="truth")
     right = rows["activity"] == rows["truth"]
-    recall, answered = right.groupby(rows["truth"]).mean(), rows["answer"].isin(MOVEMENTS)
+    recall = right.groupby(rows["truth"]).mean()
+    answered = rows["answer"].isin(MOVEMENTS)
     return [
         name,
         f"{len(rows):,}",
@@ -49,19 +51,20 @@ def with_truth(context: pd.DataFrame, labelled: pd.DataFrame, names: Taxonomy) -
 
 
 def trips(data: Path) -> None:
-    logs, names = data / "trips", Taxonomy()
+    logs = data / "trips"
     labelled = semctx.extract_features(logs)
     fixes = pd.read_parquet(logs / "gps.parquet").drop(columns="speed")
 
     def predicted(source: Path, *, online: bool) -> pd.DataFrame:
-        return with_truth(semctx.predict("everyday", source, online=online), labelled, names)
+        return with_truth(semctx.predict("everyday", source, online=online), labelled, Taxonomy())
 
     runs = {"offline": predicted(logs, online=False), "online": predicted(logs, online=True)}
     runs["acceleration alone"] = predicted(logs / "accelerometer.parquet", online=False)
     with tempfile.TemporaryDirectory() as folder:
         for every in ("10s", "60s"):
             first = ~fixes.assign(slot=fixes["time"].dt.floor(every)).duplicated(["user", "slot"])
-            fixes[first].to_parquet(path := Path(folder) / f"gps-{every}.parquet")
+            path = Path(folder) / f"gps-{every}.parquet"
+            fixes[first].to_parquet(path)
             runs[f"positions alone, every {every}, online"] = predicted(path, online=True)
     rows = []
     for name, run in runs.items():
@@ -84,10 +87,10 @@ def scripted(data: Path) -> None:
             yield scored(folder, with_truth(context, labelled, Taxonomy()))
             busy = Taxonomy(movement={"still": BUSY_HANDS.split()})
             yield scored("the same, with busy hands as still", with_truth(context, labelled, busy))
-        # Its activities last seconds, so that no minute has a label.
+        # HASC's activities last seconds, so that no minute has a label.
         config = load_config({"extends": "everyday", "window_s": 10})
         labelled = semctx.extract_features(data / "hasc", config=config)
-        whole = load_table(data / "hasc", config, use_labels=False)
+        whole = open_source(data / "hasc", config).whole_table()
         for name, table in (("each label's own readings", labelled), ("whole windows", whole)):
             context = semctx.predict("everyday", table)
             yield scored(f"hasc in 10 s, {name}", with_truth(context, labelled, HASC))
@@ -111,59 +114,66 @@ def lives(data: Path, models: dict[str, Path]) -> None:
     print_table(HEADER, rows)
 
 
+def from_first_days(own: pd.DataFrame, everyday: Path) -> list[pd.DataFrame]:
+    """One person's later days, as predicted by each config from each number of first days."""
+    day = local_days(own)
+    days = np.unique(day[own["activity"].notna()])
+    if len(days) <= max(TRAINING_DAYS):
+        return []
+    test = own[day >= days[max(TRAINING_DAYS)]]
+    start = {"personalisation": {"starts_on": str(everyday)}}
+    configs = {"default": "default", "everyday": with_options(load_config("everyday"), start)}
+    runs = []
+    for count in TRAINING_DAYS:
+        for name, config in configs.items():
+            model = semctx.train(own[day <= days[count - 1]], config=config)
+            context = semctx.predict(model, test).assign(truth=test["activity"].to_numpy())
+            runs.append(context.dropna(subset="truth").assign(days=count, config=name))
+    return runs
+
+
 def lone_people(table: pd.DataFrame, models: dict[str, Path]) -> None:
     """Trained on a person's first labelled days, and tested from their fourth."""
-
-    def run(user: str) -> list[pd.DataFrame]:
-        own = table[table["user"] == user]
-        day = local_days(own)
-        days = np.unique(day[own["activity"].notna()])
-        start = {"personalisation": {"starts_on": str(models[user])}}
-        configs = {"default": "default", "everyday": with_options(load_config("everyday"), start)}
-        return [
-            semctx.predict(semctx.train(own[day <= days[count - 1]], config=config), test)
-            .assign(truth=test["activity"].to_numpy(), days=count, config=name)
-            .dropna(subset="truth")
-            for test in ([own[day >= days[3]]] if len(days) > 3 else [])
-            for count in (1, 3)
-            for name, config in configs.items()
-        ]
-
     users = sorted(models)
-    results = pd.concat(rows for runs in each(run, users, "") for rows in runs)
+    people = each(
+        lambda user: from_first_days(table[table["user"] == user], models[user]), users, ""
+    )
+    results = pd.concat(run for runs in people for run in runs)
     rows = []
-    for (days, config), all_rows in results.groupby(["days", "config"]):
-        everyone, others = (
-            headline(all_rows),
-            headline(all_rows[all_rows["user"].isin(users[1::2])]),
-        )
-        answered = all_rows[all_rows["answer"] == all_rows["activity"]]
+    for (days, config), run in results.groupby(["days", "config"]):
+        everyone = headline(run)
+        others = headline(run[run["user"].isin(users[1::2])])
+        answered = run[run["answer"] == run["activity"]]
         right = (answered["truth"] == answered["answer"]).mean()
         rows.append([
             days, config, everyone.macro_f, everyone.accuracy, others.macro_f, others.accuracy,
-            f"{len(answered) / len(all_rows):.2f} at {right:.3f}",
+            f"{len(answered) / len(run):.2f} at {right:.3f}",
         ])  # fmt: skip
-    scores = ("F", "accuracy", "the other 12: F", "accuracy", "answered")
+    scores = ("F", "accuracy", f"the other {len(users[1::2])}: F", "accuracy", "answered")
     print_table((f"labelled days, of {results['user'].nunique()} people", "config", *scores), rows)
 
 
-def main() -> None:
-    arguments, sections = parser(__doc__), ["trips", "scripted", "extrasensory"]
-    arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
-    given = arguments.parse_args()
-    for section in (trips, scripted):
-        if section.__name__ in given.only:
-            section(given.data)
-    if "extrasensory" not in given.only:
-        return
-    table, models = semctx.extract_features(given.data / "extrasensory"), {}
+def extrasensory(data: Path) -> None:
+    """Each person is tested with an everyday model that was built without them."""
+    table = semctx.extract_features(data / "extrasensory")
+    models = {}
     with tempfile.TemporaryDirectory() as folder:
         for fold in range(FOLDS):
             tested = sorted(table["user"].unique())[fold::FOLDS]
-            build_everyday(given.data, without=tested).save(path := Path(folder) / f"{fold}.semctx")
+            path = Path(folder) / f"{fold}.semctx"
+            build_everyday(data, without=tested).save(path)
             models |= dict.fromkeys(tested, path)
-        lives(given.data, models)
+        lives(data, models)
         lone_people(table, models)
+
+
+def main() -> None:
+    sections = {"trips": trips, "scripted": scripted, "extrasensory": extrasensory}
+    arguments = parser(__doc__)
+    arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
+    given = arguments.parse_args()
+    for name in given.only:
+        sections[name](given.data)
 
 
 if __name__ == "__main__":

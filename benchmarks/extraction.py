@@ -38,10 +38,13 @@ def plain_script(folder: Path) -> None:
         rows = pd.read_csv(next(folder.glob(f"*_{kind}.csv")), names=["time", *names])
         return rows.set_index(pd.to_datetime(rows.pop("time"), format="%m/%d/%Y %H:%M:%S"))
 
-    acc, gps = log("accelerometer", [*"xyz"]), log("gps", ["north", "east"])
-    acc["size"], fixes = np.linalg.norm(acc, axis=1), gps.to_numpy()
+    acc = log("accelerometer", ["x", "y", "z"])
+    acc["size"] = np.linalg.norm(acc, axis=1)
+    gps = log("gps", ["north", "east"])
+    fixes = gps.to_numpy()
     gps["speed"] = [0, *map(lambda a, b: geodesic(a, b).m, fixes[:-1], fixes[1:])]
-    sound, frames = [], {"hop_length": 512, "n_fft": 1024}
+    frames = {"hop_length": 512, "n_fft": 1024}
+    sound = []
     for path in sorted(folder.glob("*.m4a")):
         y = librosa.resample(decoded(path), orig_sr=44_100, target_sr=16_000)
         measures = np.vstack([
@@ -55,14 +58,16 @@ def plain_script(folder: Path) -> None:
     pd.DataFrame(np.hstack([table, sound])).to_csv(folder.parent / "plain.csv")
 
 
-def main(scratch: Path) -> None:
+def main() -> None:
     # Imported here, so that the script and the decoding do not pay for semctx's imports.
     from common import fastest_s, print_table, python, semctx_features
     from simulated_days import write_days
 
-    write_days(logs := scratch / "day", 1)
-    others = (partial(python, __file__, job, logs) for job in RIVALS)
-    ours, plain, alone = fastest_s(partial(semctx_features, logs), *others)
+    with tempfile.TemporaryDirectory() as scratch:
+        logs = Path(scratch) / "day"
+        write_days(logs, 1)
+        others = (partial(python, __file__, job, logs) for job in RIVALS)
+        ours, plain, alone = fastest_s(partial(semctx_features, logs), *others)
     header = ("semctx, s", "script, s", "decoding, s", "script / semctx", "semctx / decoding")
     print_table(header, [[ours, plain, alone, plain / ours, ours / alone]])
 
@@ -73,5 +78,4 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         RIVALS[sys.argv[1]](Path(sys.argv[2]))
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            main(Path(folder))
+        main()

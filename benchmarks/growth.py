@@ -10,6 +10,7 @@ from pathlib import Path
 from common import Cost, print_table, semctx_features
 from simulated_days import write_days, write_one_file
 
+MOST_DAYS = 10
 LOGS = {
     "a day to a file, with clips": write_days,
     "a day to a file, no sound": partial(write_days, sound=False),
@@ -30,11 +31,16 @@ def costs(write: Callable[[Path, int], None], days: int) -> tuple[Cost, Cost]:
 
 def rows() -> Iterator[list[object]]:
     for name, write in LOGS.items():
-        (one, _), (ten, rerun) = costs(write, 1), costs(write, 10)
-        ratios = [ten.seconds / one.seconds, ten.peak_gb / one.peak_gb]
-        yield [name, one.seconds, one.peak_gb, *ten, *ratios, rerun.seconds]
+        one, _ = costs(write, 1)
+        many, rerun = costs(write, MOST_DAYS)
+        ratios = [many.seconds / one.seconds, many.peak_gb / one.peak_gb]
+        yield [name, one.seconds, one.peak_gb, *many, *ratios, rerun.seconds]
+
+
+def main() -> None:
+    sizes = ("1 day, s", "GB", f"{MOST_DAYS} days, s", "core s", "GB")
+    print_table(("logs", *sizes, "time ratio", "memory ratio", "rerun, s"), rows())
 
 
 if __name__ == "__main__":
-    sizes = ("1 day, s", "GB", "10 days, s", "core s", "GB")
-    print_table(("logs", *sizes, "time ratio", "memory ratio", "rerun, s"), rows())
+    main()

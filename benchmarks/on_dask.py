@@ -16,7 +16,7 @@ def measured(logs: Path, *flags: str) -> tuple[float, bytes]:
     return semctx_features(logs, *flags).seconds, logs.with_suffix(".csv").read_bytes()
 
 
-if __name__ == "__main__":
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         logs = Path(scratch) / "logs"
         write_days(logs, DAYS)
@@ -31,3 +31,7 @@ if __name__ == "__main__":
             dask_s, on_dask = measured(logs, "--scheduler", cluster.scheduler_address)
     row = [local_s, dask_s, dask_s / local_s, local == on_dask]
     print_table(("local, s", "on Dask, s", "ratio", "the same table"), [row])
+
+
+if __name__ == "__main__":
+    main()

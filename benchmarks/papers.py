@@ -4,10 +4,11 @@ smoothing, and micro to macro activities."""
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from common import held_out, parser, print_table
+from common import parser, print_table
 
 import semctx
 from semctx.config import load_config
@@ -18,21 +19,28 @@ from semctx.evaluation.splits import Fold, Split, split_table
 from semctx.tables.contract import with_labels
 from semctx.tables.labelled import LabelledRows
 
-# Each learner: the paper's name for it, and its personal, hybrid and universal accuracy there.
+
+class Published(NamedTuple):
+    """A paper's name for a learner, and its figures there."""
+
+    name: str
+    figures: str
+
+
 LOCKHART = {
-    "random-forest": ("RF", "98.4 / 95.0 / 75.9"),
-    "knn": ("IB3", "98.3 / 96.5 / 68.4"),
-    "mlp": ("NN", "98.7 / 92.1 / 67.8"),
-    "c5-tree": ("J48", "96.5 / 91.8 / 69.1"),
-    "ripper": ("JRip", "95.1 / 91.1 / 70.2"),
-    "naive-bayes": ("NB", "97.6 / 82.8 / 74.5"),
-    "logistic": ("LR", "97.7 / 84.6 / 72.7"),
+    "random-forest": Published("RF", "98.4 / 95.0 / 75.9"),
+    "knn": Published("IB3", "98.3 / 96.5 / 68.4"),
+    "mlp": Published("NN", "98.7 / 92.1 / 67.8"),
+    "c5-tree": Published("J48", "96.5 / 91.8 / 69.1"),
+    "ripper": Published("JRip", "95.1 / 91.1 / 70.2"),
+    "naive-bayes": Published("NB", "97.6 / 82.8 / 74.5"),
+    "logistic": Published("LR", "97.7 / 84.6 / 72.7"),
 }
 BASHIR = {
-    "c5-tree": ("J48", "76.4 / 87.5 / 93.2"),
-    "naive-bayes": ("NB", "74.4 / 85.0 / 90.6"),
-    "c5-rules": ("PART", "77.4 / 89.1 / 93.7"),
-    "knn": ("IBk", "80.2 / 90.8 / 91.1"),
+    "c5-tree": Published("J48", "76.4 / 87.5 / 93.2"),
+    "naive-bayes": Published("NB", "74.4 / 85.0 / 90.6"),
+    "c5-rules": Published("PART", "77.4 / 89.1 / 93.7"),
+    "knn": Published("IBk", "80.2 / 90.8 / 91.1"),
 }
 SIIRTOLA = {"lda": "79.0 / 82.2", "qda": "79.6 / 82.5"}
 # Other data sets' names for the starter model's activities.
@@ -49,11 +57,27 @@ POOLED = {
     "sensor_logger/labelled": {},
 }
 
+# Each row of the micro-to-macro table, and its `micro` settings.
+MICRO_RUNS = {
+    "the two-level SVM": {"upper": "none"},
+    "HMMs": {"upper": "hmm"},
+    "HMMs with six codes": {"upper": "hmm", "codes": 6},
+    "the SVM with the HMMs' likelihoods": {"upper": "likelihoods"},
+    "the SVM with the sequence's features": {"upper": "features"},
+    "HMMs over the starter model's activities": {"lower": "starter"},
+}
+MICRO_SPLITS = {"qrowd": "people", "wisdm_2019": "people", "trips": "days"}
+FOLDS_AS_PUBLISHED = 10
+
 Lines = Iterator[list[str]]
 
 
 def percents(*shares: float) -> str:
     return " / ".join(f"{100 * share:.1f}" for share in shares)
+
+
+def accuracy_of(table: pd.DataFrame, **options: object) -> float:
+    return semctx.evaluate(table, **options).metrics["accuracy"]
 
 
 def lockhart(data: Path) -> Lines:
@@ -63,11 +87,13 @@ def lockhart(data: Path) -> Lines:
     either kind. RIPPER is slow, and gets every third person."""
     table = semctx.extract_features(data / "wisdm_2010")
     for learner, (name, published) in LOCKHART.items():
-        people = table["user"].unique()[:: 3 if learner == "ripper" else 1]
+        people = table["user"].unique()
+        if learner == "ripper":
+            people = people[::3]
         config = load_config("lockhart")
         rows = with_labels(table[table["user"].isin(people)], config)
         forest = learner == "random-forest"
-        shuffled = split_table(rows, "shuffled", 10 if forest else 3)
+        shuffled = split_table(rows, "shuffled", FOLDS_AS_PUBLISHED if forest else 3)
         others = split_table(rows, "people", len(people) if forest else 3)
         splits = {"personal": shuffled, "hybrid": shuffled, "universal": others}
         scores = summary_of(compare_models(LabelledRows.of(rows), config, [learner], splits))
@@ -84,18 +110,17 @@ def siirtola(data: Path) -> Lines:
     table = semctx.extract_features(data / "daily_sports", config="siirtola")
     first_half = share_of_bout(table) < 0.5
     for learner, published in SIIRTOLA.items():
-        heavy, light = (
-            {
-                "extends": preset,
-                "classifier": {"learner": learner, "calibrate": False},
-                "personalisation": {"model": "universal"},
-            }
-            for preset in ("siirtola", "siirtola-light")
-        )
+        settings = {
+            "classifier": {"learner": learner, "calibrate": False},
+            "personalisation": {"model": "universal"},
+        }
+        heavy = {"extends": "siirtola", **settings}
+        light = {"extends": "siirtola-light", **settings}
         recalls = []
         for user in table["user"].unique():
             own = table["user"] == user
-            traditional, teacher = (semctx.train(table[~own], config=c) for c in (light, heavy))
+            traditional = semctx.train(table[~own], config=light)
+            teacher = semctx.train(table[~own], config=heavy)
             proposed = semctx.personalise(teacher, table[own & first_half], config=light)
             test = table[own & ~first_half]
             recalls.append([mean_recall(m, test) for m in (traditional, proposed, teacher)])
@@ -121,7 +146,7 @@ def bashir(data: Path) -> Lines:
     here are motionsense's 18 people and six activities, each with a model, in shuffled folds."""
     logs = data / "motionsense" / "accelerometer.parquet"
     for learner, (name, published) in BASHIR.items():
-        folds = 10 if learner == "knn" else 2
+        folds = FOLDS_AS_PUBLISHED if learner == "knn" else 2
         scores = semctx.sweep(logs, learners=[learner], split="shuffled", folds=folds)
         yield [f"{learner} for {name}, {folds} folds", published, percents(*scores["accuracy"])]
 
@@ -131,21 +156,16 @@ def movement(data: Path) -> Lines:
     table = semctx.extract_features(
         data / "motionsense" / "accelerometer.parquet", config="movement"
     )
-    accuracy = headline(held_out(table, "movement", "people")).accuracy
+    accuracy = accuracy_of(table, config="movement", split="people")
     yield ["motionsense, each person left out", "", percents(accuracy)]
 
     table = semctx.extract_features(data / "wisdm_2019", config="movement-personal")
     late = (share_of_bout(table) >= 2 / 3).to_numpy()
     split = Split("last third", "", [Fold(~late, late)], [])
     for preset in ("movement", "movement-personal"):
-        accuracy = headline(
-            held_out_predictions(LabelledRows.of(table), load_config(preset), split, "")
-        ).accuracy
-        yield [
-            f"wisdm_2019, 18 activities, each bout's last third, {preset}",
-            "",
-            percents(accuracy),
-        ]
+        predictions = held_out_predictions(LabelledRows.of(table), load_config(preset), split, "")
+        name = f"wisdm_2019, 18 activities, each bout's last third, {preset}"
+        yield [name, "", percents(headline(predictions).accuracy)]
 
 
 def starter(data: Path) -> Lines:
@@ -170,39 +190,25 @@ def smoothing(data: Path) -> Lines:
     table = semctx.extract_features(data / "hasc", config="movement", window="2s")
     for method, online in (("none", False), ("vote", True), ("hmm", True), ("hmm", False)):
         config = {"extends": "movement", "smoothing": {"method": method}}
-        accuracy = headline(held_out(table, config, "people", online=online)).accuracy
-        yield [method + ", online" * online, "", percents(accuracy)]
+        accuracy = accuracy_of(table, config=config, split="people", online=online)
+        yield [f"{method}, online" if online else method, "", percents(accuracy)]
 
 
 def micro_macro(data: Path) -> Lines:
     """Micro to macro on acceleration alone, without smoothing or the time of day: accuracy on
     qrowd / wisdm_2019 (each person left out) / trips (by days) / their mean."""
-
-    def config(**micro: object) -> dict[str, object]:
-        return {
+    for name, micro in MICRO_RUNS.items():
+        config = {
             "extends": "micro-macro",
             "features": {"time_of_day": False},
             "classifier": {"calibrate": False},
             "smoothing": {"method": "none"},
             "micro": micro,
         }
-
-    splits = {"qrowd": "people", "wisdm_2019": "people", "trips": "days"}
-    runs = {
-        "the two-level SVM": config(upper="none"),
-        "HMMs": config(upper="hmm"),
-        "HMMs with six codes": config(upper="hmm", codes=6),
-        "the SVM with the HMMs' likelihoods": config(upper="likelihoods"),
-        "the SVM with the sequence's features": config(upper="features"),
-        "HMMs over the starter model's activities": config(lower="starter"),
-    }
-    for name, run in runs.items():
-        scores = [
-            headline(
-                held_out(semctx.extract_features(data / logs, config=run), run, split)
-            ).accuracy
-            for logs, split in splits.items()
-        ]
+        scores = []
+        for logs, split in MICRO_SPLITS.items():
+            table = semctx.extract_features(data / logs, config=config)
+            scores.append(accuracy_of(table, config=config, split=split))
         yield [name, "", percents(*scores, np.mean(scores))]
 
 
@@ -213,7 +219,8 @@ def main() -> None:
     }
     arguments = parser(__doc__)
     arguments.add_argument("--only", nargs="+", choices=sections, default=sections)
-    given, start = arguments.parse_args(), time.perf_counter()
+    given = arguments.parse_args()
+    start = time.perf_counter()
     for section in (sections[name] for name in given.only):
         print("\n" + " ".join(str(section.__doc__).split()))
         print_table(("", "published, %", "measured, %"), section(given.data))

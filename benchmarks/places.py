@@ -4,14 +4,14 @@ Each place, and "no known place", is named by its commonest building in the firs
 """
 
 import pandas as pd
-from common import parser, print_table
+from common import data_folder, print_table
 
 import semctx
 from semctx.places.known import Places
 
 
 def main() -> None:
-    folder = parser(__doc__).parse_args().data / "studentlife"
+    folder = data_folder(__doc__) / "studentlife"
     table = semctx.extract_features(folder, timezone="America/New_York")
     truth = pd.read_csv(folder / "buildings_truth.csv")
     truth["time"] = (
@@ -19,7 +19,8 @@ def main() -> None:
     )
     scans = truth.merge(table, on="time").sort_values("time")
     middle = scans["time"].iloc[len(scans) // 2]
-    first, second = scans[scans["time"] < middle], scans[scans["time"] >= middle]
+    first = scans[scans["time"] < middle]
+    second = scans[scans["time"] >= middle]
     places = Places.fit(table[table["time"] < middle])
     names = first["building"].groupby(places.locate(first)).agg(lambda seen: seen.mode()[0])
     located = places.locate(second)

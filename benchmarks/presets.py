@@ -1,28 +1,28 @@
 """The thesis's presets on ExtraSensory, with minutes shuffled and with whole days held out."""
 
-from common import held_out, parser, print_table
+from common import data_folder, print_table
 
 import semctx
 from semctx.config import load_config
-from semctx.evaluation.metrics import errors_between_groups, headline
+from semctx.evaluation.metrics import errors_between_groups
 
 PRESETS = ("thesis-one-level", "thesis", "thesis-fourth-group", "thesis-merged")
 
 
 def main() -> None:
-    table = semctx.extract_features(parser(__doc__).parse_args().data / "extrasensory")
+    table = semctx.extract_features(data_folder(__doc__) / "extrasensory")
     taxonomy = load_config().classifier.taxonomy
 
     def scores(preset: str) -> list[object]:
-        shuffled, days = (held_out(table, preset, split) for split in ("shuffled", "days"))
-        crossings = errors_between_groups(shuffled, taxonomy)["false_negatives"].sum()
-        on_days = headline(days)
+        shuffled = semctx.evaluate(table, config=preset, split="shuffled")
+        days = semctx.evaluate(table, config=preset).metrics
+        errors = errors_between_groups(shuffled.predictions, taxonomy)["false_negatives"].sum()
         return [
             preset,
-            headline(shuffled).macro_f,
-            f"{crossings:,}",
-            on_days.macro_f,
-            on_days.accuracy,
+            shuffled.metrics["macro_f"],
+            f"{errors:,}",
+            days["macro_f"],
+            days["accuracy"],
         ]
 
     header = (

@@ -17,9 +17,9 @@ ROWS = 2_000_000
 def compare(name: str, time: np.ndarray, folder: Path) -> list[object]:
     path = folder / "accelerometer.csv"
     xyz = np.random.default_rng(0).normal([0, 0, 9.8], 1, (ROWS, 3)).round(5)
-    pd.DataFrame(xyz, columns=list("xyz")).assign(time=time)[["time", *"xyz"]].to_csv(
-        path, index=False
-    )
+    readings = pd.DataFrame(xyz, columns=["x", "y", "z"])
+    readings.insert(0, "time", time)
+    readings.to_csv(path, index=False)
     settings = annotator.ReadSettings(timezone="Europe/Berlin")
     ours, alone = fastest_s(
         lambda: annotator.read_logs(path, settings), lambda: pyarrow.csv.read_csv(path), repeats=7

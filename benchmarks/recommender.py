@@ -6,7 +6,7 @@ a film are held out together. Ratings without a context are trained on, and not 
 
 import numpy as np
 import pandas as pd
-from common import parser, print_table
+from common import data_folder, print_table
 from scipy.stats import bootstrap
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GroupKFold
@@ -15,8 +15,10 @@ import semctx
 
 
 def held_out_estimates(ratings: pd.DataFrame) -> pd.DataFrame:
-    X, y = pd.get_dummies(ratings[["userid", "item"]].astype(str)), ratings["rating"]
-    pairs, folds = ratings.groupby(["userid", "item"]).ngroup(), []
+    X = pd.get_dummies(ratings[["userid", "item"]].astype(str))
+    y = ratings["rating"]
+    pairs = ratings.groupby(["userid", "item"]).ngroup()
+    folds = []
     for train, test in GroupKFold(5, shuffle=True, random_state=0).split(X, groups=pairs):
         scores = Ridge(alpha=5).fit(X.iloc[train], y.iloc[train]).predict(X)
         reranker = semctx.Reranker(["location", "companion"])
@@ -38,11 +40,12 @@ def pairs_in_order(rows: pd.DataFrame, column: str) -> pd.Series:
 
 
 def main() -> None:
-    ratings = pd.read_csv(parser(__doc__).parse_args().data / "depaul_movie" / "ratings.txt")
+    ratings = pd.read_csv(data_folder(__doc__) / "depaul_movie" / "ratings.txt")
     rows = held_out_estimates(ratings.rename(columns=str.lower).rename(columns={"itemid": "item"}))
     results = []
     for name, score in (("RMSE", errors), ("pairs in the right order", pairs_in_order)):
-        before, after = score(rows, "without"), score(rows, "adjusted")
+        before = score(rows, "without")
+        after = score(rows, "adjusted")
         low, high = bootstrap([after - before], np.mean, rng=0).confidence_interval
         change = f"{(after - before).mean():+.3f} ({low:+.3f} to {high:+.3f})"
         results.append([name, before.mean(), after.mean(), change])

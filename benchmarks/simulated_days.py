@@ -10,7 +10,7 @@ import pandas as pd
 from semctx.datasets.simulator.signals import write_aac
 
 FIRST_DAY = datetime(2024, 5, 13)
-DAY_S = 86_400
+DAY_MINUTES = 1440
 DISTINCT_CLIPS = 12
 
 
@@ -18,10 +18,11 @@ def write_days(folder: Path, days: int, *, sound: bool = True) -> None:
     """The thesis app's files for each day: 25 Hz bursts, GPS at 1 Hz, and a clip a minute."""
     folder.mkdir()
     rng = np.random.default_rng(0)
+    seconds = 60 * DAY_MINUTES
     for day in (FIRST_DAY + timedelta(number) for number in range(days)):
-        stamps = pd.date_range(day, periods=DAY_S, freq="s").strftime("%m/%d/%Y %H:%M:%S")
-        bursts = stamps[np.arange(DAY_S) % 20 < 8].repeat(25)
-        walk = np.cumsum(rng.normal(0, 1e-5, (DAY_S, 2)), axis=0)
+        stamps = pd.date_range(day, periods=seconds, freq="s").strftime("%m/%d/%Y %H:%M:%S")
+        bursts = stamps[np.arange(seconds) % 20 < 8].repeat(25)
+        walk = np.cumsum(rng.normal(0, 1e-5, (seconds, 2)), axis=0)
         logs = {
             "accelerometer": pd.DataFrame(_acceleration(rng, len(bursts)), bursts),
             "gps": pd.DataFrame((walk + np.array([33.89, 35.5])).round(7), stamps),
@@ -35,12 +36,13 @@ def write_days(folder: Path, days: int, *, sound: bool = True) -> None:
 def write_one_file(folder: Path, days: int) -> None:
     """One plain CSV of unbroken acceleration at 25 Hz: about 90 MB a day."""
     folder.mkdir()
-    rng, step_ms = np.random.default_rng(0), 40
+    rng = np.random.default_rng(0)
+    step_ms = 40
     for day in range(days):
         start_ms = pd.Timestamp(FIRST_DAY + timedelta(day)).value // 10**6
-        time_ms = pd.Index(start_ms + np.arange(0, DAY_S * 1000, step_ms), name="time")
-        rows = pd.DataFrame(_acceleration(rng, len(time_ms)), time_ms, [*"xyz"])
-        rows.to_csv(folder / "accelerometer.csv", mode="a", header=not day)
+        time_ms = pd.Index(start_ms + np.arange(0, DAY_MINUTES * 60_000, step_ms), name="time")
+        rows = pd.DataFrame(_acceleration(rng, len(time_ms)), time_ms, ["x", "y", "z"])
+        rows.to_csv(folder / "accelerometer.csv", mode="a", header=day == 0)
 
 
 def _acceleration(rng: np.random.Generator, rows: int) -> np.ndarray:
@@ -48,7 +50,8 @@ def _acceleration(rng: np.random.Generator, rows: int) -> np.ndarray:
 
 
 def _write_clips(folder: Path, day: datetime, rng: np.random.Generator) -> list[str]:
-    names = [f"audio_{day + timedelta(minutes=m):%Y-%m-%d_%H-%M-%S}-000.m4a" for m in range(1440)]
+    starts = pd.date_range(day, periods=DAY_MINUTES, freq="min")
+    names = [f"audio_{start:%Y-%m-%d_%H-%M-%S}-000.m4a" for start in starts]
     for number, name in enumerate(names):
         if number < DISTINCT_CLIPS:
             write_aac(folder / name, rng.normal(0, 0.05, 441_000), 44_100)

@@ -25,8 +25,10 @@ def write_export(path: Path) -> None:
         archive.writestr("Metadata.csv", "device name,platform,recording timezone\nx,android,UTC\n")
 
 
-def main(folder: Path) -> None:
-    export, context, events = folder / "walk.zip", folder / "context.csv", folder / "events.csv"
+def compare(folder: Path) -> None:
+    export = folder / "walk.zip"
+    context = folder / "context.csv"
+    events = folder / "events.csv"
     write_export(export)
     events.write_text("user,time\n" + "walk,2024-05-13T08:02:00Z\n" * 4)
     commands = {
@@ -42,6 +44,10 @@ def main(folder: Path) -> None:
     print_table(("command", "s", "the imports alone, s", "ratio"), rows)
 
 
-if __name__ == "__main__":
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        compare(Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -3,12 +3,11 @@
 The other people play no part in choosing settings.
 """
 
-from common import held_out, parser, print_table
+from common import data_folder, print_table
 
 import semctx
 from semctx.config import load_config
 from semctx.evaluation.cross_validation import bare
-from semctx.evaluation.metrics import headline
 
 ALTERNATIVES = (
     {},
@@ -26,16 +25,15 @@ ALTERNATIVES = (
 
 
 def main() -> None:
-    table = semctx.extract_features(parser(__doc__).parse_args().data / "extrasensory")
+    table = semctx.extract_features(data_folder(__doc__) / "extrasensory")
     table = table[table["user"].isin(sorted(table["user"].unique())[::2])]
 
     def scores(changes: dict[str, object]) -> list[object]:
         config = bare(load_config({"classifier": changes}))
-        shuffled, days = (
-            headline(held_out(table, config, split)) for split in ("shuffled", "days")
-        )
+        shuffled = semctx.evaluate(table, config=config, split="shuffled").metrics
+        days = semctx.evaluate(table, config=config).metrics
         name = ", ".join(f"{key} = {value}" for key, value in changes.items()) or "none"
-        return [name, shuffled.macro_f, days.macro_f, days.accuracy]
+        return [name, shuffled["macro_f"], days["macro_f"], days["accuracy"]]
 
     print_table(("change", "shuffled: F", "days: F", "days: accuracy"), map(scores, ALTERNATIVES))
 

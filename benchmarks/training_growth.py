@@ -38,11 +38,16 @@ def person(minutes: int) -> pd.DataFrame:
 
 def rows(scratch: Path) -> Iterator[list[object]]:
     for minutes in MINUTES:
-        person(minutes).to_parquet(table := scratch / "table.parquet")
+        table = scratch / "table.parquet"
+        person(minutes).to_parquet(table)
         cost = python("-m", "semctx", "train", table, "-o", scratch / "model.semctx")
         yield [minutes, *cost, 1000 * cost.seconds / minutes]
 
 
-if __name__ == "__main__":
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table(("labelled minutes", "s", "core s", "GB", "s for 1,000"), rows(Path(folder)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,9 +1,8 @@
 """Training on all of ExtraSensory, against one default HistGradientBoostingClassifier."""
 
 import resource
-import sys
 
-from common import fastest_s, parser, print_table
+from common import data_folder, fastest_s, peak_gb, print_table
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 import semctx
@@ -11,7 +10,7 @@ from semctx.tables.columns import feature_columns
 
 
 def main() -> None:
-    table = semctx.extract_features(parser(__doc__).parse_args().data / "extrasensory")
+    table = semctx.extract_features(data_folder(__doc__) / "extrasensory")
     labelled = table.dropna(subset="activity")
     boosting = HistGradientBoostingClassifier(early_stopping=False)
     ours, theirs = fastest_s(
@@ -19,10 +18,9 @@ def main() -> None:
         lambda: boosting.fit(labelled[feature_columns(table)], labelled["activity"]),
         repeats=1,
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak_gb = peak / (1e9 if sys.platform == "darwin" else 1e6)
+    usage = resource.getrusage(resource.RUSAGE_SELF)
     header = ("semctx.train, s", "boosting, s", "ratio", "peak memory, GB")
-    print_table(header, [[ours, theirs, ours / theirs, peak_gb]])
+    print_table(header, [[ours, theirs, ours / theirs, peak_gb(usage)]])
 
 
 if __name__ == "__main__":

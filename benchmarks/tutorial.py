@@ -1,7 +1,7 @@
 """The tutorial's steps on choices of three or more activities of sensor_logger/labelled.
 
 Each model is scored on its own training minutes. Where it has walking or running, it is trained
-again without each of those recordings, and must name that recording's commonest answer rightly.
+again without each of those recordings, and must mostly name that recording's activity.
 """
 
 from functools import partial
@@ -31,14 +31,15 @@ def main() -> None:
     }
 
     def scores(chosen: tuple[str, ...]) -> dict[str, object]:
-        rows, test = (t[t["activity"].isin(chosen)] for t in (table, whole))
+        rows = table[table["activity"].isin(chosen)]
+        test = whole[whole["activity"].isin(chosen)]
         predicted = semctx.predict(train(rows), test)["activity"].to_numpy()
         named = []
         for path, recording in left_out.items():
             if path.parent.name in chosen:
                 model = train(rows[~rows["time"].isin(recording["time"])])
-                answers = semctx.predict(model, recording)["activity"]
-                named.append(answers.mode().tolist() == [path.parent.name])
+                said = semctx.predict(model, recording)["activity"]
+                named.append(said.mode().tolist() == [path.parent.name])
         own = (predicted == test["activity"]).mean()
         return {"chosen": chosen, "own": own, "left out": len(named), "named": sum(named)}
 

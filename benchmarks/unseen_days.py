@@ -1,12 +1,15 @@
 """The default preset on ExtraSensory: its scores, its confidence, and what each ingredient adds."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 import pandas as pd
-from common import held_out, parser, print_table
+from common import parser, print_table
 from scipy.stats import bootstrap
 
 import semctx
-from semctx.config import load_config, with_options
+from semctx.config import ConfigLike, load_config, with_options
 from semctx.evaluation import confidence
 from semctx.evaluation.metrics import person_scores
 from semctx.evaluation.splits import Fold, split_table
@@ -42,8 +45,18 @@ def scores_of(predictions: pd.DataFrame) -> pd.DataFrame:
     return person_scores(predictions)[["macro_f", "accuracy"]]
 
 
+def evaluated(table: pd.DataFrame, config: ConfigLike, split: str = "days") -> pd.DataFrame:
+    return semctx.evaluate(table, config=config, split=split).predictions
+
+
+def share_at_precision(scores: dict[str, float]) -> str:
+    return f"{scores['share']:.3f} at {scores['precision']:.3f}" if scores["share"] else "never"
+
+
 def with_intervals(scores: pd.DataFrame, form: str = ".3f") -> list[str]:
-    """Each column's mean over people, with its 95% bootstrap interval."""
+    """Each column's mean over people, with its 95% bootstrap interval if there are several."""
+    if len(scores) == 1:
+        return [f"{mean:{form}}" for mean in scores.mean()]
     cells = []
     for _, values in scores.items():
         low, high = bootstrap([values], np.mean, method="percentile", rng=0).confidence_interval
@@ -62,26 +75,26 @@ def days(table: pd.DataFrame) -> None:
         known = {"truth": test["activity"], "baseline": baseline}
         return [rows.assign(**known).dropna(subset="truth") for rows in contexts]
 
-    offline, online = map(
-        pd.concat, zip(*each(both_ways, split_table(table, "days").folds, ""), strict=True)
-    )
-    developed = offline["user"].isin(sorted(table["user"].unique())[::2])
+    folds = each(both_ways, split_table(table, "days").folds, "")
+    offline, online = map(pd.concat, zip(*folds, strict=True))
+    users = sorted(table["user"].unique())
+    developed = offline["user"].isin(users[::2])
     runs = {
         "days": offline,
         "days, online": online,
-        "days, the 13 people developed on": offline[developed],
-        "days, the other 12": offline[~developed],
+        f"days, the {len(users[::2])} people developed on": offline[developed],
+        f"days, the other {len(users[1::2])}": offline[~developed],
     }
     rows = []
     for name, run in runs.items():
-        answers = confidence.answer_scores(run, config.classifier.taxonomy).values()
+        verdicts = confidence.verdict_scores(run, config.classifier.taxonomy).values()
         rows.append([
             name,
             *with_intervals(scores_of(run)),
             *scores_of(run.assign(activity=run["baseline"])).mean(),
             confidence.calibration_error(run),
             confidence.best_coverage(run, 0.8),
-            *(f"{kind['share']:.3f} at {kind['precision']:.3f}" for kind in answers),
+            *(share_at_precision(kind) for kind in verdicts),
         ])  # fmt: skip
     header = (
         "",
@@ -97,7 +110,7 @@ def days(table: pd.DataFrame) -> None:
 
 def other_split(table: pd.DataFrame, name: str) -> None:
     """`forward` trains a model for each date, so it gets the quick settings."""
-    scores = scores_of(held_out(table, QUICK if name == "forward" else "default", name))
+    scores = scores_of(evaluated(table, QUICK if name == "forward" else "default", name))
     print_table(("", "macro F", "accuracy"), [[name, *with_intervals(scores)]])
 
 
@@ -120,31 +133,34 @@ def ingredients(table: pd.DataFrame) -> None:
     runs = zip(*each(by_members, split_table(table, "days").folds, ""), strict=True)
     whole, *lessened = (scores_of(pd.concat(run)) for run in runs)
 
-    def rows():
+    def rows() -> Iterator[list[object]]:
         yield ["nothing", *whole.mean()]
         for name, scores in zip(list(MEMBERS)[1:], lessened, strict=True):
             yield [name, *with_intervals(scores - whole, "+.3f")]
         for name, change in SETTINGS.items():
-            scores = scores_of(held_out(table, with_options(quick, change), "days"))
+            scores = scores_of(evaluated(table, with_options(quick, change)))
             yield [name, *with_intervals(scores - whole, "+.3f")]
-        alone = [
-            held_out(own.reset_index(drop=True), quick, "days") for _, own in table.groupby("user")
-        ]
+        alone = [evaluated(own, quick) for _, own in table.groupby("user")]
         yield ["other people's data", *with_intervals(scores_of(pd.concat(alone)) - whole, "+.3f")]
 
     print_table(("without", "macro F", "accuracy"), rows())
 
 
 def main() -> None:
-    arguments, sections = parser(__doc__), ["days", "ingredients", "shuffled", "forward"]
-    arguments.add_argument("--only", nargs="+", choices=sections, default=sections[:-1])
+    sections = {
+        "days": days,
+        "ingredients": ingredients,
+        "shuffled": partial(other_split, name="shuffled"),
+        "forward": partial(other_split, name="forward"),
+    }
+    arguments = parser(__doc__)
+    arguments.add_argument(
+        "--only", nargs="+", choices=sections, default=["days", "ingredients", "shuffled"]
+    )
     given = arguments.parse_args()
     table = semctx.extract_features(given.data / "extrasensory")
     for name in given.only:
-        if name in ("shuffled", "forward"):
-            other_split(table, name)
-        else:
-            {"days": days, "ingredients": ingredients}[name](table)
+        sections[name](table)
 
 
 if __name__ == "__main__":

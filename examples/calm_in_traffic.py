@@ -15,12 +15,14 @@ import semctx
 
 TRACKS = pd.Index([f"{mood} {number}" for mood in ("calm", "rock", "pop") for number in range(10)])
 ACTIVITIES = ["working regular", "driving normally", "running", "stuck in traffic"]
-LISTENERS, MINUTES = 60, 400
+LISTENERS = 60
+MINUTES = 400
 
 
 def simulated(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A feature table with an answer in each tenth minute, and the tracks played meanwhile."""
-    tables, plays = [], []
+    tables = []
+    plays = []
     time = pd.date_range("2024-05-13T08:00Z", periods=MINUTES, freq="min")
     for listener in range(LISTENERS):
         codes = rng.choice(len(ACTIVITIES), MINUTES // 20).repeat(20)
@@ -28,12 +30,14 @@ def simulated(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
         speed = np.array([0, 20, 3, 1])[codes] + rng.uniform(0.1, 0.3, MINUTES)
         row = {"user": str(listener), "time": time, "activity": activity[::10]}
         tables.append(pd.DataFrame(row | {"gps.location_max_speed": speed}, activity.index))
+        # Everyone cares little for calm music, and prefers either rock or pop.
         taste = np.repeat([0.5, *rng.permutation([3, 1])], 10) * rng.uniform(0.5, 1.5, len(TRACKS))
         for minute in range(2, MINUTES, 4):
             stuck = activity[minute] == "stuck in traffic"
             appeal = taste * np.where(TRACKS.str.startswith("calm") & stuck, 12, 1)
-            plays.append((str(listener), time[minute], rng.choice(TRACKS, p=appeal / appeal.sum())))
-    return pd.concat(tables), pd.DataFrame(plays, columns=["user", "time", "item"])
+            track = rng.choice(TRACKS, p=appeal / appeal.sum())
+            plays.append({"user": str(listener), "time": time[minute], "item": track})
+    return pd.concat(tables), pd.DataFrame(plays)
 
 
 def tastes(plays: pd.DataFrame) -> pd.DataFrame:
