@@ -8,7 +8,6 @@ import pandas as pd
 
 from annotator.arrays import Mask
 from annotator.errors import InputError
-from annotator.labels.normaliser import normal_labels
 from semctx.config import Config, with_options
 from semctx.evaluation.splits import Fold, Split
 from semctx.model.prediction import context_of
@@ -75,7 +74,7 @@ def scored_rows(
     """The context's labelled rows, with what they are scored against."""
     test = test.loc[context.index]
     others = {
-        f"true_{label}": normal_labels(test[label])
+        f"true_{label}": test[label]
         for label in LABEL_COLUMNS
         if label != "activity" and label in context
     }

@@ -6,7 +6,6 @@ from collections.abc import Collection
 import pandas as pd
 
 from annotator.errors import DataWarning
-from annotator.labels.normaliser import normal_labels
 from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
 from semctx.model.summary import TrainingSummary, label_counts, labelled_stretches
@@ -32,8 +31,8 @@ def train_model(
     table, config = matched(table.reset_index(drop=True), config)
     also: dict[str, FittedModel] = {}
     for label in config.classifier.also:
-        if label in table and normal_labels(table[label]).notna().any():
-            relabelled = table.assign(activity=normal_labels(table[label]))
+        if label in table and table[label].notna().any():
+            relabelled = table.assign(activity=table[label])
             also[label], _ = fit_model(relabelled, _for_other_labels(config), only, {})
     start = starting_model(table, config)
     if start and start.everyday:

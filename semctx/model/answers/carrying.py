@@ -8,7 +8,6 @@ import pandas as pd
 
 from annotator.arrays import Ints, Mask
 from annotator.clock import to_ns
-from annotator.labels.normaliser import with_normal_labels
 from semctx.model.answers.candidates import AnsweredRows, candidates_of
 from semctx.model.answers.cues import Cues
 from semctx.model.answers.scorer import AnswerScorer, shipped_scorer
@@ -50,7 +49,7 @@ class Answers:
             in_order = rows[np.argsort(start_ns[rows], kind="stable")]
             people.append(_PersonCues(in_order, Cues.of(table.iloc[in_order])))
         return cls(
-            labels=with_normal_labels(table.reindex(columns=LABEL_COLUMNS), {}),
+            labels=table.reindex(columns=LABEL_COLUMNS),
             start_ns=start_ns,
             end_ns=to_ns(table["end"]),
             given_ns=known_from_ns(table),
