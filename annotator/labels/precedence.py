@@ -120,7 +120,9 @@ def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
     if clear.all():
         return spans
     activity = spans["activity"].to_numpy()
-    winners, starts, ends = [], [], []
+    winners = []
+    starts = []
+    ends = []
     for first, after in pairwise(run_edges(clear)):
         rows = np.arange(first, after)
         for since, until in pairwise(np.unique([start[rows], end[rows]]).tolist()):

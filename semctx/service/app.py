@@ -1,7 +1,6 @@
 """The web application: the gate, the routes and the page, over one database."""
 
 import json
-import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -28,9 +27,21 @@ from semctx.tables.outputs import PathLike
 _RELEASED_NAMES = {"PushEntry": "Entry", "StoredCount": "Stored", "ContextMinute": "Minute"}
 
 
+class _Application(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI's description, with the released names and the token that the gate asks for."""
+        text = json.dumps(super().openapi())
+        for name, released in _RELEASED_NAMES.items():
+            text = text.replace(name, released)
+        described = json.loads(text)
+        described["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        described["security"] = [{"token": []}]
+        return described
+
+
 def create_app(data: PathLike, config: Config) -> FastAPI:
     # FastAPI's own pages of documentation would load scripts from other hosts.
-    app = FastAPI(title="semctx", version=semctx.__version__, docs_url=None, redoc_url=None)
+    app = _Application(title="semctx", version=semctx.__version__, docs_url=None, redoc_url=None)
     database = Database(data)
     study = study_in(database.folder)
     if named := config.vectors.activities:  # what the study asks about belongs in its vectors
@@ -57,17 +68,7 @@ def create_app(data: PathLike, config: Config) -> FastAPI:
     app.add_exception_handler(RequestValidationError, _refuse)
     for kind in WRITE_ERRORS:
         app.add_exception_handler(kind, _out_of_space)
-    app.openapi_schema = _described(app)
     return app
-
-
-def _described(app: FastAPI) -> dict[str, Any]:
-    names = "|".join(_RELEASED_NAMES)
-    text = re.sub(names, lambda found: _RELEASED_NAMES[found[0]], json.dumps(app.openapi()))
-    described = json.loads(text)
-    described["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
-    described["security"] = [{"token": []}]
-    return described
 
 
 def _refuse(_: Request, error: Any) -> JSONResponse:

@@ -74,4 +74,11 @@ def _write(opener: Opener, name: str, tables: Iterable[pd.DataFrame]) -> None:
         for number, table in enumerate(tables):
             if number == 0:
                 writer.writerow(table.columns)
-            writer.writerows(table.astype(object).where(table.notna(), None).to_numpy().tolist())
+            writer.writerows(zip(*(_cells(table[name]) for name in table), strict=True))
+
+
+def _cells(column: pd.Series) -> list[object]:
+    """None is written as an empty cell."""
+    if column.hasnans:
+        column = column.astype(object).where(column.notna(), None)
+    return column.tolist()

@@ -16,6 +16,7 @@ from semctx.service.store.sensors import (
 )
 
 _SENSORS = {logged.key: sensor for sensor, logged in CONVENTIONS.items()}
+_KEYS = {logged.key: logged.columns for logged in CONVENTIONS.values()}
 _ANNOTATION = "annotation"
 _LONGEST_TEXT = 100
 
@@ -53,8 +54,7 @@ def _add(entry: Any, batch: PushedBatch) -> None:
     name = entry.name.lower()
     values = entry.values if isinstance(entry.values, dict) else {}
     if sensor := _SENSORS.get(name):
-        keys = CONVENTIONS[sensor].columns
-        batch.readings.append(checked_reading(sensor, entry.time, values, keys))
+        batch.readings.append(checked_reading(sensor, entry.time, values, _KEYS[name]))
     elif name == _ANNOTATION:
         text = values.get("text") or ""
         if not isinstance(text, str) or len(text) > _LONGEST_TEXT:

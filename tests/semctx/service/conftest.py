@@ -1,6 +1,11 @@
 import asyncio
 import io
 import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
 
 import httpx
 import pandas as pd
@@ -11,10 +16,14 @@ import semctx
 from semctx import Accounts
 from semctx.config import load_config
 from semctx.service.app import create_app
+from semctx.service.live import models
 from semctx.service.worker import Worker
 from tests.builders import tone
 from tests.semctx.service.phones import at, batch, bearer, teach
 from tests.semctx.service.push_service import push_service
+
+# Every test starts on the same model, which nothing changes.
+read_once = cache(models.read_model_file)
 
 
 class Service:
@@ -27,8 +36,9 @@ class Service:
         self.data = data
         self.accounts = Accounts(data)
         config = load_config({"extends": "live", **(config or {})})
-        self.app = create_app(data, config)
-        self.worker = Worker(self.app.state.database, config, self.app.state.study)
+        with patch.object(models, "read_model_file", read_once):
+            self.app = create_app(data, config)
+            self.worker = Worker(self.app.state.database, config, self.app.state.study)
 
     def user(self, name="ann", **settings):
         return self.caller(self.accounts.add(name, **settings))
@@ -75,6 +85,15 @@ def mock_push(monkeypatch):
         yield mock
 
 
+class FinishedStudy(NamedTuple):
+    """`early_export` is Ann's, from before her readings expired."""
+
+    service: Service
+    ann: Callable
+    export: Path
+    early_export: Path
+
+
 @pytest.fixture(scope="session")
 def study(tmp_path_factory):
     """Ann's readings have expired, and she has a clip, a correction and a personal model. Bob's are
@@ -101,4 +120,4 @@ def study(tmp_path_factory):
     service.settle()
     bob("POST", "answers", json={"activity": "=eating", "time": at(4)})
     assert semctx.export(service.data, folder / "out") == {"ann": 26, "bob": 4, "eve": 0}
-    return service, ann, folder / "out", before
+    return FinishedStudy(service, ann, folder / "out", before)

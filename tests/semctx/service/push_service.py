@@ -13,7 +13,8 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
-        service, body = self.server, self.rfile.read(int(self.headers["Content-Length"]))
+        service = self.server
+        body = self.rfile.read(int(self.headers["Content-Length"]))
         message = http_ece.decrypt(body, private_key=service.key, auth_secret=service.secret)
         service.received.append((self.path, self.headers, message))
         self.send_response(service.status)
@@ -27,8 +28,11 @@ class _Handler(BaseHTTPRequestHandler):
 class PushService(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.key, self.secret = ec.generate_private_key(ec.SECP256R1()), os.urandom(16)
-        self.origin, self.status, self.received = f"http://127.0.0.1:{self.server_port}", 201, []
+        self.key = ec.generate_private_key(ec.SECP256R1())
+        self.secret = os.urandom(16)
+        self.origin = f"http://127.0.0.1:{self.server_port}"
+        self.status = 201
+        self.received = []
 
     def subscription(self):
         point = self.key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)

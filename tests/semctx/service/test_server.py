@@ -18,7 +18,9 @@ def is_gone(process):
 
 
 def test_every_acknowledged_batch_is_there_once_after_sigkill(tmp_path):
-    data, acknowledged, size = tmp_path / "data", [], len(batch(0)["payload"])
+    data = tmp_path / "data"
+    acknowledged = []
+    size = len(batch(0)["payload"])
     token = Accounts(data).add("ann")
 
     def push(url, minutes):

@@ -13,10 +13,12 @@ from tests.semctx.service.phones import at, history, labels
 
 
 def test_an_export_has_the_services_rows_and_labels_after_expiry(study):
-    _, ann, out, _ = study
+    ann = study.ann
+    out = study.export
     expected = [*history(ann)["label"].fillna(""), "", *["=eating"] * 3]
     assert expected[4:8] == ["reading", "napping", "napping", "dancing"]
-    table, cleaned = semctx.extract_features(out), semctx.clean(out, out.with_name("cleaned"))
+    table = semctx.extract_features(out)
+    cleaned = semctx.clean(out, out.with_name("cleaned"))
     assert labels(table) == labels(cleaned.minutes) == expected
     assert table["user"].tolist() == cleaned.minutes["user"].tolist() == ["ann"] * 26 + ["bob"] * 4
     assert table["audio.mfcc1_mean"].notna().tolist() == [n == 24 for n in range(30)]
@@ -26,7 +28,7 @@ def test_an_export_has_the_services_rows_and_labels_after_expiry(study):
 
 
 def test_stored_minutes_equal_those_measured_from_the_raw_readings(study):
-    before = study[3]
+    before = study.early_export
     stored = semctx.extract_features(before)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("semctx.sources.opening.find_exports", lambda _: [])
@@ -38,7 +40,9 @@ def test_stored_minutes_equal_those_measured_from_the_raw_readings(study):
 
 
 def test_every_command_takes_an_export(study, cli, tmp_path):
-    out, model, fast = study[2], tmp_path / "m.semctx", tmp_path / "fast.toml"
+    out = study.export
+    model = tmp_path / "m.semctx"
+    fast = tmp_path / "fast.toml"
     fast.write_text("[population_model]\nlearners = []\n[classifier]\nalso = []\ncalibrate = false")
     assert cli("train", out, "-o", model, "--config", fast).exit_code == 0
     assert semctx.load_model(model).activities == ["=eating", "dancing", "napping", "reading"]
@@ -54,7 +58,7 @@ def test_every_command_takes_an_export(study, cli, tmp_path):
     "cause", ["window_s", "answers.csv has been changed", "diary.csv has been added"]
 )
 def test_what_stored_minutes_cannot_follow_is_measured_again_with_a_warning(study, tmp_path, cause):
-    out = shutil.copytree(study[2], tmp_path / "out")
+    out = shutil.copytree(study.export, tmp_path / "out")
     for user in ("ann", "bob") if "csv" in cause else ():
         if "diary" in cause:
             (out / user / "diary.csv").write_text(f"start,end,activity\n{at(0)},{at(1)},tea\n")
@@ -68,7 +72,8 @@ def test_what_stored_minutes_cannot_follow_is_measured_again_with_a_warning(stud
 
 
 def test_an_export_as_a_zip_without_readings_and_with_a_renamed_folder(study, cli, tmp_path):
-    service, _, out, _ = study
+    service = study.service
+    out = study.export
     result = cli("export", "--data", service.data, "-o", tmp_path / "s.zip", "--no-readings")
     assert "30 minutes of 3 users" in result.output
     with warnings.catch_warnings(action="error"):

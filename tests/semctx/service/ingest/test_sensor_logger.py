@@ -14,7 +14,8 @@ from tests.semctx.service.phones import MINUTE, START, batch, exported, history,
 
 
 def test_resent_late_and_jumbled_batches_give_the_same_result(service):
-    orderly, jumbled = service.user("ann"), service.user("bob")
+    orderly = service.user("ann")
+    jumbled = service.user("bob")
     rows = [row for minute in range(4) for row in batch(minute, minute)["payload"]]
     rows.append(rows[0] | {"values": {"x": 5, "y": 5, "z": 5}})
     orderly("POST", "push", json={"payload": rows})
@@ -78,7 +79,8 @@ BAD_ENTRIES = [
 @pytest.mark.parametrize("status", [422, 499])
 def test_a_push_keeps_its_good_entries_and_reports_the_rest(tmp_path, status):
     study = f"show_errors_in_sensor_logger = {str(status == 499).lower()}"
-    call, unused = Service(tmp_path / "data", study).user(), {"name": "light", "time": "?"}
+    call = Service(tmp_path / "data", study).user()
+    unused = {"name": "light", "time": "?"}
     payload = [*(entry for entry, _ in BAD_ENTRIES), unused, GOOD]
     reply = call("POST", "push", status, content=json.dumps({"payload": payload}))
     assert (reply["stored"], reply["refused"]) == (1, len(BAD_ENTRIES))

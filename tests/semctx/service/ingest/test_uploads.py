@@ -15,7 +15,8 @@ from tests.semctx.service.phones import START, at, batch, exported, history, sto
 
 
 def test_clips_leave_their_features_and_no_sound(service, tmp_path):
-    call, noise = service.user(), np.random.default_rng(0).normal(0, 0.01, 32_000)
+    call = service.user()
+    noise = np.random.default_rng(0).normal(0, 0.01, 32_000)
     clips = [(tone(440, 1) + noise[:16_000]).astype("f4"), (tone(2000, 2) + noise).astype("f4")]
     for second, samples in enumerate(clips):
         soundfile.write(file := io.BytesIO(), samples, 16_000, "FLOAT", format="WAV")
@@ -30,7 +31,8 @@ def test_clips_leave_their_features_and_no_sound(service, tmp_path):
 
 
 def test_an_upload_brings_its_labels_and_a_correction_overrides_them(service, tmp_path):
-    first, second = service.user("ann"), service.user("bob")
+    first = service.user("ann")
+    second = service.user("bob")
     teach(first)
     assert second("POST", "upload", content=first("GET", "export"))["labels"] == 4
     second("POST", "corrections", json={"start": at(1), "end": at(3), "activity": "Napping"})

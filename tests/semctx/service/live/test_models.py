@@ -19,7 +19,8 @@ def test_answers_give_a_personal_model_whose_live_minutes_equal_predict_online(s
     for minute in range(24, 30):
         call("POST", "push", json=batch(minute, 3 * (minute > 26)))
         service.settle()
-    now, live = call("GET", "context"), history(call)[24:]
+    now = call("GET", "context")
+    live = history(call)[24:]
     assert (now["activity"], now["location"], now["end"]) == (
         "dancing",
         "dancing room",

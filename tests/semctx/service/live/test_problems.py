@@ -10,7 +10,8 @@ from tests.semctx.service.phones import MINUTE, at, batch
 
 
 def test_an_answer_dated_next_year_is_a_problem_and_stops_no_prompts(service):
-    call, now = service.user(), time.time_ns() // MINUTE * MINUTE
+    call = service.user()
+    now = time.time_ns() // MINUTE * MINUTE
     call("POST", "push", json=batch(0, start=now - 3 * MINUTE))
     later = pd.Timestamp.now("UTC") + pd.Timedelta(days=365)
     call("POST", "answers", json={"activity": "eating", "time": later.isoformat()})

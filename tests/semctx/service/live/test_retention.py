@@ -8,7 +8,8 @@ from tests.semctx.service.phones import MINUTE, START, at, batch, history, store
 
 
 def test_old_readings_expire_once_measured_and_their_context_stays(service):
-    call, service.worker.keep_days = service.user(), 30
+    call = service.user()
+    service.worker.keep_days = 30
     for start in (START, time.time_ns() - 5 * MINUTE):
         new = call("POST", "push", json=batch(0, start=start))["stored"]
     assert not service.worker.expire()
@@ -19,7 +20,8 @@ def test_old_readings_expire_once_measured_and_their_context_stays(service):
 
 
 def test_expired_minutes_are_not_measured_again_from_nothing(service):
-    call, service.worker.keep_days = service.user(), 30
+    call = service.user()
+    service.worker.keep_days = 30
     for minute in range(3):
         call("POST", "push", json=batch(minute, 3))
     service.settle()
@@ -41,7 +43,8 @@ def test_expired_minutes_are_not_measured_again_from_nothing(service):
 
 
 def test_a_minute_keeps_what_it_drew_from_earlier_readings_that_expired(service, set_time):
-    call, service.worker.keep_days = service.user(), 1
+    call = service.user()
+    service.worker.keep_days = 1
     for minute in range(3):
         call("POST", "push", json=batch(minute, 3))
     service.settle()

@@ -40,7 +40,9 @@ class Participant:
             timezone_id=self.zone,
         )
         self.phone.add_init_script(SUBSCRIBE.format(json.dumps(subscription)))
-        self.page, self.requested, self.errors = self.phone.new_page(), [], []
+        self.page = self.phone.new_page()
+        self.requested = []
+        self.errors = []
         self.page.on("request", lambda request: self.requested.append(request.url))
         self.page.on("pageerror", self.errors.append)
         self.page.on("dialog", lambda dialog: dialog.accept())
@@ -66,7 +68,8 @@ class Participant:
 
     def deliver(self, message, url):
         """Hands a message to the service worker, as the browser does with one from its service."""
-        tools, workers = self.phone.new_cdp_session(self.page), []
+        tools = self.phone.new_cdp_session(self.page)
+        workers = []
         tools.on(
             "ServiceWorker.workerRegistrationUpdated", lambda e: workers.extend(e["registrations"])
         )
@@ -128,7 +131,8 @@ def test_a_study_from_joining_to_training(tmp_path, mock_push):
     expect.set_options(timeout=60_000)
     with running(data, "--keep-days", "1") as (_, url), chromium() as browser:
         (data / "study.toml").write_text(study.format(url=url))
-        link, _ = accounts.invite("ann"), accounts.invite("bob")
+        link = accounts.invite("ann")
+        accounts.invite("bob")
         ann = Participant(browser, mock_push.subscription())
         push_url = join(ann, link)
         bodies = [batch(minute, 0, start - DAY * MINUTE) for minute in range(4)]

@@ -36,7 +36,8 @@ def live(service, set_time):
 
 
 def test_a_minute_counts_once_it_has_ended_and_prompts_follow_the_settings(service):
-    call, now = service.user(), time.time_ns() // MINUTE * MINUTE
+    call = service.user()
+    now = time.time_ns() // MINUTE * MINUTE
     call("PUT", "settings", json={"prompt_when_unsure": False})
     assert call("GET", "status")["prompt"] is None
     for minute in (0, 9):

@@ -40,7 +40,8 @@ def test_a_notification_is_signed_encrypted_sent_once_and_says_nothing(subscribe
 def test_a_failure_is_shown_and_tried_again_but_no_redirect_is_followed(
     subscribed, mock_push, status, sent
 ):
-    service, mock_push.status = subscribed[0], status
+    service = subscribed[0]
+    mock_push.status = status
     service.worker.prompt()
     assert "did not reach the phone" in semctx.status(service.data)["users"][0]["problems"][-1]
     mock_push.status = 201

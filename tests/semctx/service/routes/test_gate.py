@@ -78,7 +78,8 @@ BAD = [
 
 @pytest.mark.parametrize(("path", "body", "code", "cause"), BAD, ids=range(len(BAD)))
 def test_a_bad_body_names_its_cause_and_stores_nothing(service, path, body, code, cause):
-    headers, content = {"Content-Type": "application/json"}, endless() if body is None else body
+    headers = {"Content-Type": "application/json"}
+    content = endless() if body is None else body
     detail = service.user()("POST", path, code, content=content, headers=headers)["detail"]
     assert cause in detail
     assert str(service.data) not in detail

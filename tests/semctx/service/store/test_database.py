@@ -15,7 +15,8 @@ from tests.semctx.service.phones import (
 
 
 def test_a_full_disk_is_named(service):
-    call, state = service.user(), service.app.state
+    call = service.user()
+    state = service.app.state
     state.writer.submit(state.database.rows, "PRAGMA max_page_count = 1").result()
     assert "disk is full" in call("POST", "push", 507, json=batch(0))["detail"]
 

@@ -11,7 +11,8 @@ from tests.semctx.service.phones import batch
 
 
 def test_users_are_kept_apart_and_deletion_leaves_nothing(service):
-    ann, bob = service.user("ann"), service.user("bob")
+    ann = service.user("ann")
+    bob = service.user("bob")
     ann("POST", "push", json=batch(0))
     ann("POST", "answers", json={"activity": "secret hobby", "time": "2024-05-13T08:01:00Z"})
     service.settle()
@@ -49,7 +50,9 @@ def test_deleting_under_a_reader_says_so_and_is_finished_later(service):
 
 
 def test_a_deletion_goes_in_pieces_and_one_that_was_cut_short_is_finished(service, monkeypatch):
-    ann, bob, database = service.user("ann"), service.user("bob"), service.worker.database
+    ann = service.user("ann")
+    bob = service.user("bob")
+    database = service.worker.database
     size = [call("POST", "push", json=batch(0))["stored"] for call in (ann, bob)][-1]
     small_pieces = deletion._LARGE_TABLES["readings"]._replace(rows_at_once=100)
     monkeypatch.setitem(deletion._LARGE_TABLES, "readings", small_pieces)

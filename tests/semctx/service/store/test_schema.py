@@ -48,10 +48,8 @@ def test_a_released_database_still_opens_whole(tmp_path):
     call("POST", "push", json=batch(24, 3))
     service.settle()
     assert call("GET", "context")["activity"] == "dancing"
-    after, kept = (
-        semctx.extract_features(exported(call, tmp_path)[0]),
-        before.columns.drop("labelled_at"),
-    )
+    after = semctx.extract_features(exported(call, tmp_path)[0])
+    kept = before.columns.drop("labelled_at")
     pd.testing.assert_frame_equal(after[kept][:24], before[kept])
     assert semctx.status(service.data)["users"][0]["coverage"]["2024-05-13"]["acc"] == 25
 

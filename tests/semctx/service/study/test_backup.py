@@ -10,8 +10,10 @@ from tests.semctx.service.phones import history
 
 
 def test_a_backup_made_during_a_write_restores_all_that_was_acknowledged(study, cli, tmp_path):
-    service, ann, *_ = study
-    token, key = service.accounts.new_token("ann"), ann("GET", "notifications")
+    service = study.service
+    ann = study.ann
+    token = service.accounts.new_token("ann")
+    key = ann("GET", "notifications")
     with closing(sqlite3.connect(service.data / "semctx.sqlite")) as writer:
         writer.execute("DELETE FROM minutes")  # never committed
         assert cli("backup", "--data", service.data, "-o", tmp_path / "copy").exit_code == 0

@@ -8,7 +8,8 @@ from tests.semctx.service.phones import exported
 
 
 def test_live_vectors_equal_offline_ones_and_keep_their_names(study, tmp_path):
-    service, ann, *_ = study
+    service = study.service
+    ann = study.ann
     reply = ann("GET", "context?history=100&vector=true")
     live = pd.DataFrame(minute["vector"] for minute in reply["history"])
     assert [minute["model"] for minute in reply["history"]] == ["starter"] * 24 + ["personal"] * 2

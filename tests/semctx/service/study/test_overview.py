@@ -4,7 +4,7 @@ import semctx
 
 
 def test_the_overview_counts_each_persons_minutes_and_shows_no_positions(study, cli):
-    service = study[0]
+    service = study.service
     overview = service.caller(service.accounts.new_study_token("researcher"))("GET", "study")
     ann, _, eve = overview["users"]
     assert overview == semctx.status(service.data)
