@@ -110,19 +110,25 @@ def test_minutes_of_version_2_come_out_again_as_they_were(tmp_path):
         pd.testing.assert_frame_equal(again, released, check_like=True)
 
 
-@pytest.mark.parametrize("schema", [1, 2])
-def test_text_that_is_no_label_leaves_a_released_database(tmp_path, schema):
+@pytest.mark.parametrize(("schema", "was_learnt"), [(1, True), (2, True), (2, False)])
+def test_text_that_is_no_label_leaves_a_released_database(tmp_path, schema, was_learnt):
+    """Earlier releases learnt it from a correction, and only served it from an answer."""
     data = version_1(tmp_path / "data", migrated=schema == 2)
     last = START // MINUTE + 23
     served = {"activity": "?", "confidence": 1, "probabilities": {"?": 1}}
     with closing(sqlite3.connect(data / "semctx.sqlite")) as connection, connection:
-        connection.execute("INSERT INTO corrections VALUES (1, ?, '?')", [last])
+        if was_learnt:
+            connection.execute("INSERT INTO corrections VALUES (1, ?, '?')", [last])
+        else:
+            sql = "INSERT INTO answers VALUES (1, ?, '?', '', '', '0 - 3', 0)"
+            connection.execute(sql, [(last + 1) * MINUTE + 10**10])
         sql = "UPDATE contexts SET context = json_patch(context, ?) WHERE minute = ?"
         connection.execute(sql, [json.dumps(served), last])
     service = Service(data)
     call = service.caller(V1_TOKEN)
     status = call("GET", "status")
-    assert (status["model"], status["training"]) == ("starter", True)
+    assert status["model"] == ("starter" if was_learnt else "personal")
+    assert status["training"] == was_learnt
     while service.worker.measure():
         pass
     now = call("GET", "context")
