@@ -1,3 +1,4 @@
+import json
 import random
 import sys
 import time
@@ -16,7 +17,7 @@ from semctx.classify import LevelClassifier
 from semctx.classify.learners import fit_learner
 from semctx.config import LevelSettings
 from semctx.parallel import each, running
-from tests.builders import feature_rows
+from tests.builders import UNTUNED, feature_rows
 
 STORABLE = ["kernel-naive-bayes", "random-forest", "knn", "mlp", "logistic", "lda", "qda"]
 
@@ -53,19 +54,27 @@ def test_a_saved_learner_gives_the_same_answers(learner, tmp_path):
 @pytest.mark.parametrize(
     "learner", ["c5-tree", "c5-rules", "ripper", ExtraTreesClassifier(10, random_state=0)], ids=str
 )
-def test_other_packages_learners_are_for_evaluation_only(learner, tmp_path):
+def test_other_packages_learners_are_for_evaluation_only(learner):
     table = feature_rows(("ann",), days=2, bout=25, noise=0.2)
     config = {"extends": "lockhart", "classifier": {"learner": learner, "calibrate": False}}
     config |= {"features": {"sensors": ["acc", "audio", "gps"]}}
-    assert semctx.evaluate(table, tmp_path, config=config).metrics["accuracy"] > 0.75
+    assert semctx.evaluate(table, config=config).metrics["accuracy"] > 0.75
     with pytest.raises(semctx.InputError, match="is for evaluate"):
         semctx.train(table, config=config)
 
 
+def test_an_evaluations_files_name_a_scikit_learn_learner(tmp_path):
+    table = feature_rows(("ann",), days=2).drop(columns=["audio.b", "gps.c"])
+    config = UNTUNED | {"classifier": {"learner": KNeighborsClassifier(1), "calibrate": False}}
+    semctx.evaluate(table, tmp_path, config=config)
+    written = json.loads((tmp_path / "metrics.json").read_text())
+    assert written["config"]["classifier"]["learner"] == "KNeighborsClassifier(n_neighbors=1)"
+
+
 def test_ripper_learns_the_same_rules_in_every_thread(monkeypatch):
     rng = np.random.default_rng(0)
-    y = rng.integers(3, size=400)
-    X = rng.normal(size=(400, 6)) + 0.7 * y[:, None]
+    y = rng.integers(3, size=120)
+    X = rng.normal(size=(120, 6)) + 0.7 * y[:, None]
 
     def fitted(_):
         return LevelClassifier(learner="ripper").fit(X, y).predict_proba(X)

@@ -10,7 +10,7 @@ from semctx.evaluation.cross_validation import held_out_predictions
 from semctx.evaluation.splits import Split, split_table
 from semctx.tables.contract import with_labels
 from semctx.tables.labelled import LabelledRows
-from tests.builders import feature_rows, plain_acc, write
+from tests.builders import UNTUNED, feature_rows, plain_acc, write
 
 SVMS = {"population_model": {"learners": []}}
 UNIVERSAL = {"personalisation": {"model": "universal"}}
@@ -103,8 +103,8 @@ def test_a_merge_is_applied_once_and_an_alias_to_its_end():
 
 
 def test_the_baseline_is_the_commonest_activity_of_the_training_rows(tmp_path):
-    table = feature_rows(["ann"], days=2)
+    table = feature_rows(["ann"], days=2).drop(columns=["audio.b", "gps.c"])
     table["activity"] = np.repeat(["eating", "walking", "eating", "walking"], [30, 10, 15, 25])
-    metrics = semctx.evaluate(table, tmp_path, config=SVMS).metrics
+    metrics = semctx.evaluate(table, tmp_path, config=UNTUNED).metrics
     assert metrics["baseline"]["accuracy"] == (10 + 15) / 80
     assert "commonest activity scores" in (tmp_path / "report.html").read_text()

@@ -51,7 +51,7 @@ def test_the_files_agree_with_each_other(tmp_path):
 
 
 def test_the_report_stands_alone_and_keeps_text_as_text(tmp_path):
-    table = feature_rows(["<b>ann</b>"]).replace({"eating": "<script>$\\x$ 食事"})
+    table = feature_rows(["<b>ann</b>"], days=2).replace({"eating": "<script>$\\x$ 食事"})
     semctx.evaluate(table, tmp_path, config=UNTUNED)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;$\\x$ 食事" in page
@@ -85,8 +85,8 @@ def test_labels_that_the_features_do_not_explain_score_like_chance_on_new_days()
 
 
 def test_an_activity_of_a_single_day_is_named():
-    table, config = feature_rows(("ann",), days=2), {"second_opinion": {"learners": []}}
-    assert semctx.evaluate(table, config=config).metrics["notes"] == []
+    table = feature_rows(("ann",), days=2)
+    assert semctx.evaluate(table, config=UNTUNED).metrics["notes"] == []
     table.loc[:4, "activity"] = "juggling"
-    [note] = semctx.evaluate(table, config=config).metrics["notes"]
+    [note] = semctx.evaluate(table, config=UNTUNED).metrics["notes"]
     assert "one day only: juggling." in note
