@@ -22,7 +22,7 @@ from annotator.settings import ReadSettings
 from annotator.tables import read_table
 from semctx.config import Config, load_config
 from semctx.config.idle import changed_settings
-from semctx.extraction.families import columns_for as columns_for
+from semctx.extraction.families import columns_for
 from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
 from semctx.tables.columns import (
     COUNT_COLUMNS,

@@ -1,10 +1,11 @@
-"""Minutes that the service's first release stored, which lack some feature families.
+"""Stored minutes that lack a feature family, because an earlier release or config measured them.
 
-An export has columns for those families all the same, so only the empty cells show the lack.
+An export has columns for such a family all the same, with empty cells.
 """
 
 import warnings
 from contextlib import closing
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,53 +13,60 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.recording.chunks import joined
 from semctx.config import Config
 from semctx.extraction.batches import extract_batches
-from semctx.extraction.families import Family, families_for
+from semctx.extraction.families import families_for
 from semctx.sources.exports import ExportedUser
+from semctx.sources.manifest import FEATURES_ONLY
 from semctx.tables.columns import columns_of
+
+
+class _Gap(NamedTuple):
+    """A family's columns, and which minutes had readings of its sensor and yet lack them."""
+
+    sensor: str
+    columns: list[str]
+    minutes: pd.Series
 
 
 def completed_minutes(
     export: ExportedUser, config: Config, *, trimmed: bool, cache: bool
 ) -> pd.DataFrame:
-    """The stored minutes. What old ones lack is measured, where their readings are there."""
+    """The stored minutes. What they lack is measured from the readings, or named in a warning."""
     table = export.table(config, trimmed=trimmed)
-    gaps = _gaps(table, export.counts(config), config)
-    if not gaps:
-        return table
-    measured = _measured_again(export, table, config, trimmed=trimmed, cache=cache)
-    unmended = pd.Series(False, table.index)
-    lost_columns: list[str] = []
-    for family, old in gaps:
-        columns = family.columns(config)
-        has_readings = measured[columns_of([family.sensor], measured)].notna().any(axis=1)
-        table.loc[old & has_readings, columns] = measured.loc[old & has_readings, columns]
-        if (old & ~has_readings).any():
-            unmended |= old & ~has_readings
-            lost_columns += columns
-    if lost_columns:
-        remark = (
-            f"An earlier release of the service stored {counted(int(unmended.sum()), 'minute')} "
-            f"of {export.user} without {listed(lost_columns, 3)}, and the export has no readings "
-            "to measure those features from, so they stay empty. If the service still has the "
-            "readings, export the study with them."
-        )
-        warnings.warn(remark, DataWarning, stacklevel=1)
+    if export.manifest.outdated_minutes is not None:
+        # A service that says this has already measured all that its readings allowed.
+        gaps = _declared_gaps(export, table, config)
+    elif gaps := _gaps_of_first_release(export, table, config):
+        measured = _measured_again(export, table, config, trimmed=trimmed, cache=cache)
+        gaps = [_fill(table, gap, measured) for gap in gaps]
+    _warn_of(gaps, export)
     return table
 
 
-def _gaps(
-    table: pd.DataFrame, counts: pd.DataFrame, config: Config
-) -> list[tuple[Family, pd.Series]]:
-    """Each family that none of the old minutes has, with those of them that had its sensor."""
+def _declared_gaps(export: ExportedUser, table: pd.DataFrame, config: Config) -> list[_Gap]:
     gaps = []
     for family in families_for(config):
-        # The first release did not count readings, so a sensor that had some has no count.
-        count = counts.get(f"n_{family.sensor}")
-        if count is None or not (old := count.isna()).any():
+        columns = family.columns(config)
+        if set(columns) & set(export.manifest.lacking_columns):
+            expired = export.counts(config)[FEATURES_ONLY]
+            lacking = expired & _has_sensor(table, family.sensor) & ~_has_any(table, columns)
+            gaps.append(_Gap(family.sensor, columns, lacking))
+    return gaps
+
+
+def _gaps_of_first_release(export: ExportedUser, table: pd.DataFrame, config: Config) -> list[_Gap]:
+    """Each family that none of the minutes from the service's first release has.
+
+    That release did not count readings, so in its minutes a sensor that had some has no count.
+    """
+    uncounted = export.counts(config).isna()
+    gaps = []
+    for family in families_for(config):
+        old = uncounted.get(f"n_{family.sensor}")
+        if old is None or not old.any():
             continue
-        stored = table.loc[old, table.columns.intersection(family.columns(config))]
-        if not stored.empty and stored.isna().all(axis=None):
-            gaps.append((family, old))
+        columns = family.columns(config)
+        if not _has_any(table[old], columns).any():
+            gaps.append(_Gap(family.sensor, columns, old))
     return gaps
 
 
@@ -70,3 +78,33 @@ def _measured_again(
     with closing(extract_batches([recording], config, trimmed, cached=cache)) as parts:
         measured = joined(parts)
     return measured.set_index("time").reindex(table["time"]).set_axis(table.index)
+
+
+def _fill(table: pd.DataFrame, gap: _Gap, measured: pd.DataFrame) -> _Gap:
+    """Fills the table in place. Returns what is left of the gap."""
+    filled = gap.minutes & _has_sensor(measured, gap.sensor)
+    table.loc[filled, gap.columns] = measured.loc[filled, gap.columns]
+    return gap._replace(minutes=gap.minutes & ~filled)
+
+
+def _warn_of(gaps: list[_Gap], export: ExportedUser) -> None:
+    gaps = [gap for gap in gaps if gap.minutes.any()]
+    if not gaps:
+        return
+    count = int(pd.concat([gap.minutes for gap in gaps], axis=1).any(axis=1).sum())
+    columns = [name for gap in gaps for name in gap.columns]
+    remark = (
+        f"An earlier release or config of the service stored {counted(count, 'minute')} of "
+        f"{export.user} without {listed(columns, 3)}. The export has no readings to measure "
+        "those features from, so they stay empty. If the service still has the readings, export "
+        "the study again."
+    )
+    warnings.warn(remark, DataWarning, stacklevel=1)
+
+
+def _has_sensor(table: pd.DataFrame, sensor: str) -> pd.Series:
+    return _has_any(table, columns_of([sensor], table))
+
+
+def _has_any(table: pd.DataFrame, columns: list[str]) -> pd.Series:
+    return table[columns].notna().any(axis=1)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
 
 import pandas as pd
 
@@ -20,12 +19,10 @@ from semctx.extraction.audio import expect_sound
 from semctx.sources.exports import find_exports
 from semctx.sources.options import LogOptions
 from semctx.sources.people import ListedLogs
-from semctx.sources.source import Source as Opened
+from semctx.sources.source import Source
 from semctx.support.resources import is_bundled_model
 from semctx.tables.columns import FEATURE_PREFIXES
 from semctx.tables.contract import KNOWN_COLUMNS, TEXT_COLUMNS, feature_table
-
-Source: TypeAlias = Logs
 
 _FRAME_NAME = "The table"
 _NO_OPTIONS = LogOptions()
@@ -39,14 +36,14 @@ def open_source(
     window: Length | None = None,
     cache: bool = False,
     table_refusal: str | None = None,
-) -> Opened:
+) -> Source:
     """Open logs, a study's export, or tables of features, as files or DataFrames.
 
     The source's config is `config` with the call's `options` and `window`. A call that needs raw
     readings gives a `table_refusal`, which follows a table's name in the error.
     """
     settings = options.applied_to(config, window)
-    opened = partial(Opened, config=settings, cache=cache, window_given=window is not None)
+    opened = partial(Source, config=settings, cache=cache, window_given=window is not None)
     inputs = inputs_of(given)
     is_one_path = len(inputs) == 1 and isinstance(inputs[0], Path)
 

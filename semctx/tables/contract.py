@@ -102,13 +102,6 @@ def chosen_user(user: str, users: Sequence[str], source: str) -> str:
     return meant
 
 
-def with_tidy_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """Spelt and merged as the config says. Call it once: a second merge could move one again."""
-    activity = table.get("activity", pd.Series(None, table.index, "str"))
-    activity = normal_labels(activity, config.logs.final_aliases)
-    return table.assign(activity=normal_labels(activity, config.classifier.taxonomy.merge))
-
-
 def with_merged_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
     """Activities joined as the taxonomy says. Call it once: a second merge could move one again."""
     activity = table.get("activity", pd.Series(None, table.index, "str"))
@@ -116,8 +109,8 @@ def with_merged_activities(table: pd.DataFrame, config: Config) -> pd.DataFrame:
 
 
 def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -> pd.DataFrame:
-    """The table sorted by user and time, `with_tidy_activities`."""
-    table = with_tidy_activities(table, config)
+    """The table sorted by user and time, `with_merged_activities`."""
+    table = with_merged_activities(table, config)
     if required and table["activity"].isna().all():
         raise InputError(
             "There are no labels to learn from. Give --labels with a diary (start, end, activity), "

@@ -1,11 +1,11 @@
 """Exports of minutes that the service's first release stored, without the everyday features."""
 
+import json
 import shutil
 import warnings
 import zipfile
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -46,15 +46,25 @@ def test_what_old_minutes_lack_is_measured_from_their_readings(tmp_path, share):
     pd.testing.assert_frame_equal(table, semctx.extract_features(EXPORT, config="everyday"))
 
 
-@pytest.mark.parametrize("readings", [True, False])
-def test_old_minutes_without_readings_are_kept_and_counted(tmp_path, readings):
+def test_old_minutes_without_readings_are_kept_and_counted(tmp_path):
+    ann = aged_export(tmp_path, 0.25) / "ann"
+    manifest_file = ann / "derived" / "semctx-export.json"
+    manifest = json.loads(manifest_file.read_text())
+    for name in manifest["reading_files"]:
+        (ann / name).unlink()
+    manifest_file.write_text(json.dumps(manifest | {"reading_files": []}))
+    with pytest.warns(semctx.DataWarning, match="stored 6 minutes of ann without acc.raw"):
+        context = semctx.predict("everyday", ann)
+    assert (context["activity"] == "unknown")[:8].tolist() == [True] * 6 + [False] * 2
+
+
+def test_what_a_manifest_says_that_minutes_lack_is_named_if_it_is_needed(tmp_path):
     (tmp_path / "data").mkdir()
     shutil.copy(FIXTURES / "v1-service.sqlite", tmp_path / "data" / "semctx.sqlite")
-    semctx.export(tmp_path / "data", tmp_path / "out", readings=readings)
+    semctx.export(tmp_path / "data", tmp_path / "out")
     # The database has the readings of its last minute alone.
-    lost = 23 if readings else 24
-    with pytest.warns(semctx.DataWarning, match=f"stored {lost} minutes of ann without acc.raw"):
+    with pytest.warns(semctx.DataWarning, match="stored 23 minutes of ann without acc.raw"):
         context = semctx.predict("everyday", tmp_path / "out")
-    assert (context["activity"] == "unknown").tolist() == (np.arange(24) < lost).tolist()
+    assert (context["activity"] == "unknown").tolist() == [True] * 23 + [False]
     with warnings.catch_warnings(action="error"):
         assert len(semctx.extract_features(tmp_path / "out")) == 24
