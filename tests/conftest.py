@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from semctx.cli import app
 from semctx.datasets.simulator import simulate
+from semctx.model.ensemble import population
 from tests.manual import furnish
 
 # Tests run side by side, on tables too small to gain from threads.
@@ -28,6 +29,14 @@ settings.load_profile("seeded")
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SEMCTX_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def small_forest():
+    """A training fits up to seven forests, and a few trees are enough for a small table."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(population, "_TREES", 15)
         yield
 
 

@@ -1,1 +1,0 @@
-from tests.small_forest import small_forest  # noqa: F401
