@@ -32,6 +32,7 @@ def backfill(
     out: PathLike | None = None,
     *,
     use_labels: bool = False,
+    fill_gaps: bool = False,
     window: Length | None = None,
     config: ConfigLike = "everyday",
     cache: bool = True,
@@ -55,6 +56,9 @@ def backfill(
         A .csv or .parquet file to write the result to.
     use_labels : bool
         Whether to draw on what the person had reported by then.
+    fill_gaps : bool
+        Whether to add the minutes between readings, where those can be told. They have
+        `observed` false.
     window : str, float or timedelta, optional
         The length of a window, such as "10s". By default, the config decides.
     config : str, path or dict
@@ -92,9 +96,13 @@ def backfill(
         if start.everyday and not has_everyday_columns(rows.whole):
             warnings.warn(_NO_START, DataWarning, stacklevel=1)
             alone = with_options(opened.config, {"personalisation": {"starts_on": None}})
-            context = backfill_context(rows, alone, None, use_labels=use_labels)
+            context = backfill_context(
+                rows, alone, None, use_labels=use_labels, fill_gaps=fill_gaps
+            )
         else:
-            context = backfill_context(rows, opened.config, start, use_labels=use_labels)
+            context = backfill_context(
+                rows, opened.config, start, use_labels=use_labels, fill_gaps=fill_gaps
+            )
     if out is not None:
         write_table(context, out)
     return context

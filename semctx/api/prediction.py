@@ -6,11 +6,13 @@ from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
 from semctx.config import ConfigLike, load_config
-from semctx.model.checks import check_fit, warn_of_training_rows
+from semctx.model.checks import check_fit, warn_of_training_rows, warn_of_unknown_rows
 from semctx.model.doubt import most_doubtful
 from semctx.model.prediction import context_of
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.model.reading_settings import warn_of_training_settings, with_reading_settings
+from semctx.model.whereabouts.gaps import gap_rows
+from semctx.model.whereabouts.people import warn_if_unnamed, whereabouts_of
 from semctx.parallel import running
 from semctx.sources.labelled import reported_table
 from semctx.sources.opening import open_source
@@ -29,6 +31,7 @@ def predict(
     probabilities: bool = False,
     precision: float | None = None,
     use_labels: bool = False,
+    fill_gaps: bool = False,
     config: ConfigLike | None = None,
     cache: bool = True,
     jobs: int | None = None,
@@ -57,8 +60,11 @@ def predict(
     use_labels : bool
         Whether the source's labels are what the person reported. A labelled window then keeps
         its label, and the others draw on the answers around them.
+    fill_gaps : bool
+        Whether to add the minutes between readings, where those can be told. They have
+        `observed` false.
     config : str, path or dict, optional
-        Only its [logs] section and traits are used, since a model keeps its other settings.
+        Only its [logs], [places] and traits are used, since a model keeps its other settings.
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
@@ -69,7 +75,7 @@ def predict(
     -------
     DataFrame
         The context: each window's `user`, `time`, `end`, `activity`, `group`, `confidence`,
-        `uses_future` and `answer`.
+        `uses_future`, `answer`, `movement`, `place` and `place_id`.
 
     Examples
     --------
@@ -93,6 +99,10 @@ def predict(
     completes_diary = use_labels and not online
     if not completes_diary:  # there, the rows of training keep their own labels
         warn_of_training_rows(fitted, table)
+    people = whereabouts_of(
+        table, fitted.config, fitted.places, online=online, use_labels=use_labels
+    )
+    warn_if_unnamed(people)
     context = context_of(
         fitted,
         table,
@@ -100,7 +110,10 @@ def predict(
         with_probabilities=probabilities,
         precision=precision,
         use_labels=use_labels,
+        people=people,
+        gaps=gap_rows(table, online=online) if fill_gaps else None,
     )
+    warn_of_unknown_rows(fitted, context)
     if out is not None:
         write_table(context, out)
     return context

@@ -4,7 +4,7 @@ import pandas as pd
 
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.config import Length, seconds_in
+from semctx.config import ConfigLike, Length, load_config, seconds_in
 from semctx.model.public import Model, as_model
 from semctx.recommend.context_table import read_context
 from semctx.recommend.episodes import MAX_GAP
@@ -20,8 +20,9 @@ def vectors(
     out: PathLike | None = None,
     *,
     max_gap: Length = MAX_GAP,
+    config: ConfigLike | None = None,
 ) -> pd.DataFrame:
-    """Give each window as numbers, whose names and order depend only on the model.
+    """Give each window as numbers, whose names and order depend only on the model and config.
 
     Parameters
     ----------
@@ -33,6 +34,9 @@ def vectors(
         A .csv or .parquet file to write the result to.
     max_gap : str, float or timedelta
         A longer gap between windows ends an episode.
+    config : str, path or dict, optional
+        Its [vectors] section is used instead of the model's. With `places` there, each of those
+        adds a column `at.<place>`.
 
     Returns
     -------
@@ -51,7 +55,10 @@ def vectors(
         check_table_target(out)
     model = as_model(model)
     known = read_context(context, model.config.logs)
-    table = vectors_of(known, model.activities, model.config, seconds_in(max_gap))
+    settings = model.config
+    if config is not None:
+        settings = settings.model_copy(update={"vectors": load_config(config).vectors})
+    table = vectors_of(known, model.activities, settings, seconds_in(max_gap))
     if out is not None:
         write_table(table, out)
     return table

@@ -51,6 +51,7 @@ def predict(
         ),
     ] = None,
     use_labels: opt.UseLabels = False,
+    fill_gaps: opt.FillGaps = False,
     config: Annotated[
         str | None,
         Option(metavar="NAME|FILE", help="Read the logs with this config instead of the model's."),
@@ -69,6 +70,7 @@ def predict(
             probabilities=probabilities,
             precision=precision,
             use_labels=use_labels,
+            fill_gaps=fill_gaps,
             config=config,
             **reading,
             **work,

@@ -112,3 +112,7 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="A Dask scheduler to run on.", rich_help_panel=_WORKING),
 ]
+FillGaps = Annotated[
+    bool,
+    Option("--fill-gaps", help="Add the minutes between readings, where those can be told."),
+]

@@ -11,7 +11,7 @@ from annotator.errors import counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
 from semctx.cli.groups import Reading, Whose, Work, with_groups
-from semctx.cli.summaries import rows_of
+from semctx.cli.summaries import rows_of, say_observed
 
 app = typer.Typer()
 
@@ -54,11 +54,18 @@ def episodes(context: opt.Context, output: opt.OutTable, max_gap: _MaxGap = "5mi
 
 @app.command(rich_help_panel=_PANEL)
 def vectors(
-    model: opt.Model, context: opt.Context, output: opt.OutTable, max_gap: _MaxGap = "5min"
+    model: opt.Model,
+    context: opt.Context,
+    output: opt.OutTable,
+    max_gap: _MaxGap = "5min",
+    config: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE", help="Use this config's [vectors] instead of the model's."),
+    ] = None,
 ) -> None:
     """Write each window as a vector of numbers. Predict with --probabilities first."""
     with reporting():
-        table = semctx.vectors(model, context, output, max_gap=max_gap)
+        table = semctx.vectors(model, context, output, max_gap=max_gap, config=config)
     say(f"Wrote {counted(len(table), 'row')} to {output}.")
 
 
@@ -68,6 +75,7 @@ def backfill(
     source: opt.Source,
     output: opt.OutTable,
     use_labels: opt.UseLabels = False,
+    fill_gaps: opt.FillGaps = False,
     _: Annotated[bool, Option("--probabilities", hidden=True)] = True,  # they are always there
     window: opt.Window = None,
     config: opt.Config = "everyday",
@@ -78,6 +86,14 @@ def backfill(
     """Write each past window's context, using only what was known at the time."""
     with reporting():
         context = semctx.backfill(
-            source, output, use_labels=use_labels, window=window, config=config, **reading, **work
+            source,
+            output,
+            use_labels=use_labels,
+            fill_gaps=fill_gaps,
+            window=window,
+            config=config,
+            **reading,
+            **work,
         )
     say(f"Wrote {rows_of(context, 'row')} to {output}.")
+    say_observed(context)

@@ -96,7 +96,15 @@ def say_time_spent(context: Any) -> None:
         "time": [duration_text(own) for own in seconds],
         "share": [f"{own / seconds.sum():.0%}" for own in seconds],
     }
-    say(f"\n{_aligned(columns)}")
+    say(f"\n{_aligned(columns)}\n")
+    say_observed(context)
+
+
+def say_observed(context: Any) -> None:
+    """Times that are summed over a phone's readings fall short of the times that were lived."""
+    from semctx.tables.durations import coverage_of
+
+    say(coverage_of(context).as_text())
 
 
 def rows_of(table: Any, noun: str) -> str:

@@ -81,6 +81,30 @@ class Taxonomy(Settings):
         )
 
 
+PlaceName = Annotated[str, Field(min_length=1, max_length=100)]
+
+
+class NamedPlace(Settings):
+    """A place that a person names: by its position, by the ids of its WiFi networks, or both.
+
+    With `user`, the name is for that person alone.
+    """
+
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    radius_m: Annotated[float, Field(gt=0, le=50_000)] = 100
+    networks: Annotated[list[str], Field(max_length=1000)] = []
+    user: str | None = None
+
+    @model_validator(mode="after")
+    def _can_be_found(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("a position needs both a latitude and a longitude")
+        if self.latitude is None and not self.networks:
+            raise ValueError("a place needs a latitude and a longitude, or its networks")
+        return self
+
+
 class FeatureSettings(Settings):
     sensors: list[Sensor] = Field(default=["acc", "audio", "gps", "wifi"], min_length=1)
     accelerometer: list[MotionSet] = Field(default=["standard"], min_length=1)
@@ -176,9 +200,13 @@ class PersonalisationSettings(Settings):
 
 
 class VectorSettings(Settings):
-    """With `activities`, a vector's names are fixed, whatever activities the model has learnt."""
+    """With `activities`, a vector's names are fixed, whatever activities the model has learnt.
+
+    Each of the `places` adds a column that says whether the person is there.
+    """
 
     activities: list[Annotated[str, AfterValidator(tidy)]] = []
+    places: list[PlaceName] = []
 
 
 class LabelRule(Settings):
@@ -206,6 +234,7 @@ class Config(Settings):
     micro: MicroSettings = MicroSettings()
     smoothing: SmoothingSettings = SmoothingSettings()
     personalisation: PersonalisationSettings = PersonalisationSettings()
+    places: Annotated[dict[PlaceName, NamedPlace], Field(max_length=1000)] = {}
     vectors: VectorSettings = VectorSettings()
     extrasensory: ExtraSensorySettings | None = None
 

@@ -14,8 +14,10 @@ from semctx.model.answers.carrying import MEMORY
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
+from semctx.model.whereabouts.gaps import gap_rows
+from semctx.model.whereabouts.people import warn_if_unnamed, whereabouts_of
 from semctx.parallel import each
-from semctx.tables.columns import LABEL_COLUMNS
+from semctx.tables.columns import LABEL_COLUMNS, WHEREABOUTS_COLUMNS
 from semctx.tables.labelled import LabelledRows
 from semctx.tables.times import known_from_ns, local_days
 from semctx.training.train import train_model
@@ -32,10 +34,23 @@ class Period(NamedTuple):
     serves: Mask
     earlier: Mask
     knows: Mask
+    user: str
+    since_ns: int
+    until_ns: int
+
+    def holds(self, rows: pd.DataFrame) -> Mask:
+        time_ns = to_ns(rows["time"])
+        in_time = (time_ns >= self.since_ns) & (time_ns < self.until_ns)
+        return in_time & (rows["user"] == self.user).to_numpy()
 
 
 def backfill_context(
-    rows: LabelledRows, config: Config, start: FittedModel | None, *, use_labels: bool
+    rows: LabelledRows,
+    config: Config,
+    start: FittedModel | None,
+    *,
+    use_labels: bool,
+    fill_gaps: bool = False,
 ) -> pd.DataFrame:
     """`start` serves until there are labels. Each user's models learn from that user alone."""
     table = rows.whole
@@ -43,6 +58,10 @@ def backfill_context(
     # The config's groups and precision hold from the first day on.
     settings = start.config.model_copy(update={"classifier": config.classifier})
     first_model = start.model_copy(update={"config": settings})
+
+    people = whereabouts_of(table, config, start.places, online=True, use_labels=use_labels)
+    warn_if_unnamed(people)
+    gaps = gap_rows(table, online=True) if fill_gaps else None
 
     def serve(period: Period) -> pd.DataFrame:
         served = table[period.serves]
@@ -53,11 +72,18 @@ def backfill_context(
         remembered = period.earlier & (table["end"] > served["time"].min() - MEMORY)
         recent = table[period.serves | remembered]
         context = context_of(
-            model, recent, online=True, with_probabilities=True, use_labels=use_labels
+            model,
+            recent,
+            online=True,
+            with_probabilities=True,
+            use_labels=use_labels,
+            people=people,
+            gaps=None if gaps is None else gaps[period.holds(gaps)],
         )
-        return context.loc[served.index]
+        return context[period.holds(context)]
 
-    context = pd.concat(each(serve, list(_periods(table)), "Backfilling")).sort_index()
+    context = pd.concat(each(serve, list(_periods(table)), "Backfilling"))
+    context = context.sort_values(["user", "time"], kind="stable", ignore_index=True)
     activities = {*table["activity"].dropna(), *start.all_activities()}
     activities |= {name for name in MOVEMENTS if f"p.{name}" in context}
     return _in_one_layout(context, sorted(activities)).reset_index(drop=True)
@@ -67,6 +93,7 @@ def _in_one_layout(context: pd.DataFrame, activities: list[str]) -> pd.DataFrame
     """The models know different activities and kinds of label, and so give different columns."""
     labels = [label for label in LABEL_COLUMNS if label != "activity" and label in context]
     others = [column for label in labels for column in (label, f"{label}_confidence")]
+    others += [name for name in WHEREABOUTS_COLUMNS if name in context]
     fixed = [name for name in context if name not in others and not name.startswith("p.")]
     probabilities = context.reindex(columns=[f"p.{name}" for name in activities]).fillna(0)
     # Before there is any model or answer, there is nothing to be confident of.
@@ -95,4 +122,7 @@ def _periods(table: pd.DataFrame) -> Iterator[Period]:
                 serves=own & (time_ns >= since) & (time_ns < until),
                 earlier=own & (time_ns < since),
                 knows=own & (known_ns <= since),
+                user=user,
+                since_ns=since,
+                until_ns=until,
             )

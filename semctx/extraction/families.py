@@ -25,7 +25,7 @@ from semctx.features.motion import (
     magnetometer,
     siirtola,
 )
-from semctx.tables.columns import FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.tables.columns import ACCURACY_COLUMN, FINGERPRINT_COLUMN, POSITION_COLUMNS
 
 Names = Sequence[str] | Callable[[Config], Sequence[str]]
 Measure = Callable[[Windows, Config], Measured]
@@ -182,6 +182,15 @@ FAMILIES: list[Family] = [
         streams=("gps",),
         names=POSITION_COLUMNS,
         measure=location.measure_position,
+        when=Switch("places"),
+        role=Role.PLACES,
+    ),
+    Family(
+        name="accuracy",
+        sensor="gps",
+        streams=("gps",),
+        names=[ACCURACY_COLUMN],
+        measure=location.measure_accuracy,
         when=Switch("places"),
         role=Role.PLACES,
     ),

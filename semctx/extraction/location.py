@@ -60,6 +60,16 @@ def measure_position(windows: Windows, config: Config) -> Measured:
     return Measured(_within_windows(windows).centres)
 
 
+def measure_accuracy(windows: Windows, config: Config) -> Measured:
+    """The error of each window's best fix, as the phone states it."""
+    track = _Track.of(windows)
+    best_m = np.full(len(windows.start_ns), np.nan)
+    filled = np.diff(track.edges) > 0
+    if filled.any():
+        best_m[filled] = np.fmin.reduceat(track.fixes.accuracy_m, track.edges[:-1][filled])
+    return Measured(best_m[:, None])
+
+
 def measure_travel(windows: Windows, config: Config) -> Measured:
     track = _Track.of(windows)
     values = travel.travel_table(track.time_ns, track.fixes, track.edges)

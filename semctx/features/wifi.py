@@ -69,12 +69,14 @@ def fingerprint(scans: Sequence[Scan]) -> str | None:
         for network, dbm in scan.items():
             strength = _CONNECTED_DBM if isnan(dbm) else dbm
             strongest[network] = max(strength, strongest.get(network, strength))
-    return " ".join(sorted(f"ap{_hashed(n)}={dbm:.0f}" for n, dbm in strongest.items())) or None
+    return (
+        " ".join(sorted(f"{hashed_network(n)}={dbm:.0f}" for n, dbm in strongest.items())) or None
+    )
 
 
 @lru_cache(maxsize=2**16)
-def _hashed(network: str) -> str:
-    return hashlib.sha256(network.encode()).hexdigest()[:10]
+def hashed_network(network: str) -> str:
+    return "ap" + hashlib.sha256(network.encode()).hexdigest()[:10]
 
 
 def _mean(values: Sequence[float]) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotator.errors import DataWarning, InputError, counted, listed
 from semctx.model.ensemble.stages import lacking_for_classifiers
-from semctx.model.everyday.movement import has_everyday_columns, shows_movement
+from semctx.model.everyday.movement import has_everyday_columns
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
 from semctx.tables.times import window_lengths_s
@@ -41,11 +41,20 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     users = table["user"].unique()
     check_columns(model, table, users)
     if model.activities:
-        remarks = [*_about_users(model, table, users), *_about_rows(model, table)]
-    else:
-        remarks = list(_about_movement(table))
-    for remark in remarks:
-        warnings.warn(remark, DataWarning, stacklevel=3)
+        for remark in (*_about_users(model, table, users), *_about_rows(model, table)):
+            warnings.warn(remark, DataWarning, stacklevel=3)
+
+
+def warn_of_unknown_rows(model: FittedModel, context: pd.DataFrame) -> None:
+    """For a model without classifiers, which goes by movement alone."""
+    rows = context[context["observed"]] if "observed" in context else context
+    if not model.activities and (lacking := int(rows["movement"].isna().sum())):
+        warnings.warn(
+            f"In {lacking:,} of {counted(len(rows), 'row')}, there are too few readings of acc "
+            "and gps to show any movement. The answer there is unknown.",
+            DataWarning,
+            stacklevel=3,
+        )
 
 
 def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:
@@ -58,14 +67,6 @@ def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:
             "use `semctx backfill`.",
             DataWarning,
             stacklevel=3,
-        )
-
-
-def _about_movement(table: pd.DataFrame) -> Iterator[str]:
-    if lacking := int((~shows_movement(table)).sum()):
-        yield (
-            f"In {lacking:,} of {counted(len(table), 'row')}, there are too few readings of acc "
-            "and gps to show any movement. The answer there is unknown."
         )
 
 

@@ -7,6 +7,7 @@ from semctx.model.ensemble.model import TunedEnsemble
 from semctx.model.everyday.model import EverydayModel
 from semctx.model.everyday.movement import COLUMNS
 from semctx.model.summary import TrainingSummary
+from semctx.places.naming import KnownPlaces
 from semctx.tables.columns import columns_of
 
 
@@ -14,7 +15,7 @@ class FittedModel(TunedEnsemble):
     """Data only: `semctx.model.prediction` predicts with it.
 
     `learnt_groups` are the first level's groups, if they are not the taxonomy's. `also` has a model
-    for each other kind of label, such as location.
+    for each other kind of label, such as location. `places` has each user's, as training left them.
 
     `activities` and `features` are the classifiers'. With `everyday` beneath them, the model has
     more of both, and needs no classifier.
@@ -24,6 +25,7 @@ class FittedModel(TunedEnsemble):
     also: dict[str, "FittedModel"] = {}
     summary: TrainingSummary | None = None
     everyday: EverydayModel | None = None
+    places: dict[str, KnownPlaces] = {}
 
     @classmethod
     def without_classifiers(cls, config: Config, everyday: EverydayModel | None = None) -> Self:

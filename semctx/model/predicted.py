@@ -1,12 +1,13 @@
 """What one stage of prediction hands to the next."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import Array, Floats, Mask
+from semctx.config import Movement
 
 # What a context says of a row that nothing is known of. A person may use the same word as a label,
 # so code asks `Prediction.known` and never compares with this.
@@ -22,7 +23,8 @@ class Prediction:
     `known` says whether anything is known of the row. `least_for_activity` and `least_for_group`
     are the confidence from which each may be named, as measured on held-out rows. Where they are
     NaN, the probabilities are taken at their word. `reported` says which rows keep the person's
-    own label, if their answers were used.
+    own label, if their answers were used. `movements` has the probabilities of the five movements,
+    or NaN where no sensor shows any.
     """
 
     activities: list[str]
@@ -31,6 +33,7 @@ class Prediction:
     least_for_activity: Floats
     least_for_group: Floats
     uses_future: Mask
+    movements: Floats
     reported: Mask | None = None
 
     @classmethod
@@ -43,6 +46,7 @@ class Prediction:
             least_for_activity=np.full(rows, np.nan),
             least_for_group=np.full(rows, np.nan),
             uses_future=np.zeros(rows, bool),
+            movements=np.full((rows, len(get_args(Movement))), np.nan),
         )
 
     @classmethod
@@ -73,6 +77,9 @@ class Prediction:
         """0 for an activity that it does not have."""
         padded = np.pad(self.probabilities, ((0, 0), (0, 1)))
         return padded[:, pd.Index(self.activities).get_indexer(activities)]
+
+    def has_movement(self) -> Mask:
+        return ~np.isnan(self.movements[:, 0])
 
     def confidence(self) -> Floats:
         return self.probabilities.max(axis=1)

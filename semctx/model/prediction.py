@@ -17,6 +17,9 @@ from semctx.model.ensemble.stages import calibrate, classify, smooth
 from semctx.model.everyday.stage import put_on_everyday
 from semctx.model.fitted import FittedModel
 from semctx.model.predicted import UNKNOWN, UNNAMED, Prediction
+from semctx.model.whereabouts.gaps import predict_gaps
+from semctx.model.whereabouts.people import Located, People, located
+from semctx.model.whereabouts.stages import move_by_legs, movement_column
 from semctx.tables.columns import INDEX_COLUMNS
 
 
@@ -25,6 +28,7 @@ def predict_label(
     model: FittedModel,
     table: pd.DataFrame,
     answers: Answers | None,
+    where: Located | None = None,
     *,
     online: bool,
     precision: float,
@@ -37,6 +41,8 @@ def predict_label(
         prediction = calibrate(prediction, model, table, online=online, precision=precision)
     if model.everyday:
         prediction = put_on_everyday(prediction, model.everyday, table, model.config, online=online)
+    if where:
+        prediction = move_by_legs(prediction, where, online=online)
     if answers:
         prediction = carry_answers(prediction, answers, label, online=online)
     return prediction
@@ -49,6 +55,7 @@ def predictions_of(
     online: bool,
     precision: float,
     use_labels: bool = False,
+    where: Located | None = None,
 ) -> dict[str, Prediction]:
     """A prediction for each kind of label that the model has learnt or the person has answered."""
     models = {"activity": model, **model.also}
@@ -58,7 +65,15 @@ def predictions_of(
         for label in answers.answered():
             models.setdefault(label, FittedModel.without_classifiers(model.config))
     return {
-        label: predict_label(label, own, table, answers, online=online, precision=precision)
+        label: predict_label(
+            label,
+            own,
+            table,
+            answers,
+            where if own is model else None,
+            online=online,
+            precision=precision,
+        )
         for label, own in models.items()
     }
 
@@ -71,17 +86,49 @@ def context_of(
     with_probabilities: bool = False,
     precision: float | None = None,
     use_labels: bool = False,
+    people: People | None = None,
+    gaps: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """A row of context for each row of the table. Its labels are read only with `use_labels`."""
-    settings = model.config.classifier
-    precision = precision or settings.precision
+    """A row of context for each row of the table. Its labels are read only with `use_labels`.
+
+    With the `people`'s whereabouts, the context also says where they were and how they moved.
+    With the table's `gaps`, it also has those of their minutes that can be told.
+    """
+    taxonomy = model.config.classifier.taxonomy
+    precision = precision or model.config.classifier.precision
+    where = located(people or {}, table)
     predictions = predictions_of(
-        model, table, online=online, precision=precision, use_labels=use_labels
+        model, table, online=online, precision=precision, use_labels=use_labels, where=where
     )
-    context = as_context(predictions, table, settings.taxonomy, precision)
-    if with_probabilities:
-        return context.join(_probability_columns(predictions["activity"], table.index))
-    return context
+
+    def finished(found: dict[str, Prediction], rows: pd.DataFrame, at: Located) -> pd.DataFrame:
+        context = as_context(found, rows, taxonomy, precision)
+        if people is not None:
+            context = context.assign(movement=movement_column(found["activity"], taxonomy))
+            context = context.assign(**at.places)
+        if gaps is not None:
+            context = context.assign(observed=rows is table)
+        if with_probabilities:
+            context = context.join(_probability_columns(found["activity"], rows.index))
+        return context
+
+    context = finished(predictions, table, where)
+    if gaps is None:
+        return context
+    between = located(people or {}, gaps)
+    movement = model.everyday.movement if model.everyday else None
+    filled = predict_gaps(
+        predictions["activity"], table, gaps, between, movement, taxonomy, online=online
+    )
+    return _merged(context, finished({"activity": filled}, gaps, between)[filled.known])
+
+
+def _merged(observed: pd.DataFrame, filled: pd.DataFrame) -> pd.DataFrame:
+    """By user and time. A filled minute may have a movement that the model has no name for."""
+    context = pd.concat([observed, filled], ignore_index=True)
+    probabilities = context.filter(regex=r"^p\.").fillna(0).sort_index(axis=1)
+    context = context.drop(columns=probabilities.columns).join(probabilities)
+    return context.sort_values(["user", "time"], kind="stable", ignore_index=True)
 
 
 def as_context(

@@ -73,6 +73,7 @@ class Model:
         probabilities: bool = False,
         precision: float | None = None,
         use_labels: bool = False,
+        fill_gaps: bool = False,
         config: ConfigLike | None = None,
         cache: bool = True,
         jobs: int | None = None,
@@ -88,7 +89,7 @@ class Model:
         ----------
         source : path, DataFrame or list of those
             Phone logs, readings, or a table of features.
-        out, online, probabilities, precision, use_labels, config : optional
+        out, online, probabilities, precision, use_labels, fill_gaps, config : optional
             As for `semctx.predict`.
         cache, jobs, scheduler, timezone, user, format, labels : optional
             How to do the work and read the logs, also as for `semctx.predict`.

@@ -8,15 +8,16 @@ from semctx.config.idle import changed_settings
 from semctx.model.ensemble.traits import read_traits
 from semctx.model.fitted import FittedModel
 
-_READING_SETTINGS = ("logs.", "personalisation.traits")
+_READING_SETTINGS = ("logs.", "places.", "personalisation.traits")
 
 
 def with_reading_settings(model: FittedModel, given: Config) -> FittedModel:
-    """The model with the config's [logs] section, and with its traits if the model uses any."""
+    """The model with the config's [logs] and [places], and its traits if the model uses any."""
     traits = model.traits
     if traits:
         traits = traits | read_traits(given.personalisation.traits)
-    config = model.config.model_copy(update={"logs": given.logs})
+    places = model.config.places | given.places
+    config = model.config.model_copy(update={"logs": given.logs, "places": places})
     return model.model_copy(update={"config": config, "traits": traits})
 
 

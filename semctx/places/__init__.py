@@ -1,1 +1,4 @@
-"""Learning a person's places from GPS and WiFi, and recognising them again."""
+"""Where a person is: their stays, their recurring places, and the journeys between them.
+
+Start reading at `whereabouts.py`.
+"""

@@ -28,9 +28,10 @@ class Fingerprints:
 
     @classmethod
     def parse(cls, texts: pd.Series) -> Self:
-        sightings = (
-            texts.reset_index(drop=True).dropna().astype("str").str.split().explode().dropna()
-        )
+        scans = texts.reset_index(drop=True).dropna()
+        if not len(scans):
+            return cls([], sparse.csr_array((len(texts), 0)))
+        sightings = scans.astype("str").str.split().explode().dropna()
         codes, spellings = pd.factorize(sightings)
         try:
             pairs = [(name, float(dbm)) for name, dbm in (text.split("=") for text in spellings)]
@@ -43,7 +44,12 @@ class Fingerprints:
         cells = (weights[codes], (sightings.index.to_numpy(int), columns[codes]))
         return cls(networks.tolist(), sparse.csr_array(cells, shape=(len(texts), len(networks))))
 
+    def take(self, rows: Ints | slice) -> "Fingerprints":
+        return Fingerprints(self.networks, self.signals[rows])
+
     def without(self, networks: Sequence[str]) -> "Fingerprints":
+        if not networks:
+            return self
         kept = np.flatnonzero(~pd.Index(self.networks).isin(networks))
         return Fingerprints([self.networks[index] for index in kept], self.signals[:, kept])
 
@@ -56,6 +62,8 @@ class Fingerprints:
 
 
 def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
+    if not matrix.nnz:
+        return matrix
     lengths = np.sqrt(matrix.power(2).sum(axis=1))
     return sparse.csr_array(matrix.multiply(1 / np.maximum(lengths, 1e-12)[:, None]))
 
@@ -72,26 +80,24 @@ def travelling_networks(seen: Fingerprints, positions: Floats) -> list[str]:
 
 
 def _seen_far_apart(positions: Floats) -> bool:
-    from semctx.support.fitting import geodesic
-
     located = positions[~np.isnan(positions).any(axis=1)]
     if len(located) < _FEWEST_SIGHTINGS:
         return False
-    centre = centre_of(located)
-    outlying = located[
-        np.argsort(-distances_m(located, centre))[int(_ELSEWHERE_SHARE * len(located))]
-    ]
-    return geodesic(centre, outlying).meters > _OUT_OF_RANGE_M
+    farthest_first = np.sort(distances_m(located, centre_of(located)))[::-1]
+    return farthest_first[int(_ELSEWHERE_SHARE * len(located))] > _OUT_OF_RANGE_M
 
 
 def _seen_in_two_worlds(scans: sparse.csr_array, network: int) -> bool:
+    """Whether the scans that saw a network fall into groups that share no other network."""
+    scan_count = scans.shape[0]
     rows, columns = scans.nonzero()
-    rows, columns = rows[columns != network], columns[columns != network]
-    others: Ints = np.unique(columns, return_inverse=True)[1] + scans.shape[0]
-    size = others.max(initial=scans.shape[0]) + 1
-    links = sparse.csr_array((np.ones(len(rows)), (rows, others)), shape=(size, size))
+    is_other = columns != network
+    # A graph whose first nodes are the scans, and whose other nodes are the other networks.
+    others: Ints = np.unique(columns[is_other], return_inverse=True)[1] + scan_count
+    size = others.max(initial=scan_count) + 1
+    links = sparse.csr_array((np.ones(len(others)), (rows[is_other], others)), shape=(size, size))
     count, world = scipy.sparse.csgraph.connected_components(links, directed=False)
-    scan_counts = np.bincount(world[: scans.shape[0]], minlength=count)
+    scans_in = np.bincount(world[:scan_count], minlength=count)
     # One faint neighbour that comes and goes is no second world.
-    neighbours = np.bincount(world[scans.shape[0] :], minlength=count)
-    return bool(((scan_counts >= _ELSEWHERE_SHARE * scans.shape[0]) & (neighbours >= 2)).sum() >= 2)
+    neighbours_in = np.bincount(world[scan_count:], minlength=count)
+    return bool(((scans_in >= _ELSEWHERE_SHARE * scan_count) & (neighbours_in >= 2)).sum() >= 2)

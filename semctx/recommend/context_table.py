@@ -15,9 +15,10 @@ from semctx.tables.columns import INDEX_COLUMNS
 from semctx.tables.contract import index_of
 from semctx.tables.outputs import PathLike
 
-_TEXT = ("user", "activity", "group", "answer", "location", "companions")
-_FLAGS = ("uses_future", "reported")
-_NUMBERS = ("confidence", "p.", "p_group.")
+_TEXT = ("user", "activity", "group", "answer", "location", "companions", "movement", "place")
+# Each with its value in a context that lacks the column.
+_FLAGS = {"uses_future": False, "reported": False, "observed": True}
+_NUMBERS = ("confidence", "p.", "p_group.", "at.")
 
 
 def read_context(source: Logs, settings: ReadSettings) -> pd.DataFrame:
@@ -25,7 +26,8 @@ def read_context(source: Logs, settings: ReadSettings) -> pd.DataFrame:
     if len(parts) == 1:
         return parts[0]
     context = pd.concat(parts, ignore_index=True)
-    return context.assign(**{name: context[name].eq(True) for name in _FLAGS if name in context})
+    flags = {name: context[name].fillna(usual) for name, usual in _FLAGS.items() if name in context}
+    return context.assign(**flags).astype(dict.fromkeys(flags, bool))
 
 
 def _read(source: PathLike | pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:
@@ -54,6 +56,8 @@ def _saying_what_a_context_is() -> Iterator[None]:
 def _column(table: Table, key: str) -> pd.Series:
     if key in _FLAGS:
         return table.text(key).str.lower().isin(["true", "1", "yes"])
+    if key == "place_id":
+        return pd.Series(table.numbers(key)).round().astype("Int64")
     numeric = key.startswith(_NUMBERS) or key.endswith("_confidence")
     if numeric or not (is_text(table.column(key)) or key in _TEXT):
         return pd.Series(table.numbers(key))

@@ -36,14 +36,27 @@ def vectors_of(
     began = context["time"].groupby(episode_numbers(context, max_gap_s)).transform("min")
     sine, cosine = np.nan_to_num(time_of_day(context)).T
     kept = [
-        name for name in ("activity", "confidence", "uses_future", "reported") if name in context
+        name
+        for name in ("activity", "confidence", "uses_future", "reported", "observed")
+        if name in context
     ]
     return context[[*INDEX_COLUMNS, *kept, *names]].assign(
         **of_groups,
         minutes_in_activity=(context["end"] - began).dt.total_seconds() / 60,
         time_of_day_sin=sine,
         time_of_day_cos=cosine,
+        **_place_columns(context, config.vectors.places),
     )
+
+
+def _place_columns(context: pd.DataFrame, places: list[str]) -> dict[str, pd.Series]:
+    """1 at each of the places. `other` takes those that are not listed. On the way, all are 0."""
+    if not places:
+        return {}
+    if "place" not in context:
+        raise InputError("The context has no `place`, which [vectors] asks for. Predict it again.")
+    place = context["place"].where(context["place"].isin(places) | context["place"].isna(), OTHER)
+    return {f"at.{name}": (place == name).astype(float) for name in places}
 
 
 def _with_probabilities(context: pd.DataFrame, names: list[str], *, fixed: bool) -> pd.DataFrame:

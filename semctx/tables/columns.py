@@ -18,9 +18,15 @@ COUNT_COLUMNS = ["n_acc", "n_audio", "n_gps", "n_wifi"]
 FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
 
 POSITION_COLUMNS = ["place.latitude", "place.longitude"]
+ACCURACY_COLUMN = "place.accuracy_m"
 FINGERPRINT_COLUMN = "place.access_points"
 PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
-_PLACE_SENSORS = dict.fromkeys(POSITION_COLUMNS, "gps") | {FINGERPRINT_COLUMN: "wifi"}
+_PLACE_SENSORS = dict.fromkeys([*POSITION_COLUMNS, ACCURACY_COLUMN], "gps") | {
+    FINGERPRINT_COLUMN: "wifi"
+}
+
+# What a context says of where a person was. Only one with filled gaps has `observed`.
+WHEREABOUTS_COLUMNS = ["movement", "place", "place_id", "observed"]
 
 MICRO_PREFIX = "micro."
 _MICRO_NAME = re.compile(r"micro\.(?P<slot>\d+)\.(?P<channel>.+)")

@@ -22,6 +22,7 @@ from annotator.times import read_times, require_times
 from annotator.user_ids import matching_user
 from semctx.config import Config
 from semctx.tables.columns import (
+    ACCURACY_COLUMN,
     FEATURE_PREFIXES,
     FINGERPRINT_COLUMN,
     LABEL_COLUMNS,
@@ -134,7 +135,7 @@ def _measurements(table: Table) -> dict[str, Floats | pd.Series]:
     """The features, then the columns of micro activities, then those of places."""
     features = [key for key in table.names if key.startswith(FEATURE_PREFIXES)]
     micro = [key for key in table.names if key.startswith(MICRO_PREFIX)]
-    positions = [key for key in POSITION_COLUMNS if key in table]
+    positions = [key for key in (*POSITION_COLUMNS, ACCURACY_COLUMN) if key in table]
     numbers = {key: _measured(table, key) for key in features + micro + positions}
     for key in positions:
         beyond = np.abs(numbers[key]) > _MOST_DEGREES[key]

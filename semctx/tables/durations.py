@@ -1,10 +1,14 @@
 """How much time a table's rows stand for. Where windows overlap, each moment counts once."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from annotator.arrays import changes, expand
 from annotator.clock import HOUR, SECOND, local_ns, to_ns
+
+_WORTH_SAYING = 0.005
 
 
 def hourly_pieces(table: pd.DataFrame) -> pd.DataFrame:
@@ -31,6 +35,38 @@ def seconds_by_activity(pieces: pd.DataFrame) -> pd.Series:
     """The longest first."""
     totals = (pieces["length_ns"] / SECOND).groupby(pieces["activity"]).sum()
     return totals.sort_values(ascending=False, kind="stable")
+
+
+class Coverage(NamedTuple):
+    """Of the time from each person's first row to their last, summed over people."""
+
+    observed_s: float
+    filled_s: float
+    missing_s: float
+
+    def as_text(self) -> str:
+        whole_s = sum(self)
+        share = self.observed_s / whole_s if whole_s else 0
+        text = (
+            f"The phone observed {duration_text(self.observed_s)}, which is {share:.0%} of the "
+            "time from its first reading to its last."
+        )
+        if self.filled_s:
+            text += f" Another {duration_text(self.filled_s)} between readings are filled in."
+        if self.missing_s >= _WORTH_SAYING * whole_s:
+            text += f" The other {duration_text(self.missing_s)} have no row, and are not counted."
+        return text
+
+
+def coverage_of(context: pd.DataFrame) -> Coverage:
+    """A row without the column `observed` is an observed one."""
+    rows = context[["user", "time", "end", "utc_offset_s"]]
+    pieces = hourly_pieces(rows.assign(observed=context.get("observed", True)))
+    length_s = pieces["length_ns"].to_numpy() / SECOND
+    observed = pieces["observed"].to_numpy(bool)
+    people = rows.groupby("user")
+    whole_s = (people["end"].max() - people["time"].min()).dt.total_seconds().sum()
+    return Coverage(length_s[observed].sum(), length_s[~observed].sum(), whole_s - length_s.sum())
 
 
 def duration_text(seconds: float) -> str:

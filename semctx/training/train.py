@@ -9,6 +9,7 @@ from annotator.errors import DataWarning
 from semctx.config import Config, with_options
 from semctx.model.fitted import FittedModel
 from semctx.model.summary import TrainingSummary, label_counts, labelled_stretches
+from semctx.model.whereabouts.people import whereabouts_of
 from semctx.training.columns import matched
 from semctx.training.grouping import with_learnt_groups
 from semctx.training.on_everyday import for_own_labels, on_everyday
@@ -43,6 +44,10 @@ def train_model(
             remarks = remarks + about_movement
     else:
         model, remarks = fit_model(table, config, only, also, start)
+    if only is None:  # an evaluation has no use for them
+        people = whereabouts_of(table, config, {}, online=False, use_labels=True)
+        places = {user: where.known for user, where in people.items() if len(where.known.places)}
+        model = model.model_copy(update={"places": places if config.features.places else {}})
     if warn:
         for remark in remarks:
             warnings.warn(remark, DataWarning, stacklevel=1)

@@ -7,6 +7,8 @@ from semctx.features.segments import percentiles, spread_out
 
 _LATITUDE, _LONGITUDE = range(2)  # along a position's last axis
 _EQUATOR_RADIUS_M = 6_378_137.0
+_MEAN_RADIUS_M = 6_371_009.0
+_FLAT_UP_TO_M = 200_000.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 
 
@@ -47,3 +49,21 @@ def centres_of(positions: Floats, edges: Ints) -> Floats:
 
 def centre_of(positions: Floats) -> Floats:
     return centres_of(positions, np.array([0, len(positions)]))[0]
+
+
+def long_distances_m(start: Floats, end: Floats) -> Floats:
+    """For pairs of shape (n, 2) that may be a flight apart, where the earth is no longer flat."""
+    metres = distances_m(start, end)
+    if len(far := np.flatnonzero(metres > _FLAT_UP_TO_M)):
+        from geopy.distance import geodesic  # it is slow to import
+
+        metres[far] = [geodesic(start[row], end[row]).meters for row in far]
+    return metres
+
+
+def in_space_m(positions: Floats) -> Floats:
+    """Shape (n, 3), from the earth's centre. Nearby points are as far apart as on the ground."""
+    latitude, longitude = np.radians(positions).T
+    from_axis = np.cos(latitude)
+    directions = (from_axis * np.cos(longitude), from_axis * np.sin(longitude), np.sin(latitude))
+    return _MEAN_RADIUS_M * np.column_stack(directions)

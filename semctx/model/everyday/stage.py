@@ -1,5 +1,7 @@
 """The everyday model's stage of prediction."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,8 @@ def put_on_everyday(
             unowned = own.unowned()
         for name in unowned:
             combined[rows, activities.get_loc(name)] += left[:, MOVEMENTS.index(name)]
-    return prediction.revised(measured, activities.tolist(), combined, online=online)
+    prediction = prediction.revised(measured, activities.tolist(), combined, online=online)
+    return replace(prediction, movements=np.where(measured[:, None], movements, np.nan))
 
 
 def _normalised(weights: Floats) -> Floats:
