@@ -45,7 +45,7 @@ def completed_minutes(
 def _declared_gaps(export: ExportedUser, table: pd.DataFrame, config: Config) -> list[_Gap]:
     gaps = []
     for family in families_for(config):
-        columns = family.columns(config)
+        columns = list(family.columns(config))
         if set(columns) & set(export.manifest.lacking_columns):
             expired = export.counts(config)[FEATURES_ONLY]
             lacking = expired & _has_sensor(table, family.sensor) & ~_has_any(table, columns)
@@ -64,7 +64,7 @@ def _gaps_of_first_release(export: ExportedUser, table: pd.DataFrame, config: Co
         old = uncounted.get(f"n_{family.sensor}")
         if old is None or not old.any():
             continue
-        columns = family.columns(config)
+        columns = list(family.columns(config))
         if not _has_any(table[old], columns).any():
             gaps.append(_Gap(family.sensor, columns, old))
     return gaps
