@@ -13,11 +13,11 @@ class Whose(TypedDict):
     user: opt.User
 
 
-class UnlabelledReading(Whose):
+class UnlabelledInputOptions(Whose):
     format: opt.Format
 
 
-class Reading(UnlabelledReading):
+class InputOptions(UnlabelledInputOptions):
     labels: opt.Labels
 
 

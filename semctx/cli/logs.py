@@ -10,7 +10,7 @@ import semctx
 from annotator.errors import counted, listed
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
-from semctx.cli.groups import Reading, UnlabelledReading, Work, with_groups
+from semctx.cli.groups import InputOptions, UnlabelledInputOptions, Work, with_groups
 from semctx.cli.summaries import rows_of
 
 app = typer.Typer()
@@ -23,7 +23,7 @@ def clean(
     output: opt.OutFolder,
     config: opt.Config = "default",
     *,
-    reading: Reading,
+    reading: InputOptions,
 ) -> None:
     """Align labels with readings, minute by minute, and account for every reading."""
     with reporting():
@@ -40,7 +40,7 @@ def features(
     window: opt.Window = None,
     config: opt.Config = "default",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Write one row of features for each window. The output may also be an .arff file."""
@@ -58,7 +58,7 @@ def calibrate(
     ],
     config: opt.Config = "default",
     *,
-    reading: UnlabelledReading,
+    reading: UnlabelledInputOptions,
 ) -> None:
     """Measure an accelerometer's errors from a recording of the phone on its six sides."""
     with reporting():

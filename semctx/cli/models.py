@@ -9,7 +9,7 @@ from typer import Argument, Option
 import semctx
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
-from semctx.cli.groups import Reading, UnlabelledReading, Work, with_groups
+from semctx.cli.groups import InputOptions, UnlabelledInputOptions, Work, with_groups
 from semctx.cli.summaries import rows_of, say_description, say_model, say_scores, say_time_spent
 
 app = typer.Typer()
@@ -23,7 +23,7 @@ def train(
     window: opt.Window = None,
     config: opt.Config = "default",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Train a model for each person."""
@@ -57,7 +57,7 @@ def predict(
         Option(metavar="NAME|FILE", help="Read the logs with this config instead of the model's."),
     ] = None,
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Write each window's activity, group and confidence."""
@@ -107,7 +107,7 @@ def evaluate(
     window: opt.Window = None,
     config: opt.Config = "default",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Train and test models, to see how well they do on data that they have not seen."""
@@ -136,7 +136,7 @@ def info(
     ],
     config: opt.Config = "default",
     *,
-    reading: Reading,
+    reading: InputOptions,
 ) -> None:
     """Show the people, sensors and activities in a model, logs or a table."""
     with reporting():
@@ -152,7 +152,7 @@ def personalise(
     output: opt.OutModel,
     config: opt.Config = "siirtola-light",
     *,
-    reading: UnlabelledReading,
+    reading: UnlabelledInputOptions,
     work: Work,
 ) -> None:
     """Make a light personal model from unlabelled logs. MODEL supplies the labels."""

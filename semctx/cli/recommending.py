@@ -10,7 +10,7 @@ import semctx
 from annotator.errors import counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
-from semctx.cli.groups import Reading, Whose, Work, with_groups
+from semctx.cli.groups import InputOptions, Whose, Work, with_groups
 from semctx.cli.summaries import rows_of, say_observed
 
 app = typer.Typer()
@@ -80,7 +80,7 @@ def backfill(
     window: opt.Window = None,
     config: opt.Config = "everyday",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Write each past window's context, using only what was known at the time."""

@@ -9,7 +9,7 @@ from typer import Option
 import semctx
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
-from semctx.cli.groups import Reading, Work, with_groups
+from semctx.cli.groups import InputOptions, Work, with_groups
 
 app = typer.Typer()
 
@@ -38,7 +38,7 @@ def compare(
     window: opt.Window = None,
     config: opt.Config = "lockhart",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Score learners as personal, hybrid and universal models."""
@@ -67,7 +67,7 @@ def curves(
     window: opt.Window = None,
     config: opt.Config = "lockhart",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Plot accuracy against a person's own data, and against other people's."""
@@ -98,7 +98,7 @@ def sweep(
     folds: _Folds = 5,
     config: opt.Config = "bashir",
     *,
-    reading: Reading,
+    reading: InputOptions,
     work: Work,
 ) -> None:
     """Plot accuracy and training time against the length of the window."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semctx.config import Taxonomy
-from semctx.model.abstention import UNKNOWN
+from semctx.model.predicted import UNKNOWN
 
 _BINS = 10
 

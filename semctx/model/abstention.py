@@ -7,8 +7,7 @@ import pandas as pd
 
 from annotator.arrays import Array, Floats, Ints, Mask, changes
 from semctx.config import Taxonomy
-from semctx.model.predicted import UNKNOWN as UNKNOWN
-from semctx.model.predicted import Prediction
+from semctx.model.predicted import UNKNOWN, Prediction
 from semctx.support.stored import Stored, StoredArray
 
 _PRECISIONS = np.arange(101) / 100

@@ -69,11 +69,6 @@ def open_source(
     return opened(read())
 
 
-def load_table(source: Logs, config: Config, *, use_labels: bool = True) -> pd.DataFrame:
-    opened = open_source(source, config)
-    return opened.trimmed_table() if use_labels else opened.whole_table()
-
-
 def names_a_model(given: Path | pd.DataFrame) -> bool:
     """Whether it is a model's file, or the name of a model that comes with semctx."""
     if isinstance(given, pd.DataFrame):

@@ -4,23 +4,20 @@ So code that also predicts imports from here within its `fit`. All go through th
 because threads that import different parts of scikit-learn at once can deadlock.
 """
 
-from geopy.distance import EARTH_RADIUS, geodesic
 from hmmlearn.hmm import CategoricalHMM
 from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB
-from sklearn.neighbors import BallTree, NearestNeighbors
+from sklearn.neighbors import NearestNeighbors
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.validation import has_fit_parameter
 
 __all__ = [
-    "EARTH_RADIUS",
     "SVC",
-    "BallTree",
     "CategoricalHMM",
     "DecisionTreeClassifier",
     "ExtraTreesClassifier",
@@ -31,6 +28,5 @@ __all__ = [
     "NearestNeighbors",
     "RandomForestClassifier",
     "clone",
-    "geodesic",
     "has_fit_parameter",
 ]

@@ -54,7 +54,7 @@ def gap_rows(table: pd.DataFrame, *, online: bool) -> pd.DataFrame:
     )
 
 
-class Neighbours(NamedTuple):
+class RowsAround(NamedTuple):
     """For each gap's minute, the table's rows `before` and `after` it, and how far off each is.
 
     Where there is none, or it may not be used, that is endlessly far.
@@ -101,7 +101,7 @@ def predict_gaps(
     online: bool,
 ) -> Prediction:
     """A prediction for the `gaps`, from the one for the table's rows. `where` is the gaps' own."""
-    near = Neighbours.of(table, gaps, online=online)
+    near = RowsAround.of(table, gaps, online=online)
     named = [name for name in observed.activities if name != UNNAMED]
     probabilities = observed.probabilities_of(named)
 
@@ -133,7 +133,7 @@ def _bridged(
     movement: MovementModel,
     table: pd.DataFrame,
     gaps: pd.DataFrame,
-    near: Neighbours,
+    near: RowsAround,
     *,
     online: bool,
 ) -> tuple[Ints, Floats]:
