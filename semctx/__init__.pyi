@@ -9,9 +9,11 @@ from .api.personal import calibrate, personalise
 from .api.prediction import predict, worth_asking
 from .api.reports import plot_timeline, write_report
 from .api.studies import compare, curves, sweep
+from .api.timeline import timeline
 from .api.training import train
 from .api.vectors import vectors
 from .cleaning.result import Cleaning
+from .days.result import Timeline
 from .evaluation.results import Evaluation
 from .model.public import Model, load_model
 from .recommend.reranker import Reranker
@@ -33,6 +35,7 @@ __all__ = [
     "Model",
     "Reranker",
     "SkippedFileWarning",
+    "Timeline",
     "backfill",
     "backup",
     "calibrate",
@@ -54,6 +57,7 @@ __all__ = [
     "serve",
     "status",
     "sweep",
+    "timeline",
     "train",
     "vectors",
     "worth_asking",

@@ -17,6 +17,8 @@ _COLUMNS = {
     "events with context": {"context_age_s"},
     "predictions": {"user", "time", "end", "activity", "confidence"},
     "episodes": {"user", "start", "end", "activity", "group", "confidence"},
+    "days": {"date", "observed_minutes", "filled_minutes"},
+    "places": {"place_id", "visits", "first_date"},
     "vectors": {"minutes_in_activity", "time_of_day_sin"},
     "cleaned minutes": {"n_acc", "n_audio", "n_gps", "n_wifi"},
     "an audit": {"stream", "outcome", "count", "reason"},

@@ -8,6 +8,7 @@ from semctx.api.calls import public_call
 from semctx.config import ConfigLike, load_config
 from semctx.model.checks import check_fit, warn_of_training_rows, warn_of_unknown_rows
 from semctx.model.doubt import most_doubtful
+from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.model.reading_settings import warn_of_training_settings, with_reading_settings
@@ -86,11 +87,7 @@ def predict(
         check_table_target(out)
     if precision is not None and not 0 < precision < 1:
         raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
-    fitted = fitted_model_of(as_model(model))
-    if config is not None:
-        given = load_config(config)
-        warn_of_training_settings(fitted, given)
-        fitted = with_reading_settings(fitted, given)
+    fitted = model_for_reading(model, config)
     options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
         opened = open_source(source, fitted.config, options, cache=cache)
@@ -159,3 +156,13 @@ def worth_asking(
     table = open_source(source, fitted.config, options).whole_table()
     check_fit(fitted, table)
     return most_doubtful(fitted, table, count)
+
+
+def model_for_reading(model: Model | PathLike, config: ConfigLike | None) -> FittedModel:
+    """The model, with those settings of the config that can still be given to it."""
+    fitted = fitted_model_of(as_model(model))
+    if config is None:
+        return fitted
+    given = load_config(config)
+    warn_of_training_settings(fitted, given)
+    return with_reading_settings(fitted, given)

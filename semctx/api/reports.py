@@ -6,7 +6,7 @@ from annotator.errors import InputError
 from annotator.files.inputs import kind_of
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.report.context import write_context_report
+from semctx.report.context import ContextReport
 from semctx.report.shown import shown_context
 from semctx.tables.outputs import PathLike, check_target, whole_file
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def write_report(context: Logs, out: PathLike, *, timezone: str | None = None) -> None:
     """Show a context as a web page that needs no other file and holds no positions.
 
-    It has each day's timeline, and the time for each activity by day and by hour.
+    It has each day's activities and places, the usual week, and the time for each activity.
 
     Parameters
     ----------
@@ -43,9 +43,10 @@ def write_report(context: Logs, out: PathLike, *, timezone: str | None = None) -
     check_target(out)
     if not str(out).lower().endswith((".html", ".htm")):
         raise InputError(f"{out} must end in .html, because the report is a web page.")
-    table = shown_context(context, "activity", timezone)
+    report = ContextReport()
+    report.add(shown_context(context, "activity", timezone))
     with whole_file(out) as draft:
-        write_context_report(draft, table)
+        report.write(draft)
 
 
 @public_call

@@ -11,7 +11,7 @@ import typer
 from typer import Option
 
 import semctx
-from semctx.cli import logs, models, recommending, service, studies
+from semctx.cli import days, logs, models, recommending, service, studies
 from semctx.cli import options as opt
 from semctx.cli.console import exit_as_reported, reporting, say
 from semctx.cli.summaries import say_scores
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     result_callback=exit_as_reported,
 )
-for commands in (logs, models, recommending, service, studies):
+for commands in (days, logs, models, recommending, service, studies):
     app.add_typer(commands.app)
 
 

@@ -85,18 +85,24 @@ def _aligned(columns: dict[str, list[str]]) -> str:
     return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
 
 
-def say_time_spent(context: Any) -> None:
-    # This loads pandas, which `semctx --help` must not wait for.
-    from semctx.tables.durations import duration_text, hourly_pieces, seconds_by_activity
+def time_table(heading: str, seconds: Any) -> str:
+    """`seconds` is a Series, indexed by what the time was spent on."""
+    from semctx.tables.durations import duration_text
 
-    windows = context[["user", "time", "end", "utc_offset_s", "activity"]]
-    seconds = seconds_by_activity(hourly_pieces(windows))
     columns = {
-        "activity": list(seconds.index),
+        heading: list(seconds.index),
         "time": [duration_text(own) for own in seconds],
         "share": [f"{own / seconds.sum():.0%}" for own in seconds],
     }
-    say(f"\n{_aligned(columns)}\n")
+    return _aligned(columns)
+
+
+def say_time_spent(context: Any) -> None:
+    # This loads pandas, which `semctx --help` must not wait for.
+    from semctx.tables.durations import hourly_pieces, seconds_by_activity
+
+    windows = context[["user", "time", "end", "utc_offset_s", "activity"]]
+    say(f"\n{time_table('activity', seconds_by_activity(hourly_pieces(windows)))}\n")
     say_observed(context)
 
 

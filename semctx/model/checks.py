@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import pandas as pd
 
@@ -45,16 +47,33 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
             warnings.warn(remark, DataWarning, stacklevel=3)
 
 
+@dataclass
+class UnknownRows:
+    """How many of the observed rows of some contexts show no movement."""
+
+    unknown: int = 0
+    rows: int = 0
+
+    def count(self, context: pd.DataFrame) -> Self:
+        movement = context["movement"]
+        if "observed" in context:
+            movement = movement[context["observed"]]
+        self.unknown += int(movement.isna().sum())
+        self.rows += len(movement)
+        return self
+
+    def remarks(self, model: FittedModel) -> Iterator[str]:
+        """For a model without classifiers, which goes by movement alone."""
+        if self.unknown and not model.activities:
+            yield (
+                f"In {self.unknown:,} of {counted(self.rows, 'row')}, there are too few readings "
+                "of acc and gps to show any movement. The answer there is unknown."
+            )
+
+
 def warn_of_unknown_rows(model: FittedModel, context: pd.DataFrame) -> None:
-    """For a model without classifiers, which goes by movement alone."""
-    rows = context[context["observed"]] if "observed" in context else context
-    if not model.activities and (lacking := int(rows["movement"].isna().sum())):
-        warnings.warn(
-            f"In {lacking:,} of {counted(len(rows), 'row')}, there are too few readings of acc "
-            "and gps to show any movement. The answer there is unknown.",
-            DataWarning,
-            stacklevel=3,
-        )
+    for remark in UnknownRows().count(context).remarks(model):
+        warnings.warn(remark, DataWarning, stacklevel=3)
 
 
 def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:

@@ -61,7 +61,8 @@ class Legs:
 
     It `stayed` at one spot, or else holds a journey of `travel_s`, whose `modes` have shape
     (legs, MODES). If the phone `slept`, the journey came at the very end. Otherwise it could have
-    begun at any time. Nothing can be said of a leg that is not `told`.
+    begun at any time. Nothing can be said of a leg that is not `told`, such as one that is too
+    fast to be `possible`.
     """
 
     start_ns: Ints
@@ -69,6 +70,7 @@ class Legs:
     distance_m: Floats
     stayed: Mask
     slept: Mask
+    possible: Mask
     told: Mask
     travel_s: Floats
     modes: Floats
@@ -93,7 +95,9 @@ class Legs:
             length_ns <= LONGEST_STAY_GAP_NS,
             possible & (length_s - travel_s <= _MOST_SPARE_S) & (length_ns <= LONGEST_STAY_GAP_NS),
         )
-        return cls(middle_ns[:-1], length_s, distance_m, stayed, slept, told, travel_s, modes)
+        return cls(
+            middle_ns[:-1], length_s, distance_m, stayed, slept, possible, told, travel_s, modes
+        )
 
     def __len__(self) -> int:
         return len(self.start_ns)
@@ -103,6 +107,11 @@ class Legs:
         """How long the person is known to have remained where each leg began."""
         resting = self.told & (self.stayed | self.slept)
         return np.where(resting, self.length_s - self.travel_s, 0)
+
+    def is_midway(self, leg: Ints, time_ns: Ints) -> Mask:
+        """Whether each time lies within its leg's journey, if that came in the leg's middle."""
+        from_middle_s = (time_ns - self.start_ns[leg]) / SECOND - self.length_s[leg] / 2
+        return ~self.slept[leg] & (np.abs(from_middle_s) < self.travel_s[leg] / 2)
 
     def chances(self, leg: Ints, time_ns: Ints) -> tuple[Floats, Floats]:
         """At each time in its leg: that the person has not left yet, and that they have arrived.

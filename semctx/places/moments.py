@@ -25,6 +25,7 @@ _FADING_ONLINE_S = 2 * 3600.0
 LONGEST_SILENCE_NS = 12 * HOUR
 _LONGEST_SILENCE_ON_THE_WAY_NS = 3 * MINUTE
 _LONGEST_CADENCE_NS = 35 * MINUTE
+_SURE_MOVE_M = 500.0  # farther than a fix strays
 _FRESH_S = 600.0  # how far back a leg says much of the sighting at its end
 
 
@@ -66,6 +67,10 @@ def _with_hindsight(where: Whereabouts, last: Ints, middle_ns: Ints, is_sighting
     not_left = np.where(stayed | slept, not_left, not_left * resting[leg] ** 0.5)
     arrived = np.where(stayed | slept, arrived, arrived * resting[leg + 1] ** 0.5)
     moving = (1 - not_left - arrived).clip(0, 1)
+    # No minute of a long gap is likely to hold a short journey, and yet one of them must.
+    travelled = (at_place[leg] & at_place[leg + 1]) | (legs.distance_m[leg] > _SURE_MOVE_M)
+    midway = travelled & legs.is_midway(leg, middle_ns[rows])
+    moving = np.where(midway, np.maximum(moving, _just_likeliest(legs.modes[leg])), moving)
     since_s = (middle_ns[rows] - legs.start_ns[leg]) / SECOND
     fresh = np.exp(-np.minimum(since_s, legs.length_s[leg] - since_s).clip(min=0) / _FADING_S)
     movements[rows] = _movements(moving, legs.modes[leg], fresh)
@@ -77,6 +82,11 @@ def _with_hindsight(where: Whereabouts, last: Ints, middle_ns: Ints, is_sighting
     there = legs.told[leg] & at_place[nearer] & (moving < 0.5)
     sighting[rows] = np.where(there, nearer, -1)
     return Moments(sighting, movements, told)
+
+
+def _just_likeliest(modes: Floats) -> Floats:
+    """The chance of being on the way at which the likeliest mode just beats being still."""
+    return _AT_REST[0] / (_AT_REST[0] + modes.max(axis=1)) + 0.05
 
 
 def _from_the_past(where: Whereabouts, last: Ints, middle_ns: Ints, is_sighting: Mask) -> Moments:

@@ -38,6 +38,7 @@ _USUAL = {
     "cycling": "#ffcc66",
 }
 _SPARE = "#776688 #aa8855 #662233 #aabbaa #aadd88 #9988bb #556666 #aa6655 #ccbbcc #ff77dd"
+_PLACES = {"home": "#e69f00", "work": "#5b2a86", "other": "#cc79a7", "a place": "#999999"}
 _NAMED = _RESERVED | _USUAL
 _SHARED = [*_USUAL.values(), *_SPARE.split()]
 PALETTE = [*_RESERVED.values(), *_SHARED]
@@ -66,3 +67,11 @@ def styles_of(activities: Iterable[str]) -> dict[str, Style]:
         styles[name] = Style(colour, used[colour])
         used[colour] += 1
     return {name: styles[name] for name in names}
+
+
+def place_styles_of(places: Iterable[str]) -> dict[str, Style]:
+    """A place that the person named has the colour that an activity of that name would."""
+    return {
+        name: Style(_PLACES[name], 0) if name in _PLACES else style
+        for name, style in styles_of(places).items()
+    }

@@ -4,6 +4,8 @@ from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Self, TypeAlias
 
 import pandas as pd
@@ -69,6 +71,12 @@ class Source:
     def whole_table(self) -> pd.DataFrame:
         with closing(self.whole_windows()) as parts:
             return joined(parts)
+
+    def whole_tables_by_person(self) -> Parts:
+        with closing(self.whole_windows()) as parts:
+            own_parts = (pair for part in parts for pair in part.groupby("user"))
+            for _, pairs in groupby(own_parts, key=itemgetter(0)):
+                yield pd.concat([part for _, part in pairs], ignore_index=True)
 
     def trimmed_table(self) -> pd.DataFrame:
         with closing(self.trimmed_windows()) as parts:

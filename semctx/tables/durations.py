@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import changes, expand
+from annotator.arrays import Ints, changes, expand
 from annotator.clock import HOUR, SECOND, local_ns, to_ns
 
 _WORTH_SAYING = 0.005
@@ -14,7 +14,7 @@ _WORTH_SAYING = 0.005
 def hourly_pieces(table: pd.DataFrame) -> pd.DataFrame:
     """The rows by user and time, each cut short at the next, and split at each local hour.
 
-    They gain `local_ns`, their start on the wall clock, and `length_ns`.
+    They gain `start_ns`, `local_ns`, which is that start on the wall clock, and `length_ns`.
     """
     rows = table.sort_values(["user", "time"], kind="stable", ignore_index=True)
     start, end = to_ns(rows["time"]), to_ns(rows["end"])
@@ -28,7 +28,9 @@ def hourly_pieces(table: pd.DataFrame) -> pd.DataFrame:
     hour_start = (first_hour[row] + rank) * HOUR
     since = np.maximum(local_start[row], hour_start)
     until = np.minimum(local_end[row], hour_start + HOUR)
-    return rows.iloc[row].assign(local_ns=since, length_ns=until - since).reset_index(drop=True)
+    start_ns = start[row] + (since - local_start[row])
+    pieces = rows.iloc[row].assign(start_ns=start_ns, local_ns=since, length_ns=until - since)
+    return pieces.reset_index(drop=True)
 
 
 def seconds_by_activity(pieces: pd.DataFrame) -> pd.Series:
@@ -61,12 +63,20 @@ class Coverage(NamedTuple):
 def coverage_of(context: pd.DataFrame) -> Coverage:
     """A row without the column `observed` is an observed one."""
     rows = context[["user", "time", "end", "utc_offset_s"]]
-    pieces = hourly_pieces(rows.assign(observed=context.get("observed", True)))
+    return coverage_of_pieces(hourly_pieces(rows.assign(observed=context.get("observed", True))))
+
+
+def coverage_of_pieces(pieces: pd.DataFrame) -> Coverage:
     length_s = pieces["length_ns"].to_numpy() / SECOND
     observed = pieces["observed"].to_numpy(bool)
-    people = rows.groupby("user")
+    people = pieces.groupby("user")
     whole_s = (people["end"].max() - people["time"].min()).dt.total_seconds().sum()
     return Coverage(length_s[observed].sum(), length_s[~observed].sum(), whole_s - length_s.sum())
+
+
+def date_texts(days: Ints) -> pd.api.extensions.ExtensionArray:
+    """From days since 1970."""
+    return pd.array(np.datetime_as_string(days.astype("datetime64[D]")), dtype="str")
 
 
 def duration_text(seconds: float) -> str:

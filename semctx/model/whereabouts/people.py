@@ -1,13 +1,13 @@
 """Everyone's whereabouts, and what they say of a table's rows."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Floats, Mask
+from annotator.arrays import Array, Floats, Mask
 from annotator.clock import to_ns
 from annotator.errors import DataWarning, listed
 from semctx.config import Config
@@ -20,14 +20,22 @@ from semctx.places.whereabouts import Whereabouts
 # Only people who have a position or a WiFi scan are in it.
 People: TypeAlias = Mapping[str, Whereabouts]
 
+_NO_ZONE = "the time zone is not known, and so neither are the nights. Give --timezone."
+_TOO_LITTLE = (
+    "no place was seen on three days with two nights. You can name places under [places] in a "
+    "config."
+)
+
 
 class Located(NamedTuple):
-    """For each row: the probabilities of the five `movements` and whether those are `told`, and
-    `places`, which has the columns `place` and `place_id`."""
+    """For each row: the probabilities of the five `movements` and whether those are `told`;
+    `places`, which has the columns `place` and `place_id`; and `roles`, which says whether the
+    place is home, work or other, whatever the person calls it."""
 
     movements: Floats
     told: Mask
     places: pd.DataFrame
+    roles: pd.Series
 
 
 def whereabouts_of(
@@ -59,47 +67,46 @@ def _borrowed(remembered: Mapping[str, KnownPlaces], rows: pd.DataFrame) -> Know
 def located(people: People, rows: pd.DataFrame) -> Located:
     movements = np.full((len(rows), len(MOVEMENTS)), 1 / len(MOVEMENTS))
     told = np.zeros(len(rows), bool)
-    place = np.full(len(rows), NOWHERE)
-    name = np.full(len(rows), -1)
-    names: dict[str, int] = {}
+    # Everyone's sightings are numbered in a row. The first entries stand for no sighting.
+    sighting = np.zeros(len(rows), int)
+    places = [np.array([NOWHERE])]
+    names = [np.array([None])]
+    roles = [np.array([None])]
     start_ns, end_ns = to_ns(rows["time"]), to_ns(rows["end"])
     for user, own in rows.groupby("user").indices.items():
         if user not in people:
             continue
         where = people[user]
-        sighting, movements[own], told[own] = moments_of(where, start_ns[own], end_ns[own])
-        # Each array gains a last entry, for the rows whose sighting is -1.
-        place[own] = np.append(where.place, NOWHERE)[sighting]
-        codes, spellings = pd.factorize(where.names.name)
-        numbers = [names.setdefault(spelling, len(names)) for spelling in spellings]
-        name[own] = np.array([*numbers, -1])[np.append(codes, -1)][sighting]
-    places = pd.DataFrame(
-        {
-            "place": pd.array(list(names), dtype="str").take(name, allow_fill=True),
-            "place_id": pd.arrays.IntegerArray(place + 1, mask=place == NOWHERE),
-        },
-        index=rows.index,
-    )
-    return Located(movements, told, places)
+        found, movements[own], told[own] = moments_of(where, start_ns[own], end_ns[own])
+        sighting[own] = np.where(found < 0, 0, found + sum(map(len, places)))
+        places.append(where.place)
+        names.append(where.names.name)
+        roles.append(where.names.role)
+
+    def texts(parts: list[Array]) -> pd.Series:
+        return pd.Series(pd.array(np.concatenate(parts), dtype="str").take(sighting), rows.index)
+
+    place = np.concatenate(places)[sighting]
+    place_id = pd.arrays.IntegerArray(place + 1, mask=place == NOWHERE)
+    columns = pd.DataFrame({"place": texts(names), "place_id": place_id})
+    return Located(movements, told, columns, texts(roles))
 
 
-def warn_if_unnamed(people: People) -> None:
-    """Of those who have places, and of whom it is not known which one is home."""
-    unnamed = {
-        user: where
+def why_unnamed(people: People) -> dict[str, str]:
+    """For those who have places, and of whom it is not known which one is home."""
+    return {
+        user: _NO_ZONE if np.isnan(where.seen.offset_s).all() else _TOO_LITTLE
         for user, where in people.items()
         if len(where.known.places) and pd.isna(where.names.role).all()
     }
-    without_zone = [user for user, where in unnamed.items() if np.isnan(where.seen.offset_s).all()]
-    if without_zone:
-        remark = (
-            f"Home and work are not named for {listed(without_zone)}, because the time zone is "
-            "not known, and so neither are the nights. Give --timezone."
-        )
-        warnings.warn(remark, DataWarning, stacklevel=1)
-    if without_evidence := [user for user in unnamed if user not in without_zone]:
-        remark = (
-            f"Home and work are not named for {listed(without_evidence)}, because no place was "
-            "seen on three days with two nights. You can name places under [places] in a config."
-        )
+
+
+def remarks_on_unnamed(reasons: Mapping[str, str]) -> Iterator[str]:
+    for reason in dict.fromkeys(reasons.values()):
+        users = [user for user, own in reasons.items() if own == reason]
+        yield f"Home and work are not named for {listed(users)}, because {reason}"
+
+
+def warn_if_unnamed(people: People) -> None:
+    for remark in remarks_on_unnamed(why_unnamed(people)):
         warnings.warn(remark, DataWarning, stacklevel=1)

@@ -1,0 +1,1 @@
+"""A person's context, summed up as stays and journeys, days and places. Start at `person.py`."""

@@ -1,0 +1,83 @@
+"""Everyone's days, worked out one person at a time so that memory does not grow with people."""
+
+import warnings
+from collections.abc import Callable, Generator
+
+import pandas as pd
+
+from annotator.errors import DataWarning
+from semctx.config import Config, with_options
+from semctx.days.person import PersonTables
+from semctx.days.result import Timeline
+from semctx.days.summary import everyones_days
+from semctx.model.checks import UnknownRows, check_fit
+from semctx.model.fitted import FittedModel
+from semctx.model.prediction import context_of
+from semctx.model.whereabouts.gaps import gap_rows
+from semctx.model.whereabouts.people import located, remarks_on_unnamed, whereabouts_of, why_unnamed
+from semctx.sources.labelled import warn_of_misspellings
+from semctx.sources.source import Source
+from semctx.tables.contract import with_merged_activities
+
+
+def seeing_places(config: Config) -> Config:
+    """Positions and networks are measured also for a model that learnt from neither."""
+    sensors = list(dict.fromkeys([*config.features.sensors, "gps", "wifi"]))
+    return with_options(config, {"features": {"sensors": sensors, "places": True}})
+
+
+class Study:
+    """It keeps each person's small tables, and lets go of their minutes."""
+
+    def __init__(self, model: FittedModel, *, use_labels: bool) -> None:
+        self._model = model
+        self._use_labels = use_labels
+        self._tables: list[PersonTables] = []
+        self._unnamed: dict[str, str] = {}
+        self._unknown = UnknownRows()
+
+    def contexts(self, source: Source) -> Generator[pd.DataFrame, None, None]:
+        """Each person's, with the gaps filled."""
+        for table in source.whole_tables_by_person():
+            yield self._context_of(table)
+        for remark in self.remarks():
+            warnings.warn(remark, DataWarning, stacklevel=1)
+
+    def remarks(self) -> list[str]:
+        return [*remarks_on_unnamed(self._unnamed), *self._unknown.remarks(self._model)]
+
+    def result(self, load_context: Callable[[], pd.DataFrame]) -> Timeline:
+        episodes, days, places = zip(*self._tables, strict=True)
+        return Timeline(
+            pd.concat(episodes, ignore_index=True),
+            everyones_days(list(days)),
+            pd.concat(places, ignore_index=True),
+            load_context,
+        )
+
+    def _context_of(self, table: pd.DataFrame) -> pd.DataFrame:
+        model = self._model
+        check_fit(model, table)
+        if self._use_labels:
+            table = with_merged_activities(table, model.config)
+            warn_of_misspellings(table["activity"], model.config)
+        people = whereabouts_of(
+            table, model.config, model.places, online=False, use_labels=self._use_labels
+        )
+        gaps = gap_rows(table, online=False)
+        context = context_of(model, table, use_labels=self._use_labels, people=people, gaps=gaps)
+        if self._use_labels:
+            context = _with_every_label(context)
+        where = people.get(table["user"].iloc[0])
+        self._tables.append(PersonTables.of(context, located(people, context).roles, where))
+        self._unnamed |= why_unnamed(people)
+        self._unknown.count(context)
+        return context
+
+
+def _with_every_label(context: pd.DataFrame) -> pd.DataFrame:
+    """Everyone's context goes into one file, whichever questions each of them answered."""
+    for label in ("location", "companions"):
+        added = context.reindex(columns=[label, f"{label}_confidence"]).astype({label: "str"})
+        context = context.drop(columns=added.columns, errors="ignore").join(added)
+    return context

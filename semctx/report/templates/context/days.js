@@ -1,0 +1,36 @@
+// One person is unpacked at a time, so that a large study stays quick. context.py packs them.
+const PACKED_COLUMNS = ["day", "stepMs", "lengthMs", "activity", "confidence", "reported", "observed", "place", "placeId"];
+
+// The person who is shown.
+let days = [];
+let places = [];
+
+async function unpackedColumns(packed) {
+  const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
+  const inflated = new Response(bytes.stream().pipeThrough(new DecompressionStream("deflate")));
+  const numbers = new Int32Array(await inflated.arrayBuffer());
+  const rows = numbers.length / PACKED_COLUMNS.length;
+  return Object.fromEntries(PACKED_COLUMNS.map((name, n) => [name, numbers.subarray(n * rows, (n + 1) * rows)]));
+}
+
+async function daysOf(person) {
+  const columns = await unpackedColumns(person.windows);
+  const activities = person.activities.map((name) => data.activities.indexOf(name));
+  const found = new Map();
+  let startMs = 0;
+  columns.day.forEach((day, row) => {
+    if (!found.has(day)) found.set(day, { day, windows: [] });
+    startMs += columns.stepMs[row];
+    found.get(day).windows.push({
+      start: startMs / 1000,
+      length: columns.lengthMs[row] / 1000,
+      activity: activities[columns.activity[row]],
+      confidence: columns.confidence[row],
+      reported: columns.reported[row],
+      observed: columns.observed[row],
+      place: columns.place[row],
+      placeId: columns.placeId[row],
+    });
+  });
+  return [...found.values()].sort((one, other) => one.day - other.day);
+}
