@@ -5,10 +5,11 @@ from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length, load_config
 from semctx.model.public import Model
 from semctx.parallel import running
-from semctx.sources.labelled import training_table, warn_of_few_days
+from semctx.sources.labelled import training_table
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
+from semctx.training.out_of_fold import warn_of_few_days
 from semctx.training.storable import check_storable, train_storable
 
 

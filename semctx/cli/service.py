@@ -12,7 +12,6 @@ from annotator.errors import InputError, counted
 from semctx.cli import options as opt
 from semctx.cli.console import reporting, say
 from semctx.cli.study_status import say_status
-from semctx.service.store.database import database_file
 from semctx.support.extras import optional
 from semctx.tables.outputs import check_target, whole_file
 
@@ -28,6 +27,9 @@ _Name = Annotated[str, Argument(metavar="NAME", help="The user's name.")]
 
 def _existing(data: Path) -> "semctx.Accounts":
     """A mistyped folder is an error here, and does not become a new study."""
+    # This loads numpy, which `semctx --help` must not wait for.
+    from semctx.service.store.database import database_file
+
     return semctx.Accounts(database_file(data).parent)
 
 

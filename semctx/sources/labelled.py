@@ -4,14 +4,12 @@ import warnings
 
 import pandas as pd
 
-from annotator.errors import DataWarning, listed
+from annotator.errors import DataWarning
 from semctx.cleaning.spelling import likely_misspellings
 from semctx.config import Config
 from semctx.sources.source import Source
 from semctx.tables.contract import with_labels, with_merged_activities
 from semctx.tables.labelled import LabelledRows
-from semctx.tables.times import days_by_activity
-from semctx.training.out_of_fold import users_without_recurring_days
 from semctx.training.table_checks import mixed_windows, settings_for_logs, unmatched_settings
 
 
@@ -61,19 +59,3 @@ def warn_if_unlabelled(table: pd.DataFrame) -> None:
     if table["activity"].isna().all():
         remark = "There are no labels to use, so the activity comes from the sensors alone."
         warnings.warn(remark, DataWarning, stacklevel=1)
-
-
-def warn_of_few_days(table: pd.DataFrame) -> None:
-    users = users_without_recurring_days(table)
-    if not users:
-        return
-    if days_by_activity(table[table["user"].isin(users)]).max() == 1:
-        fact = "each activity is labelled on one day only"
-    else:
-        fact = "few activities are labelled on several days"
-    warnings.warn(
-        f"{listed(users)}: {fact}, so nothing shows how the model does on a new day. Expect "
-        "it to be too confident there, until you label the same activities on more days.",
-        DataWarning,
-        stacklevel=1,
-    )

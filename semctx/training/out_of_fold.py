@@ -1,5 +1,6 @@
 """Training rows as predicted by classifiers that never saw them."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints, Mask
+from annotator.errors import DataWarning, listed
 from semctx.classify.calibration import (
     calibration_folds,
     days_can_be_held_out,
@@ -17,7 +19,7 @@ from semctx.model.ensemble.blend import Members
 from semctx.model.ensemble.missing_sensors import blanked, possible_losses
 from semctx.model.ensemble.model import Ensemble
 from semctx.parallel import each
-from semctx.tables.times import bout_numbers, local_days
+from semctx.tables.times import bout_numbers, days_by_activity, local_days
 from semctx.training.baseline import commonest_activities
 from semctx.training.training_set import TrainingSet, fit_ensemble
 
@@ -118,6 +120,22 @@ def users_without_recurring_days(table: pd.DataFrame) -> list[str]:
         for user, rows in table.dropna(subset="activity").groupby("user")
         if not days_can_be_held_out(pd.factorize(rows["activity"])[0], local_days(rows))
     ]
+
+
+def warn_of_few_days(table: pd.DataFrame) -> None:
+    users = users_without_recurring_days(table)
+    if not users:
+        return
+    if days_by_activity(table[table["user"].isin(users)]).max() == 1:
+        fact = "each activity is labelled on one day only"
+    else:
+        fact = "few activities are labelled on several days"
+    warnings.warn(
+        f"{listed(users)}: {fact}, so nothing shows how the model does on a new day. Expect "
+        "it to be too confident there, until you label the same activities on more days.",
+        DataWarning,
+        stacklevel=1,
+    )
 
 
 def _predict_folds(

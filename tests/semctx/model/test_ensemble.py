@@ -35,7 +35,7 @@ def test_confidence_and_precision_hold_on_new_days(noisy):
     shares = []
     for precision in (0.7, 0.9):
         context = semctx.predict(model, table, precision=precision).assign(truth=table["activity"])
-        scores = confidence.sure_guess_scores(context, model.config.classifier.taxonomy)["activity"]
+        scores = confidence.verdict_scores(context, model.config.classifier.taxonomy)["activity"]
         assert scores["precision"] > precision - 0.07
         shares.append(scores["share"])
     assert shares[0] > shares[1] > 0.05

@@ -37,7 +37,10 @@ def cluster(tmp_path):
         yield client
 
 
-def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster, simulated, tmp_path):
+def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
+    cluster, simulated, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("semctx.model.ensemble.population._TREES", 100)  # as in the workers
     remote = {"scheduler": cluster.scheduler.address}
     pd.testing.assert_frame_equal(
         semctx.extract_features(simulated, timezone=TIMEZONE),
