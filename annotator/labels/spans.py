@@ -40,6 +40,8 @@ def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFram
 
     `labelled_at` is when the answers that cover that half had been given.
     """
+    if spans.empty:
+        return _unlabelled(len(starts))
     spans = as_spans(spans)
     begin, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
     # Pair each window with every span that touches it.
@@ -64,3 +66,8 @@ def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFram
     given_ns[winners["window"]] = winners["given"]
     labels = spans[list(ANSWER_COLUMNS)].reindex(chosen).reset_index(drop=True)
     return labels.assign(labelled_at=to_datetimes(given_ns))
+
+
+def _unlabelled(count: int) -> pd.DataFrame:
+    labels = _NO_SPANS[list(ANSWER_COLUMNS)].reindex(pd.RangeIndex(count))
+    return labels.assign(labelled_at=to_datetimes(np.full(count, NO_TIME)))

@@ -10,17 +10,19 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Ints, changes, run_edges
-from annotator.clock import HOUR, SECOND
+from annotator.clock import DAY, HOUR, SECOND
 from annotator.files.spill import is_spilling, spilled
 
 LAP = "lap"
 # So many stamps are tried first, which settles most files.
 _GLANCE = 100
+# A day with no more readings than this is not worth cutting into hours.
+_SPARSE_DAY = 2000
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Readings from `first_ns` to `last_ns`: within one hour, if they are in the spill file.
+    """Readings from `first_ns` to `last_ns`: in the spill file, those of an hour or a sparse day.
 
     `lap` counts how often the file's times went backwards before this chunk. If they do so within
     it, `lap` is None and the column LAP has each row's. If `rising`, the times strictly increase.
@@ -43,29 +45,43 @@ class Chunk:
         )
 
 
-def chunks_of(readings: pd.DataFrame, lap: int | None = 0, rising: bool = False) -> list[Chunk]:
+def chunks_of(readings: pd.DataFrame, lap: int | None = 0) -> list[Chunk]:
     """The readings must be in order, unless their `lap` is None."""
-    pieces = _by_hour(readings, ordered=lap is not None) if is_spilling() else [readings]
+    pieces = _by_period(readings, ordered=lap is not None) if is_spilling() else [readings]
     chunks = []
     for piece in pieces:
         time = piece["time_ns"].to_numpy()
         first, last = (time.min(), time.max()) if lap is None else (time[0], time[-1])
+        rising = bool((time[1:] > time[:-1]).all())
         load = spilled(piece, 8 * piece.size)
         chunks.append(Chunk(load, len(piece), int(first), int(last), lap, rising))
     return chunks
 
 
-def _by_hour(readings: pd.DataFrame, *, ordered: bool) -> list[pd.DataFrame]:
-    hours = readings["time_ns"].to_numpy() // HOUR
+def _by_period(readings: pd.DataFrame, *, ordered: bool) -> list[pd.DataFrame]:
+    """Periods of the clock, so that the chunks of different files overlap for a day at most."""
+    periods = _periods(readings["time_ns"].to_numpy(), ordered=ordered)
     if not ordered:
-        order = np.argsort(hours, kind="stable")
+        order = np.argsort(periods, kind="stable")
         readings = readings.take(order)
-        hours = hours[order]
-    edges = run_edges(changes(hours))
+        periods = periods[order]
+    edges = run_edges(changes(periods))
     if len(edges) <= 2:
         return [readings]
     # A slice would keep all the rest in memory.
     return [readings[start:end].copy() for start, end in pairwise(edges)]
+
+
+def _periods(time_ns: Ints, *, ordered: bool) -> Ints:
+    """For each time its hour, or the first hour of its day if that has few readings."""
+    days = time_ns // DAY
+    if ordered:
+        counts = np.diff(run_edges(changes(days)))
+        sparse = np.repeat(counts <= _SPARSE_DAY, counts)
+    else:
+        _, day, counts = np.unique(days, return_inverse=True, return_counts=True)
+        sparse = (counts <= _SPARSE_DAY)[day]
+    return np.where(sparse, days * (DAY // HOUR), time_ns // HOUR)
 
 
 def joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -95,9 +111,8 @@ class FileReadings:
             self.opening_ns = self.closing_ns = int(time[0])
         if time[0] < self.closing_ns:
             self.laps += 1
-        rising = bool((time[1:] > time[:-1]).all())
-        if rising or (time[1:] >= time[:-1]).all():
-            self.chunks += chunks_of(readings, self.laps, rising)
+        if (time[1:] >= time[:-1]).all():
+            self.chunks += chunks_of(readings, self.laps)
         else:
             laps = self.laps + np.append(0, np.cumsum(time[1:] < time[:-1]))
             self.chunks += chunks_of(readings.assign(**{LAP: laps}), None)

@@ -1,9 +1,9 @@
-"""A recording of any length, aligned a batch at a time: a day, or some hours of a dense one."""
+"""A recording of any length, aligned a batch at a time: a day, some hours or many sparse days."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Self
 
 from annotator.audit import Audit
@@ -19,6 +19,9 @@ from annotator.recording.chunks import Stream
 from annotator.recording.recording import Recording
 
 MOST_READINGS = 400_000
+# Each batch has a fixed cost, so days share one while they have no more readings than this.
+# Each of those can be a window of its own, with hundreds of columns.
+MOST_IN_SEVERAL_DAYS = 5_000
 
 
 @dataclass(frozen=True)
@@ -35,20 +38,35 @@ class LongRecording:
         return replace(self, outline=without_labels(self.outline))
 
     def batch_starts(self) -> list[int]:
-        """The whole hours at which batches start; at least one. Each day is cut on its own."""
+        """The whole hours at which batches start; at least one.
+
+        Adding a day changes no batch but the last, and a dense day is cut without regard to the
+        others, so what was measured of them can be used again.
+        """
         counts: Counter[int] = Counter()
         for stream in self.streams.values():
             for chunk in stream.chunks:
                 counts[chunk.first_ns // HOUR * HOUR] += chunk.count
         starts: list[int] = []
         held = 0
-        for hour, count in sorted(counts.items()):
-            new_day = not starts or hour // DAY != starts[-1] // DAY
-            if new_day or held + count > MOST_READINGS:
-                starts.append(hour // DAY * DAY if new_day else hour)
+        for day, own in groupby(sorted(counts), key=lambda hour: hour // DAY * DAY):
+            hours = {hour: counts[hour] for hour in own}
+            count = sum(hours.values())
+            if not starts or held + count > min(MOST_IN_SEVERAL_DAYS, MOST_READINGS):
+                starts += [day, *_cuts_within_day(hours)]
                 held = 0
             held += count
         return starts or [0]
+
+
+def _cuts_within_day(counts: Mapping[int, int]) -> Iterator[int]:
+    """The hours that would make a batch too large. `counts` has the readings of each, in order."""
+    held = 0
+    for hour, count in counts.items():
+        if held and held + count > MOST_READINGS:
+            yield hour
+            held = 0
+        held += count
 
 
 class DayBatches:

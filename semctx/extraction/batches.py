@@ -1,4 +1,4 @@
-"""Recordings are cut as the config says, and measured a day's batch at a time."""
+"""Recordings are cut as the config says, and measured a batch at a time."""
 
 import warnings
 from collections.abc import Generator, Iterable, Iterator, Sequence

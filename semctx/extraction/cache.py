@@ -1,4 +1,4 @@
-"""A person-day's features are kept on disk, under a hash of all that they depend on."""
+"""A batch's features are kept on disk, under a hash of all that they depend on."""
 
 import hashlib
 from collections.abc import Iterable

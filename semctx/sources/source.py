@@ -29,7 +29,7 @@ class Source:
     """What a user gave, with the config that says how to read and measure it.
 
     Both views of its windows have the labels, normalised. They come in parts, person by person:
-    logs a day at a time, and an export a person at a time. A table is one part, and is never cut
+    logs a batch at a time, and an export a person at a time. A table is one part, and is never cut
     again, so its two views are the same.
 
     `cache` says whether measured features are kept and reused, and `window_given` whether the call

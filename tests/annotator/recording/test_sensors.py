@@ -44,4 +44,4 @@ def test_a_stream_that_is_not_in_the_table_passes_through():
     assert windows.edges("steps").tolist() == [0, 1, 2]
     assert windows.records().filter(like="n_acc").sum().tolist() == [0]
     batches = DayBatches(recording, Grid.of(60), {}, Audit())
-    assert [batch.recording.stream("steps")["count"].tolist() for batch in batches] == [[3], [7]]
+    assert [batch.recording.stream("steps")["count"].tolist() for batch in batches] == [[3, 7]]

@@ -18,7 +18,8 @@ from tests.builders import ns, plain_acc, tone, write
 from tests.in_pieces import small_pieces
 
 
-def test_days_measured_apart_equal_the_whole_across_midnight(tmp_path):
+def test_days_measured_apart_equal_the_whole_across_midnight(tmp_path, monkeypatch):
+    monkeypatch.setattr(day_batches, "MOST_IN_SEVERAL_DAYS", 0)
     plain_acc(tmp_path / "acc.csv", start="2023-06-02T23:58:00Z", seconds=240)
     times = ["02T23:58:50", "02T23:59:50", "03T00:00:50", "03T00:01:50"]
     write(

@@ -8,6 +8,7 @@ import pytest
 
 import semctx
 from annotator import align
+from annotator.recording import day_batches
 from annotator.recording.recording import Recording
 from semctx.config import Config
 from semctx.extraction import audio_worker, batches, cache
@@ -31,17 +32,41 @@ def test_a_rerun_measures_only_what_is_new_changed_or_damaged(tmp_path, measured
         assert len(measured_days) == expected
         return table
 
-    for day in (1, 2):
-        plain_acc(tmp_path / "logs" / f"acc{day}.csv", start=f"2023-06-0{day}T12:00Z")
+    def dense_day(day, **columns):
+        path = tmp_path / "logs" / f"acc{day}.csv"
+        plain_acc(path, start=f"2023-06-0{day}T12:00Z", seconds=60, rate=50, **columns)
+
+    dense_day(1)
+    dense_day(2)
     pd.testing.assert_frame_equal(run(2), run(0))
-    plain_acc(tmp_path / "logs" / "acc3.csv", start="2023-06-03T12:00Z")
+    dense_day(3)
     run(1)
-    plain_acc(tmp_path / "logs" / "acc3.csv", start="2023-06-03T12:00Z", x=0.5)
+    dense_day(3, x=0.5)
     assert run(1, user="someone else")["acc.mean_x"].tolist() == [0.25, 0.25, 0.5]
     for entry in (tmp_path / "cache" / "features").iterdir():
         entry.write_bytes(entry.read_bytes()[:-9] + bytes(9))
     pd.testing.assert_frame_equal(run(3), run(3, cache=False))
     run(3, config="movement")
+
+
+def test_sparse_days_share_a_batch_and_a_new_day_changes_only_the_last(
+    tmp_path, measured_days, monkeypatch
+):
+    def run(days, **options):
+        times = pd.date_range("2023-06-01", periods=72 * days, freq="20min")
+        rows = (f"{time:%FT%T}Z,{50 + n % 7 / 100},8" for n, time in enumerate(times))
+        write(tmp_path / "logs" / "gps.csv", "time,lat,lon", *rows)
+        measured_days.clear()
+        return semctx.extract_features(tmp_path / "logs", timezone="UTC", **options)
+
+    monkeypatch.setattr(day_batches, "MOST_IN_SEVERAL_DAYS", 300)
+    run(6)
+    assert sorted(len(windows.start_ns) for windows in measured_days) == [2 * 72, 4 * 72]
+    together = run(7)
+    assert [len(windows.start_ns) for windows in measured_days] == [3 * 72]
+    monkeypatch.setattr(day_batches, "MOST_IN_SEVERAL_DAYS", 0)
+    pd.testing.assert_frame_equal(run(7, cache=False), together, check_exact=True)
+    assert len(measured_days) == 7
 
 
 @pytest.mark.parametrize(
