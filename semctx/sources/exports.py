@@ -72,7 +72,8 @@ class ExportedUser:
         """Every minute with its labels. If `trimmed`, a labelled one has the features of only the
         readings that its label covers, as in training."""
         whole = self._read(WHOLE, config)
-        features = columns_for(config)
+        # An earlier release did not have every place column of today.
+        features = [name for name in columns_for(config) if name in whole]
         table = whole.reindex(columns=[*INDEX_COLUMNS, *REPORT_COLUMNS, *features])
         types = dict.fromkeys(LABEL_COLUMNS, "str") | {LABELLED_AT: whole["time"].dtype}
         table = table.assign(**{LABELLED_AT: None}).astype(types)

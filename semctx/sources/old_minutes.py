@@ -13,7 +13,7 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.recording.chunks import joined
 from semctx.config import Config
 from semctx.extraction.batches import extract_batches
-from semctx.extraction.families import families_for
+from semctx.extraction.families import Family, families_for
 from semctx.sources.exports import ExportedUser
 from semctx.sources.manifest import FEATURES_ONLY
 from semctx.tables.columns import columns_of
@@ -42,9 +42,13 @@ def completed_minutes(
     return table
 
 
+def _stored_families(table: pd.DataFrame, config: Config) -> list[Family]:
+    return [family for family in families_for(config) if family.columns(config)[0] in table]
+
+
 def _declared_gaps(export: ExportedUser, table: pd.DataFrame, config: Config) -> list[_Gap]:
     gaps = []
-    for family in families_for(config):
+    for family in _stored_families(table, config):
         columns = list(family.columns(config))
         if set(columns) & set(export.manifest.lacking_columns):
             expired = export.counts(config)[FEATURES_ONLY]
@@ -60,7 +64,7 @@ def _gaps_of_first_release(export: ExportedUser, table: pd.DataFrame, config: Co
     """
     uncounted = export.counts(config).isna()
     gaps = []
-    for family in families_for(config):
+    for family in _stored_families(table, config):
         old = uncounted.get(f"n_{family.sensor}")
         if old is None or not old.any():
             continue

@@ -137,7 +137,7 @@ def _measurements(table: Table) -> dict[str, Floats | pd.Series]:
     micro = [key for key in table.names if key.startswith(MICRO_PREFIX)]
     positions = [key for key in (*POSITION_COLUMNS, ACCURACY_COLUMN) if key in table]
     numbers = {key: _measured(table, key) for key in features + micro + positions}
-    for key in positions:
+    for key in sorted(_MOST_DEGREES.keys() & positions):
         beyond = np.abs(numbers[key]) > _MOST_DEGREES[key]
         if beyond.any():
             table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")

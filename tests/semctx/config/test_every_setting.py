@@ -119,7 +119,7 @@ FOR_READERS = {
 FOR_ANY_FILE = {
     f"logs.{name}" for name in ["format", "timezone", "user", "labels", "date_order", "encoding"]
 }
-TESTED_ELSEWHERE = {"extrasensory", "vectors.activities"}
+TESTED_ELSEWHERE = {"extrasensory", "places", "vectors.activities", "vectors.places"}
 
 
 def config_of(settings):

@@ -88,7 +88,7 @@ def test_one_day_names_nothing_and_says_why():
 def test_a_phone_that_logs_only_at_the_office_finds_no_home_there(weeks):
     hour = weeks["time"].dt.hour
     with pytest.warns(semctx.DataWarning, match="Home and work are not named"):
-        context = predicted(weeks[(hour >= 9) & (hour < 17) & (weeks["time"].dt.weekday < 5)])
+        context = predicted(weeks[(hour >= 9) & (hour < 17) & (weeks["time"].dt.day_of_week < 5)])
     assert context["place"].isna().all()
 
 

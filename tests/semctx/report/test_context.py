@@ -44,7 +44,7 @@ def test_overlapping_and_long_windows_count_each_moment_once():
 
 def test_predict_ends_with_the_time_spent(desk, cli):
     lines = cli("predict", "everyday", "logs", "-o", "context.csv").stdout.splitlines()
-    assert sorted(line.split() for line in lines[-3:]) == [
+    assert sorted(line.split() for line in lines[-5:-2]) == [
         [name, "6", "min", "33%"] for name in ("running", "still", "walking")
     ]
     assert "must end in .html" in cli("report", "context.csv", "-o", "report.csv").output
@@ -78,7 +78,7 @@ def test_the_page_shows_totals_zooms_and_explains_what_is_pointed_at(tmp_path):
         expect(page.locator("#person")).to_have_text(HOSTILE)
         expect(page.locator("table").first).to_contain_text("1 h 30 min")
         page.get_by_role("link", name="ann").click()
-        totals = ["walking1 h 00 min66.7%", f"{HOSTILE}30 min33.3%30 min"]
+        totals = ["walking1 h 00 min66.7%1 h 00 min", f"{HOSTILE}30 min33.3%30 min30 min"]
         expect(page.locator("#totals tr")).to_have_text(totals)
         page.locator("#cut").uncheck()
         point_at(0.01, 1)

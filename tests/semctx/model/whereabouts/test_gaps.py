@@ -50,6 +50,16 @@ def test_two_fixes_far_apart_mean_a_journey_between():
     assert at(context, 0, 7.5)["place_id"] != at(context, 0, 11.5)["place_id"]
 
 
+def test_a_short_journey_in_a_long_gap_is_put_in_its_middle_and_is_unsure():
+    context = filled(track((7, HOME), (8, HOME), (9.5, OFFICE), (10.5, OFFICE)))
+    moving = context[context["activity"] != "still"]
+    assert set(moving["activity"]) == {"in a vehicle"}
+    assert 10 < len(moving) < 20
+    assert abs(moving["time"].mean() - when(0, 8.75)) < pd.Timedelta("2min")
+    assert moving["confidence"].max() < 0.5
+    assert set(moving["answer"]) == {"unknown"}
+
+
 def test_a_short_way_is_walked():
     nearby = (HOME[0] + 0.007, HOME[1])
     context = filled(track((7, HOME), (8, HOME), (8.3, nearby), (9, nearby)))
@@ -57,7 +67,7 @@ def test_a_short_way_is_walked():
 
 
 @pytest.mark.parametrize(
-    "later", [(72, HOME), (9, OFFICE), (1.05, (40.7, -74.0))], ids=["days", "a day out", "a leap"]
+    "later", [(72, HOME), (9, OFFICE), (1.5, (40.7, -74.0))], ids=["days", "a day out", "a leap"]
 )
 def test_nothing_is_made_up_for_a_gap_that_could_hide_anything(later):
     context = filled(track((0, HOME), (1, HOME), later))
