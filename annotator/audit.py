@@ -23,6 +23,7 @@ class EntryKind(Enum):
     OTHER = auto()
     DUPLICATE = auto()  # dropped, but another copy is kept
     STALE = auto()  # dropped, but never part of the recording
+    NO_READING = auto()  # dropped, but it only says that there was nothing to measure
     FILE_READ = auto()
     FILE_PASSED_OVER = auto()  # sound, but of no use
     FILE_SKIPPED = auto()  # faulty, so its readings are lost
@@ -43,7 +44,8 @@ class AuditEntry:
 
     @property
     def is_loss(self) -> bool:
-        return self.outcome == "dropped" and self.kind not in (EntryKind.DUPLICATE, EntryKind.STALE)
+        harmless = (EntryKind.DUPLICATE, EntryKind.STALE, EntryKind.NO_READING)
+        return self.outcome == "dropped" and self.kind not in harmless
 
     def shifted(self, by_ns: int) -> "AuditEntry":
         if self.first_ns == NO_TIME:

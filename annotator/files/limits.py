@@ -7,6 +7,9 @@ MAX_FILES = 20_000_000
 MAX_ZIP_DEPTH = 3
 MAX_FOLDER_DEPTH = 32
 MAX_LINE_BYTES = 2**20
+MAX_JSON_ENTRY_BYTES = 2**24
+# A Google Timeline's positions and sightings of networks are all in memory at once.
+MAX_TIMELINE_READINGS = 20_000_000
 
 # Logs shrink about tenfold when packed. What unpacks to much more was made to fill the memory.
 MAX_PACKING_RATIO = 200

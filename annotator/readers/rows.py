@@ -21,7 +21,7 @@ NO_CLOCK = (
 )
 
 # A crash leaves a bad line or two. More than this is a fault of the whole file.
-_TOLERATED_SHARE = 0.05
+TOLERATED_SHARE = 0.05
 
 
 @dataclass
@@ -78,19 +78,31 @@ class Log:
 
     def count_faults(self, table: Table, key: str, rows: Mask, problem: str) -> None:
         """One warning for each kind of fault. A file that has many is refused."""
-        first = _Fault(table.where(key, rows), table.place(key, rows))
-        fault = self._faults.setdefault((key, problem), first)
-        fault.count += int(np.count_nonzero(rows))
-        if fault.count > _TOLERATED_SHARE * len(self.pieces):
+        fault = self._counted(table, key, rows, problem)
+        if fault.count > TOLERATED_SHARE * len(self.pieces):
             all_seen = self.rows_seen == len(self.pieces)
             seen = self.rows_seen if all_seen else f"the first {self.rows_seen}"
             raise InputError(f"{fault.cell} {problem} ({fault.count} of {seen} rows).")
+        self._warn(fault, f"{problem}; {counted(fault.count, 'row')} left out")
+
+    def count_unknowns(self, table: Table, key: str, rows: Mask) -> None:
+        """One warning for the unreadable cells of a column that a row can do without."""
+        problem = "is not a number"
+        fault = self._counted(table, key, rows, problem)
+        self._warn(fault, f"{problem}; it is taken as unknown in {counted(fault.count, 'row')}")
+
+    def _counted(self, table: Table, key: str, rows: Mask, problem: str) -> _Fault:
+        first = _Fault(table.where(key, rows), table.place(key, rows))
+        fault = self._faults.setdefault((key, problem), first)
+        fault.count += int(np.count_nonzero(rows))
+        return fault
+
+    def _warn(self, fault: _Fault, text: str) -> None:
         entries = self.builder.audit.entries
         if fault.warning:
             entries.remove(fault.warning)
         # The audit may be passed around, so it names the cell but not what is in it.
-        text = f"{fault.place} {problem}; {counted(fault.count, 'row')} left out."
-        fault.warning = AuditEntry(self.stream, "warning", text)
+        fault.warning = AuditEntry(self.stream, "warning", f"{fault.place} {text}.")
         entries.append(fault.warning)
 
 
@@ -143,7 +155,9 @@ class Rows:
         """NaN where unknown, which apps also write as a negative number."""
         if key is None or key not in self.table:
             return np.full(len(self.table), np.nan)
-        values, _ = self.table.loose_numbers(key)
+        values, unreadable = self.table.loose_numbers(key)
+        if (unreadable := unreadable & self.keep).any():
+            self.log.count_unknowns(self.table, key, unreadable)
         return rules.unknown_as_nan(values)
 
     def store(self, **values: object) -> None:

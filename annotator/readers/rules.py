@@ -1,5 +1,6 @@
 """What a phone's raw values mean. Pure functions, for readings from files or from anywhere else."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,8 @@ _UNITS_M_S2 = {"m/s²": 1.0, "g": GRAVITY_M_S2, "milli-g": GRAVITY_M_S2 / 1000}
 _SILENCE_DBFS = -100.0
 _ANDROID_NO_ID = "02:00:00:00:00:00"
 _ANDROID_NO_SIGNAL_DBM = -127
+_NO_NETWORK = (_ANDROID_NO_ID, "00:00:00:00:00:00", "null", "none", "undefined")
+METRES_PER_DEGREE = 111_200
 # Gravity is interpolated only this near to one of its readings.
 GRAVITY_REACH_NS = SECOND
 
@@ -35,6 +38,21 @@ def unknown_as_nan(values: Floats) -> Floats:
 
 def network_ids(networks: pd.Series) -> Array:
     return np.asarray(networks.str.lower())
+
+
+def joined_network(bssid: str) -> str:
+    """The id of the access point that a phone has joined; empty if it does not tell."""
+    network = bssid.strip().lower()
+    if re.fullmatch(r"([0-9a-f]{1,2}:){5}[0-9a-f]{1,2}", network):
+        # An iPhone leaves out leading zeros.
+        network = ":".join(part.zfill(2) for part in network.split(":"))
+    return network if network.isprintable() and network not in _NO_NETWORK else ""
+
+
+def joined_networks(bssids: pd.Series) -> Array:
+    """`joined_network` for a column."""
+    codes, spellings = pd.factorize(bssids)
+    return np.array([*map(joined_network, spellings), ""], object)[codes]
 
 
 def is_withheld(network: Array, dbm: Floats) -> Mask:
@@ -103,7 +121,7 @@ def plus_gravity(
     origin = gravity["time_ns"].iloc[0]
     measured_at = gravity["time_ns"].to_numpy() - origin
     wanted_at = time_ns - origin
-    near = _distance_to_nearest(measured_at, wanted_at) <= GRAVITY_REACH_NS
+    near = distance_to_nearest(measured_at, wanted_at) <= GRAVITY_REACH_NS
     total = [
         np.where(near, axis + np.interp(wanted_at, measured_at, gravity[name]), axis)
         for axis, name in zip(xyz, XYZ, strict=True)
@@ -111,7 +129,7 @@ def plus_gravity(
     return total, near
 
 
-def _distance_to_nearest(ordered: Ints, wanted: Ints) -> Ints:
+def distance_to_nearest(ordered: Ints, wanted: Ints) -> Ints:
     after = np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)
     before = np.maximum(after - 1, 0)
     return np.minimum(np.abs(ordered[after] - wanted), np.abs(ordered[before] - wanted))

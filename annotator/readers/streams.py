@@ -15,7 +15,6 @@ from annotator.readers.rows import Rows
 _CROWD = 300
 _STALE_S = -1.0
 _SPEED_UNITS_M_S = {"km[/_ ]?h|kph": 1 / 3.6, "mph": 0.44704, "knots?|kn": 0.514444}
-_METRES_PER_DEGREE = 111_200
 _LEAST_LEGS = 20
 
 
@@ -88,7 +87,7 @@ def _m_s_per(text: str) -> float:
 def _outruns_positions(time_ns: Ints, latitude: Floats, longitude: Floats, speed: Floats) -> bool:
     """Whether the speeds seem to be km/h. Only short legs tell, since a long one cuts corners."""
     east = np.diff(longitude) * np.cos(np.radians(latitude[1:]))
-    metres = _METRES_PER_DEGREE * np.hypot(np.diff(latitude), east)
+    metres = rules.METRES_PER_DEGREE * np.hypot(np.diff(latitude), east)
     seconds = np.diff(time_ns) / SECOND
     legs = (seconds > 0.5) & (seconds <= 30) & (metres > 0) & (speed[1:] > 2)
     ratios = speed[1:][legs] * seconds[legs] / metres[legs]

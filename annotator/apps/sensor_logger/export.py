@@ -14,6 +14,7 @@ from annotator.apps.sensor_logger.sensors import (
     LOCATION,
     MAGNETOMETER,
     MICROPHONE,
+    NETWORK,
     TOTAL_ACCELERATION,
     UNCALIBRATED,
     WIFI,
@@ -21,6 +22,7 @@ from annotator.apps.sensor_logger.sensors import (
     uncalibrated_unit,
 )
 from annotator.arrays import Ints
+from annotator.audit import EntryKind
 from annotator.clock import NO_TIME, SECOND
 from annotator.readers import rules
 from annotator.readers.gravity import (
@@ -93,6 +95,10 @@ class SensorLoggerExport:
             _add_fixes(rows, _keys(LOCATION))
         for rows in self._rows(WIFI):
             add_scans(rows, _keys(WIFI)["network"], _keys(WIFI)["dbm"])
+        # Among scans, the one joined network would look like all the others coming and going.
+        if "wifi" not in self.builder.parts:
+            for rows in self._rows(NETWORK):
+                _add_joined_network(rows, _keys(NETWORK)["network"])
         if loudness:
             for rows in self._rows(MICROPHONE):
                 rows.store(dbfs=rules.floored_loudness(rows.numbers(_keys(MICROPHONE)["dbfs"])))
@@ -165,6 +171,14 @@ def _add_fixes(rows: Rows, keys: Mapping[str, str]) -> None:
         accuracy_m, _ = rows.table.loose_numbers(keys["accuracy_m"])
         rows.drop(rules.is_invalid_fix(accuracy_m), "the phone marked the fix as invalid")
     add_fixes(rows, {**keys, "accuracy": keys["accuracy_m"], "speed": keys["speed_m_s"]})
+
+
+def _add_joined_network(rows: Rows, key: str) -> None:
+    """Its `strength` is a percentage, which says nothing certain of dBm."""
+    bssids = rows.table.text(key) if key in rows.table else pd.Series([""] * len(rows.table))
+    network = rules.joined_networks(bssids)
+    rows.drop(network == "", "no WiFi network was joined", EntryKind.NO_READING)
+    rows.store(network=network)
 
 
 def _marks_in(rows: Rows) -> pd.DataFrame:

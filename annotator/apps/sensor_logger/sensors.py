@@ -43,6 +43,7 @@ LOCATION = LoggedSensor(
 )
 MICROPHONE = LoggedSensor("Microphone", "loudness", {"dbfs": "dBFS"})
 WIFI = LoggedSensor("WiFi", "wifi", {"network": "bssid", "dbm": "level"})
+NETWORK = LoggedSensor("Network", "wifi", {"network": "bssid"})  # the one that is joined
 LOGGED_SENSORS = (
     TOTAL_ACCELERATION,
     ACCELEROMETER,
@@ -52,6 +53,7 @@ LOGGED_SENSORS = (
     LOCATION,
     MICROPHONE,
     WIFI,
+    NETWORK,
 )
 
 
@@ -79,7 +81,7 @@ def as_stream(
         case "gps":
             return _fixes(readings)
         case "wifi":
-            return _scans(readings)
+            return _joined(readings) if sensor is NETWORK else _scans(readings)
         case "loudness":
             return readings.assign(dbfs=rules.floored_loudness(readings["dbfs"].to_numpy()))
     return readings
@@ -115,3 +117,8 @@ def _scans(scans: pd.DataFrame) -> pd.DataFrame:
     dbm = scans["dbm"].to_numpy()
     unusable = rules.is_withheld(network, dbm) | rules.is_half_a_sighting(network, dbm)
     return scans.assign(network=network)[~unusable]
+
+
+def _joined(readings: pd.DataFrame) -> pd.DataFrame:
+    network = rules.joined_networks(readings["network"])
+    return readings.assign(network=network, dbm=float("nan"))[network != ""]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from annotator import InputError, ReadSettings, align
+from annotator import DataWarning, InputError, ReadSettings, align
 from tests.builders import minutes_of, ns, plain_acc, recording_of, write
 from tests.in_pieces import read_logs
 
@@ -83,3 +83,12 @@ class TestIntervals:
         write(tmp_path / "diary.csv", self.ROWS[0], "2023-06-02 12:05,2023-06-02 12:00,eating")
         with pytest.raises(InputError, match="data row 1, column end"):
             recording_of(tmp_path)
+
+
+def test_an_unreadable_accuracy_is_unknown_and_reported(tmp_path):
+    cells = ["5", "good", "", "poor"]
+    rows = (f"2023-06-02T10:0{minute}:00Z,50,8,{cell}" for minute, cell in enumerate(cells))
+    path = write(tmp_path / "gps.csv", "time,lat,lon,accuracy", *rows)
+    with pytest.warns(DataWarning, match="row 2, column accuracy is not a .* unknown in 2 rows"):
+        [recording] = read_logs(path)
+    assert recording.stream("gps")["accuracy_m"].fillna(-1).tolist() == [5, -1, -1, -1]

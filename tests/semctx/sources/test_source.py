@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import semctx
+from annotator.recording import day_batches
 from semctx.sources import people
 from semctx.sources.opening import open_source
 from semctx.sources.options import LogOptions
@@ -27,7 +28,8 @@ def test_whole_windows_have_every_reading_and_trimmed_ones_those_of_their_label(
     pd.testing.assert_frame_equal(whole.filter(regex=r"^\w+$"), trimmed.filter(regex=r"^\w+$"))
 
 
-def test_windows_come_by_person_and_day(tmp_path):
+def test_windows_come_by_person_and_batch(tmp_path, monkeypatch):
+    monkeypatch.setattr(day_batches, "MOST_IN_SEVERAL_DAYS", 30)
     for user in ("ann", "bob"):
         for day in (2, 3):
             start = f"2023-06-0{day}T12:00+02:00"
