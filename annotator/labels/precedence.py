@@ -5,6 +5,9 @@
 3. Otherwise nobody can say which is right, and the disputed time has no label.
 
 Text such as `?` is no label at all, so it neither replaces nor disputes one.
+
+A span may give a location and no activity. Such spans follow rules 2 and 3 among themselves, and
+then give the location wherever the others give none.
 """
 
 from collections.abc import Mapping
@@ -68,15 +71,22 @@ class FoundLabels:
         """Normalised spans that are sorted and never overlap."""
         if not (self.spans or self.answers or self.corrections):
             return no_spans()
-        reported = [no_spans(), *self.spans]
+        stated = pd.concat([no_spans(), *self.spans], ignore_index=True)
+        normal = with_normal_labels(stated, aliases)
+        location_alone = normal["activity"].isna() & normal["location"].notna()
+        reported = [stated[~location_alone]]
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
             reported.append(as_spans(spans_of(answers, audit)))
         spans = _usable(reported, aliases, audit)
         if self.corrections:
             corrections = without_overlaps(_usable(self.corrections, aliases, audit), audit)
-            spans = _overridden(spans, corrections)
-        return without_overlaps(spans, audit)
+            spans = pd.concat([_outside(spans, corrections), corrections], ignore_index=True)
+        spans = without_overlaps(spans, audit)
+        if not location_alone.any():
+            return spans
+        locations = _usable([stated[location_alone]], aliases, audit, "location")
+        return _with_locations(spans, without_overlaps(locations, audit, "location"))
 
 
 def resolved_window(
@@ -99,27 +109,29 @@ def resolved_window(
     return resolved
 
 
-def _usable(found: list[pd.DataFrame], aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
+def _usable(
+    found: list[pd.DataFrame], aliases: Mapping[str, str], audit: Audit, label: str = "activity"
+) -> pd.DataFrame:
     spans = with_normal_labels(pd.concat(found, ignore_index=True), aliases)
     spans["duration"] = normal_labels(spans["duration"])
     start = spans["start_ns"].to_numpy()
-    blank = spans["activity"].isna().to_numpy()
+    blank = spans[label].isna().to_numpy()
     again = spans.duplicated().to_numpy() & ~blank
-    audit.drop("labels", "no activity", start[blank])
+    audit.drop("labels", f"no {label}", start[blank])
     audit.drop("labels", "duplicate", start[again])
     audit.kept("labels", start[~blank & ~again])
     return spans[~blank & ~again]
 
 
-def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
-    """Sorted spans that never overlap."""
+def without_overlaps(spans: pd.DataFrame, audit: Audit, label: str = "activity") -> pd.DataFrame:
+    """Sorted spans that never overlap. Two are at odds if they differ in the column `label`."""
     spans = spans.sort_values(["start_ns", "end_ns", *ANSWER_COLUMNS], ignore_index=True)
     start, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
     clear = np.ones(len(spans), bool)
     clear[1:] = start[1:] >= np.maximum.accumulate(end)[:-1]
     if clear.all():
         return spans
-    activity = spans["activity"].to_numpy()
+    names = spans[label].to_numpy()
     winners = []
     starts = []
     ends = []
@@ -127,14 +139,14 @@ def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
         rows = np.arange(first, after)
         for since, until in pairwise(np.unique([start[rows], end[rows]]).tolist()):
             active = rows[(start[rows] <= since) & (end[rows] >= until)]
-            disputed = sorted(set(activity[active]))
+            disputed = sorted(set(names[active]))
             if len(disputed) == 1:
                 winner = active[-1]
             else:
-                winner = _inner_one(active, start, end, activity)
+                winner = _inner_one(active, start, end, names)
                 verdict = "left unlabelled"
                 if winner is not None:
-                    verdict = f"the inner one, {activity[winner]}, is used"
+                    verdict = f"the inner one, {names[winner]}, is used"
                 audit.note("labels", f"{' and '.join(disputed)} overlap: {verdict}", since, until)
             if winner is not None:
                 winners.append(winner)
@@ -144,21 +156,43 @@ def without_overlaps(spans: pd.DataFrame, audit: Audit) -> pd.DataFrame:
     return pieces.assign(start_ns=np.array(starts, np.int64), end_ns=np.array(ends, np.int64))
 
 
-def _inner_one(rows: Ints, start: Ints, end: Ints, activity: Array) -> int | None:
+def _inner_one(rows: Ints, start: Ints, end: Ints, names: Array) -> int | None:
     """The row whose span lies inside those of all the others, unless an equal span disputes it."""
     inner = rows[(start[rows] == start[rows].max()) & (end[rows] == end[rows].min())]
-    return int(inner[-1]) if len(set(activity[inner])) == 1 else None
+    return int(inner[-1]) if len(set(names[inner])) == 1 else None
 
 
-def _overridden(spans: pd.DataFrame, corrections: pd.DataFrame) -> pd.DataFrame:
-    """The corrections, which are sorted and apart, and what they leave of the spans."""
-    gap_start = np.append(NO_TIME, corrections["end_ns"])
-    gap_end = np.append(corrections["start_ns"], LATEST)
+def _with_locations(spans: pd.DataFrame, locations: pd.DataFrame) -> pd.DataFrame:
+    """Both are sorted and apart, and so is the result."""
+    has_own = spans["location"].notna()
+    bare = spans[~has_own]
+    both, row = _within(bare, locations["start_ns"].to_numpy(), locations["end_ns"].to_numpy())
+    pieces = [
+        spans[has_own],
+        both.assign(location=locations["location"].array.take(row)),
+        _outside(bare, locations),
+        _outside(locations, spans),
+    ]
+    return pd.concat(pieces).sort_values("start_ns", ignore_index=True)
+
+
+def _outside(spans: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """What the others, which are sorted and apart, leave of the spans."""
+    gap_start = np.append(NO_TIME, others["end_ns"])
+    gap_end = np.append(others["start_ns"], LATEST)
+    left, _ = _within(spans, gap_start, gap_end)
+    return left
+
+
+def _within(spans: pd.DataFrame, since_ns: Ints, until_ns: Ints) -> tuple[pd.DataFrame, Ints]:
+    """The pieces of the spans that lie in these sorted periods, and each piece's period."""
     start, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
-    first = np.searchsorted(gap_end, start, side="right")
-    row, rank = expand((np.searchsorted(gap_start, end) - first).clip(min=0))
-    left = spans.iloc[row].assign(
-        start_ns=np.maximum(start[row], gap_start[first[row] + rank]),
-        end_ns=np.minimum(end[row], gap_end[first[row] + rank]),
+    first = np.searchsorted(until_ns, start, side="right")
+    row, rank = expand((np.searchsorted(since_ns, end) - first).clip(min=0))
+    period = first[row] + rank
+    pieces = spans.iloc[row].assign(
+        start_ns=np.maximum(start[row], since_ns[period]),
+        end_ns=np.minimum(end[row], until_ns[period]),
     )
-    return pd.concat([left[left["start_ns"] < left["end_ns"]], corrections], ignore_index=True)
+    lasting = (pieces["start_ns"] < pieces["end_ns"]).to_numpy()
+    return pieces[lasting], period[lasting]

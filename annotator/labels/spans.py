@@ -38,11 +38,21 @@ def span_at(spans: pd.DataFrame, time_ns: Ints) -> Ints:
 def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFrame:
     """Each window's labels, from its longest span of the activity that covers at least half of it.
 
+    A window without such an activity can still have the location that covers half of it.
     `labelled_at` is when the answers that cover that half had been given.
     """
     if spans.empty:
         return _unlabelled(len(starts))
     spans = as_spans(spans)
+    labels = _covering(starts, length, spans, "activity")
+    if (spans["activity"].isna() & spans["location"].notna()).any():
+        located = _covering(starts, length, spans, "location")
+        labels["location"] = labels["location"].fillna(located["location"])
+    return labels
+
+
+def _covering(starts: Ints, length: int, spans: pd.DataFrame, label: str) -> pd.DataFrame:
+    """Each window's labels, from its longest span of the `label` that covers half of it."""
     begin, end = spans["start_ns"].to_numpy(), spans["end_ns"].to_numpy()
     # Pair each window with every span that touches it.
     first = np.searchsorted(end, starts, side="right")
@@ -52,12 +62,12 @@ def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFram
     shared_until = np.minimum(end[span], starts[window] + length)
     shared = shared_until - shared_from
     pairs = pd.DataFrame({"window": window, "span": span, "shared": shared})
-    keys = [window, spans["activity"].to_numpy()[span]]
-    by_activity = pairs.groupby(keys)["shared"]
+    keys = [window, spans[label].to_numpy()[span]]
+    by_label = pairs.groupby(keys)["shared"]
     given = pd.Series(spans["labelled_ns"].to_numpy()[span])
     # A span that covers half of the window by itself need not wait for the others.
     pairs["given"] = given.where(2 * shared >= length, given.groupby(keys).transform("max"))
-    winners = pairs[2 * by_activity.transform("sum") >= length]
+    winners = pairs[2 * by_label.transform("sum") >= length]
     winners = winners.sort_values(["shared", "span"], ascending=[False, True])
     winners = winners.drop_duplicates("window")
     chosen = np.full(len(starts), -1)

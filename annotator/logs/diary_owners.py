@@ -194,6 +194,12 @@ def _account_for(sheet: File, diary: Diary, notes: list[str], builder: Recording
     if unused := [columns[key] for key in columns if key not in diary.roles.values()]:
         parts.append(f"passed over {listed(unused)}")
     builder.audit.note("files", "; ".join(parts))
+    if unused and "activity" not in diary.roles:
+        builder.audit.warn(
+            "labels",
+            f"{name} is read as a diary of locations alone, without {listed(unused)}. If it has "
+            "activities too, name their column under [logs.diary] in the config.",
+        )
     if diary.guessed:
         builder.audit.warn(
             "labels",

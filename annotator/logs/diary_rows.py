@@ -30,8 +30,8 @@ def add_diary(
     """Returns notes on how it was read. It is an error if no row can be read."""
     table = diary.table
     audit = builder.audit
-    if (diary.cells("activity") == "").all():
-        audit.warn("labels", f"{table.source} has no row with an activity.")
+    if (diary.cells("activity") + diary.cells("location") == "").all():
+        audit.warn("labels", f"{table.source} has no row with an activity or a location.")
         return []
     first_ns, end_ns = builder.extent() or (EARLIEST, EARLIEST)
     calendar = Calendar(first_ns, end_ns, settings.zone)
@@ -42,7 +42,7 @@ def add_diary(
         role: _without_dittos(diary.cells(role)) for role in ("activity", "location", "companions")
     }
     activity = normal_labels(labels["activity"])
-    labelled = activity.notna().to_numpy()
+    labelled = (activity.notna() | normal_labels(labels["location"]).notna()).to_numpy()
 
     end_key = diary.roles.get("end") or diary.roles.get("length") or diary.roles["start"]
     backwards = timed & (end <= start)
@@ -53,9 +53,9 @@ def add_diary(
         RowFault(end_key, too_long, "is over a week after its start", "Check its date"),
     ]
     _require_a_sound_row(table, faults, labelled)
-    several = _names_several(activity, settings.final_aliases)
-    repair = "Keep one, or give it an alias in the config"
-    faults.append(RowFault(diary.roles["activity"], several, "names two activities", repair))
+    if (several := _names_several(activity, settings.final_aliases)).any():
+        repair = "Keep one, or give it an alias in the config"
+        faults.append(RowFault(diary.roles["activity"], several, "names two activities", repair))
     kept = labelled
     for fault in faults:
         _leave_out(fault.among(kept), table, start, audit)

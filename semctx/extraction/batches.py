@@ -64,7 +64,7 @@ def extract_batches(
 
 def warn_of_lost_labels(recording: Recording, used: Iterable[str], window_s: float) -> list[str]:
     """Warn of activities that were reported but label no window, and return the remark."""
-    lost = set(recording.spans["activity"]) - set(used)
+    lost = set(recording.spans["activity"].dropna()) - set(used)
     if not lost:
         return []
     remark = (

@@ -57,5 +57,7 @@ def warn_of_misspellings(activity: pd.Series, config: Config) -> list[str]:
 
 def warn_if_unlabelled(table: pd.DataFrame) -> None:
     if table["activity"].isna().all():
-        remark = "There are no labels to use, so the activity comes from the sensors alone."
+        has_locations = "location" in table and table["location"].notna().any()
+        lack = "The labels are locations alone" if has_locations else "There are no labels to use"
+        remark = f"{lack}, so the activity comes from the sensors alone."
         warnings.warn(remark, DataWarning, stacklevel=1)

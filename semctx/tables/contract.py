@@ -113,6 +113,12 @@ def with_labels(table: pd.DataFrame, config: Config, *, required: bool = True) -
     """The table sorted by user and time, `with_merged_activities`."""
     table = with_merged_activities(table, config)
     if required and table["activity"].isna().all():
+        if "location" in table and table["location"].notna().any():
+            raise InputError(
+                "The labels are locations alone, and there are no activities to learn from. Add "
+                "an `activity` column. To name places from the locations, no training is needed: "
+                "give them to `semctx predict everyday` with --use-labels."
+            )
         raise InputError(
             "There are no labels to learn from. Give --labels with a diary (start, end, activity), "
             "or --labels folder if each recording's folder is named after its activity. Answered "

@@ -35,6 +35,8 @@ _NAMES = {
 _ANY_NAME = "|".join(f"({name}){_UNIT}" for names in _NAMES.values() for name in names)
 _UNLIKE_A_CLOCK = r"[1-9]\d*|0|\d+[.,](\d|\d{3,})"  # numbers, but for 0930 and 9.30
 _MOST_SAMPLED = 200
+# Beside a location, such a column is not the missing activity.
+_REMARKS = r"notes?|comments?|remarks?|address"
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,10 @@ class Diary:
 def has_diary_header(file: File, settings: ReadSettings) -> bool:
     """Among logs, only its names make a table a diary. A phone's guesses have a `time` instead."""
     keys = header_of(file, _known(settings), settings.encoding)
-    return _is_enough(_roles(keys, settings))
+    roles = _roles(keys, settings)
+    # Many tables have a start and a location, such as a calendar's, and have more besides.
+    is_plain = all(key in roles.values() or re.fullmatch(_REMARKS, key) for key in keys if key)
+    return _is_enough(roles) and ("activity" in roles or is_plain)
 
 
 def diary_of(file: File, settings: ReadSettings, users: Collection[str]) -> Diary:
@@ -77,14 +82,14 @@ def diary_of(file: File, settings: ReadSettings, users: Collection[str]) -> Diar
     else:
         found = f"Its columns are {listed(table.names.values(), 12)}."
     raise MissingSettingError(
-        f"{file} needs a column of start times and one of activities, but it is not clear "
-        f"which they are. {found} Name them in the config, as in: [logs.diary] columns = "
+        f"{file} needs a column of start times and one of activities or locations, but it is not "
+        f"clear which they are. {found} Name them in the config, as in: [logs.diary] columns = "
         '{ start = "From", end = "To", activity = "What" }'
     )
 
 
 def _is_enough(roles: dict[str, str]) -> bool:
-    return "start" in roles and "activity" in roles
+    return "start" in roles and ("activity" in roles or "location" in roles)
 
 
 def _any_table(file: File, settings: ReadSettings) -> Table | None:
@@ -129,7 +134,8 @@ def _completed(diary: Diary, users: Collection[str]) -> Diary | None:
     roles = dict(diary.roles)
     spare: dict[str, list[str]] = {}  # the keys of the columns without a role, by their kind
     for key in diary.table.names:
-        if key not in roles.values():
+        is_remark = "location" in roles and re.fullmatch(_REMARKS, key)
+        if key not in roles.values() and not is_remark:
             spare.setdefault(_kind(diary.table.text(key), users), []).append(key)
 
     times = spare.get("time", [])

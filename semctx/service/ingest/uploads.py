@@ -100,7 +100,7 @@ def _sound_by_minute(recording: Recording) -> list[StoredClip]:
 
 
 def _spans(recording: Recording) -> list[LabelledSpan]:
-    spans = recording.spans[list(LabelledSpan._fields)]
+    spans = recording.spans.dropna(subset="activity")[list(LabelledSpan._fields)]
     rows = spans.astype(object).where(spans.notna(), None).to_dict("records")
     return [LabelledSpan(**row) for row in rows]
 
