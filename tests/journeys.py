@@ -66,3 +66,11 @@ def journey(folder, *legs, rate=25, fix_s=1, sensors=("acc", "gps"), stated=True
             columns["speed"] = kind.speed_m_s
         pd.DataFrame(columns).to_parquet(folder / f"gps-{start:%d}.parquet")
     return folder
+
+
+def copy_phones(data, folder):
+    """One phone from each of MobilityNet's routes, as a data set in the `folder`."""
+    phones = [("user", "in", ["ios-3-091015", "ios-3-072218", "ios-2-072817"])]
+    (folder / "mobilitynet" / "logs").mkdir(parents=True)
+    for name in ("mobilitynet/truth.parquet", "mobilitynet/logs/gps.parquet"):
+        pd.read_parquet(data / name, filters=phones).to_parquet(folder / name)

@@ -25,7 +25,12 @@ from semctx.features.motion import (
     magnetometer,
     siirtola,
 )
-from semctx.tables.columns import ACCURACY_COLUMN, FINGERPRINT_COLUMN, POSITION_COLUMNS
+from semctx.tables.columns import (
+    ACCURACY_COLUMN,
+    FINGERPRINT_COLUMN,
+    POSITION_COLUMNS,
+    TRACK_COLUMN,
+)
 
 Names = Sequence[str] | Callable[[Config], Sequence[str]]
 Measure = Callable[[Windows, Config], Measured]
@@ -201,6 +206,16 @@ FAMILIES: list[Family] = [
         names=[FINGERPRINT_COLUMN],
         measure=networks.measure_fingerprint,
         when=Switch("places"),
+        role=Role.PLACES,
+        dtype="str",
+    ),
+    Family(
+        name="track",
+        sensor="gps",
+        streams=("gps",),
+        names=[TRACK_COLUMN],
+        measure=location.measure_track,
+        when=lambda config: config.features.everyday and config.features.places,
         role=Role.PLACES,
         dtype="str",
     ),

@@ -9,7 +9,8 @@ import pandas as pd
 
 from annotator.errors import DataWarning, InputError, counted, listed
 from semctx.model.ensemble.stages import lacking_for_classifiers
-from semctx.model.everyday.movement import has_everyday_columns
+from semctx.model.everyday.movement import MovementModel, has_everyday_columns
+from semctx.model.everyday.speed import contradicted_speeds
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
 from semctx.tables.times import window_lengths_s
@@ -42,9 +43,13 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     """Refuse a table that the model cannot read, and warn of one that it will read badly."""
     users = table["user"].unique()
     check_columns(model, table, users)
+    remarks: list[str] = []
     if model.activities:
-        for remark in (*_about_users(model, table, users), *_about_rows(model, table)):
-            warnings.warn(remark, DataWarning, stacklevel=3)
+        remarks += [*_about_users(model, table, users), *_about_rows(model, table)]
+    if model.everyday:
+        remarks += _about_speeds(model.everyday.movement, table)
+    for remark in remarks:
+        warnings.warn(remark, DataWarning, stacklevel=3)
 
 
 @dataclass
@@ -86,6 +91,17 @@ def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:
             "use `semctx backfill`.",
             DataWarning,
             stacklevel=3,
+        )
+
+
+def _about_speeds(movement: MovementModel, table: pd.DataFrame) -> Iterator[str]:
+    outcome = "The movement may be wrong there."
+    if movement.reads_track(table):
+        outcome = "The movement is judged from the positions."
+    for user, ratio in contradicted_speeds(table):
+        yield (
+            f"{user}: the logged speed is often {ratio:.2g} times that at which the positions "
+            f"move. {outcome} Check that the speed is in metres a second."
         )
 
 

@@ -20,8 +20,9 @@ FEATURE_PREFIXES = tuple(f"{sensor}." for sensor in get_args(Sensor))
 POSITION_COLUMNS = ["place.latitude", "place.longitude"]
 ACCURACY_COLUMN = "place.accuracy_m"
 FINGERPRINT_COLUMN = "place.access_points"
+TRACK_COLUMN = "place.track"
 PLACE_COLUMNS = [*POSITION_COLUMNS, FINGERPRINT_COLUMN]
-_PLACE_SENSORS = dict.fromkeys([*POSITION_COLUMNS, ACCURACY_COLUMN], "gps") | {
+_PLACE_SENSORS = dict.fromkeys([*POSITION_COLUMNS, ACCURACY_COLUMN, TRACK_COLUMN], "gps") | {
     FINGERPRINT_COLUMN: "wifi"
 }
 

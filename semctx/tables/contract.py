@@ -29,9 +29,11 @@ from semctx.tables.columns import (
     LABELLED_AT,
     MICRO_PREFIX,
     POSITION_COLUMNS,
+    TRACK_COLUMN,
 )
+from semctx.tables.tracks import FORM, malformed_tracks
 
-TEXT_COLUMNS = "user|activity|location|companions|place.access_points"
+TEXT_COLUMNS = "user|activity|location|companions|place.access_points|place.track"
 _FEATURE = f"({'|'.join(map(re.escape, FEATURE_PREFIXES))}).*"
 KNOWN_COLUMNS = f"time|end|labelled_at|{TEXT_COLUMNS}|{_FEATURE}"
 _MOST_DEGREES = {"place.latitude": 90, "place.longitude": 180}
@@ -147,9 +149,12 @@ def _measurements(table: Table) -> dict[str, Floats | pd.Series]:
         beyond = np.abs(numbers[key]) > _MOST_DEGREES[key]
         if beyond.any():
             table.fail(key, beyond, "is out of range. Are latitude and longitude swapped")
-    if FINGERPRINT_COLUMN not in table:
-        return {**numbers}
-    return {**numbers, FINGERPRINT_COLUMN: table.text(FINGERPRINT_COLUMN).replace("", None)}
+    keys = [key for key in (FINGERPRINT_COLUMN, TRACK_COLUMN) if key in table]
+    texts = {key: table.text(key).replace("", None) for key in keys}
+    if TRACK_COLUMN in texts and (malformed := malformed_tracks(texts[TRACK_COLUMN])).any():
+        problem = f"is not a track. Write each fix as {FORM}, with a space between fixes"
+        table.fail(TRACK_COLUMN, malformed, problem)
+    return {**numbers, **texts}
 
 
 def _labelled_at(table: Table, settings: ReadSettings) -> pd.Series:

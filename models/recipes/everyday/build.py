@@ -15,6 +15,7 @@ from models.recipes.everyday.movement import fit_movement_model
 from models.recipes.everyday.prior import fit_prior
 from models.recipes.everyday.self_reports import with_sound_units
 from models.recipes.everyday.simulated_gait import simulated_gait
+from models.recipes.everyday.tracks import Examples, fit_track_model
 from semctx.config import Config, load_config, with_options
 from semctx.extraction.sensors import extract
 from semctx.features.motion.extrasensory import PIECE_S
@@ -32,7 +33,7 @@ _SLOW_HZ = 20
 
 
 def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
-    """From the folders extrasensory, qrowd and motionsense, `without` some ExtraSensory people."""
+    """From extrasensory, `without` some of its people, and qrowd, motionsense and mobilitynet."""
     recipe = load_config(MODELS / "everyday.toml")
     default = load_config()
 
@@ -45,6 +46,7 @@ def build_everyday(data: Path, without: Collection[str] = ()) -> Model:
         for name in _SCRIPTED
     ]
     movement = fit_movement_model(lives(recipe), [*scripted, simulated_gait()])
+    movement = movement.model_copy(update={"track": fit_track_model(Examples.read(data))})
     everyday = EverydayModel(movement=movement, prior=fit_prior(lives(default)))
     config = with_options(default, {"features": recipe.features.model_dump()})
     return Model(FittedModel.without_classifiers(config, everyday))

@@ -13,6 +13,7 @@ from semctx.classify.calibration import Calibration
 from semctx.classify.scaling import Scaler
 from semctx.classify.thinning import thinned
 from semctx.features.motion import extrasensory
+from semctx.model.everyday.chain import MovementChain
 from semctx.model.everyday.motion import (
     INPUTS,
     LEVEL_INPUTS,
@@ -23,8 +24,8 @@ from semctx.model.everyday.motion import (
 from semctx.model.everyday.movement import (
     COLUMNS,
     MOVEMENTS,
+    NEIGHBOURS,
     STILL,
-    MovementChain,
     MovementModel,
 )
 from semctx.model.everyday.speed import STEADINESS_BINS, SpeedDistributions, speeds_of
@@ -61,6 +62,10 @@ CHAIN = MovementChain(
     speed_power=0.7,
 )
 
+# With gravity taken out, nearly all scripted walks and runs have the rhythm of steps, and at most
+# 3% of the minutes in any vehicle.
+_STEP_ODDS = 30.0
+
 _SCRIPTED_WEIGHT = 0.4  # of each such data set, against 1 for the daily lives
 _NETWORKS = 5
 _EPOCHS = 24
@@ -71,6 +76,7 @@ _WILD_SHARE = 0.03
 _DRIFT_SHARE = 0.25
 _FOLDS = 3
 _CALIBRATION_ROWS = 10_000
+_LONGEST_GAP_ROWS = 10
 # What is taken from held-out rows, to calibrate on each level of detail.
 _LESS_DETAIL = ((), extrasensory.RHYTHM_NAMES, extrasensory.MAGNITUDE_NAMES)
 _GPS_COLUMNS = tuple(columns_of(["gps"], COLUMNS))
@@ -120,7 +126,9 @@ def _fit_evidence(
         )
         for detail, names in INPUTS.items()
     }
-    return MovementModel(motion=motion, speeds=_fit_speeds(lives), chain=CHAIN)
+    return MovementModel(
+        motion=motion, speeds=_fit_speeds(lives), chain=CHAIN, step_odds=_STEP_ODDS
+    )
 
 
 def _user_weights(table: pd.DataFrame) -> Floats:
@@ -182,6 +190,12 @@ def _fit_speeds(lives: pd.DataFrame) -> SpeedDistributions:
     )
 
 
+def _gaps(rows: int) -> Mask:
+    """Runs of rows that are in a gap, in turn with runs that are not."""
+    lengths = np.random.default_rng(0).integers(1, _LONGEST_GAP_ROWS + 1, rows)
+    return np.repeat(np.arange(rows) % 2 == 1, lengths)[:rows]
+
+
 def _fit_calibrations(held_out: Sequence[_HeldOut], *, online: bool) -> dict[str, Calibration]:
     """One for each combination of sensors, from people whom the evidence was not fitted to."""
     results = []
@@ -192,6 +206,14 @@ def _fit_calibrations(held_out: Sequence[_HeldOut], *, online: bool) -> dict[str
             evidence = model.evidence(lives.drop(columns=list(lost), errors="ignore"))
             posterior = model.chain.posterior(evidence, lives, online=online)
             results.append((evidence.sensors[believed], posterior[believed], y[believed]))
+        # Rows whose readings are taken away stand for those that fill a gap.
+        hidden = _gaps(len(lives))
+        shown = lives.assign(
+            **{name: lives[name].mask(hidden) for name in COLUMNS if name in lives}
+        )
+        posterior = model.chain.posterior(model.evidence(shown), lives, online=online)
+        filled = believed & hidden
+        results.append((np.full(filled.sum(), NEIGHBOURS, object), posterior[filled], y[filled]))
     sensors, posterior, y = (np.concatenate(part) for part in zip(*results, strict=True))
     calibrations = {}
     for name in sorted(set(sensors) - {""}):

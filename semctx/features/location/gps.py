@@ -27,6 +27,7 @@ NAMES = (
 
 _LONGEST_STEP_S = 900  # in milliseconds, that is about a fix a second
 _STOPPED_M_S = 0.4
+_BEST_NETWORK_FIX_M = 15.0
 # At 1 Hz, a few metres of jitter would pass for a run. Fixes are averaged over this long first.
 _LEG_S = 5.0
 
@@ -118,7 +119,9 @@ def _measure(track: WindowedFixes, windows: int) -> GpsTable:
 
 def _stated_speeds(track: WindowedFixes, windows: int) -> Floats:
     speeds = np.full(windows, np.nan)
-    stated = track.take(track.fixes.speed_m_s >= 0)
+    # A fix from networks has no speed, for which Android writes 0.
+    unmeasured = (track.fixes.speed_m_s == 0) & (track.fixes.accuracy_m > _BEST_NETWORK_FIX_M)
+    stated = track.take((track.fixes.speed_m_s >= 0) & ~unmeasured)
     if len(stated.window):
         edges = run_edges(changes(stated.window))
         speeds[stated.window[edges[:-1]]] = means(stated.fixes.speed_m_s, edges)

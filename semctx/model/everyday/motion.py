@@ -1,13 +1,13 @@
 """What acceleration says of movement, however the phone is turned and whatever its signs."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from annotator.arrays import Array, Floats
+from annotator.arrays import Array, Floats, Mask
 from semctx.classify.learners.network import Network
 from semctx.classify.scaling import Scaler
 from semctx.features.motion import extrasensory
@@ -36,6 +36,18 @@ INPUTS: dict[Detail, tuple[str, ...]] = {
     "magnitude": _MAGNITUDE_INPUTS,
     "rhythm": (*_MAGNITUDE_INPUTS, *_BAND_INPUTS, "regularity", *_PERIOD_INPUTS, "entropy"),
 }
+
+
+class _Steps(NamedTuple):
+    hz: tuple[float, float]
+    least_m_s2: float
+
+
+_STEPS = {
+    "walking": _Steps(hz=(1.3, 2.3), least_m_s2=0.7),
+    "running": _Steps(hz=(2.3, 3.4), least_m_s2=4.0),
+}
+_LEAST_PERIODICITY = 0.35
 
 
 class MotionNetworks(Stored):
@@ -70,6 +82,17 @@ def detail_of(inputs: Mapping[str, Floats]) -> Array:
     richest_first = list(reversed(INPUTS))
     has = [np.isfinite(stacked(inputs, INPUTS[detail])).all(axis=1) for detail in richest_first]
     return np.select(has, richest_first, "").astype(object)
+
+
+def steps_in(table: pd.DataFrame) -> dict[str, Mask]:
+    """The rows that have the rhythm of walking, and of running. These features need no gravity."""
+    rows = table.reindex(columns=["acc.periodicity", "acc.dominant_hz", "acc.motion_std"])
+    regular = rows["acc.periodicity"] > _LEAST_PERIODICITY
+    found = {}
+    for movement, steps in _STEPS.items():
+        paced = rows["acc.dominant_hz"].between(*steps.hz)
+        found[movement] = (regular & paced & (rows["acc.motion_std"] > steps.least_m_s2)).to_numpy()
+    return found
 
 
 def _direction_inputs(features: Mapping[str, Floats]) -> dict[str, Floats]:

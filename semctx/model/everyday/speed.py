@@ -1,5 +1,6 @@
 """What GPS says of movement: how likely a measured speed is for each kind, given its error."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,12 @@ _HIGH_OVER_MEAN = 1.25  # a single long leg averages over stops and corners
 # Bikes and town traffic share these speeds, but a bike keeps its speed and traffic does not.
 _SHARED_M_S = (2.0, 13.0)
 
+_STRAIGHT = 0.9
+_CLEARLY_MOVING_M_S = 1.0
+_PLAUSIBLE_RATIOS = (0.55, 1.8)  # knots, miles or kilometres an hour lie outside
+_LEAST_CONTRADICTIONS = 3
+_CONTRADICTED_SHARE = 0.25
+
 
 class Speeds(NamedTuple):
     """Each row's high speed and its error, or NaN. `tracked` rows have it from positions.
@@ -31,6 +38,11 @@ class Speeds(NamedTuple):
     error_m_s: Floats
     steadiness: Ints
     tracked: Mask
+
+    def take(self, rows: Mask) -> "Speeds":
+        return Speeds(
+            self.speed_m_s[rows], self.error_m_s[rows], self.steadiness[rows], self.tracked[rows]
+        )
 
 
 class SpeedDistributions(Stored):
@@ -92,3 +104,20 @@ def _steadiness(low: Floats, high: Floats, error: Floats) -> Ints:
     bins = np.full(len(high), -1)
     bins[telling] = (low[telling] / high[telling] * STEADINESS_BINS).clip(0, STEADINESS_BINS - 1)
     return bins
+
+
+def contradicted_speeds(table: pd.DataFrame) -> Iterator[tuple[str, float]]:
+    """The users whose logged speeds often contradict their positions, with the usual ratio.
+
+    Only rows in which the positions move steadily and in one direction can tell.
+    """
+    rows = table.reindex(columns=["user", "gps.straightness", *travel.NAMES])
+    high = rows["gps.track_high_speed"]
+    low = rows["gps.track_low_speed"].fillna(high.groupby(rows["user"]).shift())
+    telling = (low > high / 2) & (rows["gps.straightness"] > _STRAIGHT)
+    telling &= high > rows["gps.track_speed_error"].clip(lower=_CLEARLY_MOVING_M_S)
+    ratios = (rows["gps.location_max_speed"] / high)[telling].dropna()
+    for user, own in ratios.groupby(rows["user"]):
+        wrong = own[~own.between(*_PLAUSIBLE_RATIOS)]
+        if len(wrong) >= max(_LEAST_CONTRADICTIONS, _CONTRADICTED_SHARE * len(own)):
+            yield str(user), float(wrong.median())

@@ -9,7 +9,7 @@ import pandas as pd
 from annotator.arrays import Floats, Ints, Mask, expand
 from annotator.clock import MINUTE, SECOND, to_datetimes, to_ns
 from semctx.config import Taxonomy
-from semctx.model.everyday.movement import MOVEMENTS, MovementModel, shows_movement
+from semctx.model.everyday.movement import MOVEMENTS, MovementModel
 from semctx.model.predicted import UNNAMED, Prediction
 from semctx.model.whereabouts.people import Located
 from semctx.model.whereabouts.stages import by_movement
@@ -138,7 +138,7 @@ def _bridged(
     online: bool,
 ) -> tuple[Ints, Floats]:
     """Those minutes of short gaps that the everyday model can tell, and their movements."""
-    measured = shows_movement(table)
+    measured = movement.shows_movement(table)
     if online:
         short = measured[near.before] & (near.since_ns <= _LONGEST_BRIDGE_ONLINE_NS)
     else:

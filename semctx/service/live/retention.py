@@ -1,5 +1,6 @@
 """Raw readings are kept for only so many days."""
 
+import json
 import time
 
 from annotator.clock import DAY, MINUTE
@@ -7,13 +8,20 @@ from semctx.config import Config
 from semctx.service.live.measuring import recipe_of
 from semctx.service.live.recordings import reach_minutes
 from semctx.service.store.database import Database
-from semctx.service.store.minutes import ALL_MINUTES, first_outdated_minute, mark_expired
+from semctx.service.store.minutes import (
+    ALL_MINUTES,
+    first_outdated_minute,
+    mark_expired,
+    minutes_in,
+    save_minutes,
+)
 from semctx.service.store.pending import pending_in
 from semctx.service.store.readings import (
     delete_readings_before,
     first_readings_ns,
     users_with_readings,
 )
+from semctx.tables.columns import TRACK_COLUMN
 
 # Pushes wait while these are deleted.
 _MINUTES_AT_ONCE = 10
@@ -47,4 +55,23 @@ def _delete_oldest(database: Database, user_id: int, first_kept: int, recipe: st
         return False
     # The next minutes' features drew on these readings too, so they are also final.
     mark_expired(database, user_id, range(first, until + reach_minutes()))
+    _forget_tracks(database, user_id, range(first, until))
     return True
+
+
+def _forget_tracks(database: Database, user_id: int, minutes: range) -> None:
+    """A minute's track is a copy of its fixes, so it goes when they do."""
+    rows = [
+        row._replace(
+            features=_untracked(row.features), taught=row.taught and _untracked(row.taught)
+        )
+        for row in minutes_in(database, user_id, minutes).values()
+        if TRACK_COLUMN in row.features
+    ]
+    save_minutes(database, user_id, rows)
+
+
+def _untracked(cells: str) -> str:
+    kept = json.loads(cells)
+    kept.pop(TRACK_COLUMN, None)
+    return json.dumps(kept)

@@ -98,3 +98,11 @@ def test_swapped_coordinates_are_refused():
 def test_a_window_of_nothing_but_wild_fixes_is_not_measured():
     features = gps_features([0, 1, 2], [50, 50.01, 50.02], [8.02, 8, 8.01])
     assert np.isnan(list(features.values())).all()
+
+
+@pytest.mark.parametrize(
+    ("accuracy_m", "stated", "speed"), [(25, 0, np.nan), (25, 1.5, 1.5), (5, 0, 0), (np.nan, 0, 0)]
+)
+def test_the_zero_speed_of_a_fix_from_networks_is_no_measurement(accuracy_m, stated, speed):
+    features = gps_features([0], [52.5], [13.4], accuracy_m=[accuracy_m], speed_m_s=[stated])
+    np.testing.assert_equal(features["gps.speed_mean"], speed)

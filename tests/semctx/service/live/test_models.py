@@ -67,3 +67,23 @@ def test_a_config_can_still_start_on_the_starter_model(tmp_path):
     call("POST", "push", json=batch(0))
     service.settle()
     assert call("GET", "context")["activity"] == "sitting"
+
+
+def test_live_minutes_from_positions_alone_equal_predict_online(service, tmp_path):
+    call = service.user()
+    north_m = np.cumsum(np.repeat([0, 14, 150], 24))
+    for minute, own in enumerate(north_m.reshape(-1, 6).tolist()):
+        payload = [
+            {
+                "name": "location",
+                "time": START + minute * MINUTE + step * MINUTE // 6,
+                "values": {"latitude": 50 + metres / 111_200, "longitude": 8, "speed": -1},
+            }
+            for step, metres in enumerate(own)
+        ]
+        call("POST", "push", json=batch(minute) | {"payload": payload})
+        service.settle()
+    live = history(call)
+    assert live["activity"][3::4].tolist() == ["still", "walking", "in a vehicle"]
+    files = semctx.predict("everyday", exported(call, tmp_path)[0], online=True)
+    np.testing.assert_allclose(files["confidence"], live["confidence"], rtol=1e-5)

@@ -48,10 +48,30 @@ def test_a_minute_keeps_what_it_drew_from_earlier_readings_that_expired(service,
     for minute in range(3):
         call("POST", "push", json=batch(minute, 3))
     service.settle()
-    before = service.worker.database.rows("SELECT features FROM minutes")
+    sql = """SELECT json_remove(features, '$."place.track"') FROM minutes"""
+    before = service.worker.database.rows(sql)
     set_time(at(1440 + 2))
     assert service.worker.expire()
     call("POST", "answers", json={"activity": "skipping", "time": at(3)})
     service.settle()
     assert "gps.speed_mean" in before[2][0]
-    assert service.worker.database.rows("SELECT features FROM minutes") == before
+    assert service.worker.database.rows(sql) == before
+
+
+def test_a_minutes_track_expires_with_the_fixes_that_it_copies(service, set_time):
+    def tracked():
+        rows = service.worker.database.rows("SELECT features, taught FROM minutes ORDER BY minute")
+        return [["place.track" in cells for cells in row] for row in rows]
+
+    call = service.user()
+    service.worker.keep_days = 1
+    for minute in range(3):
+        call("POST", "push", json=batch(minute, 3))
+    call("POST", "answers", json={"activity": "skipping", "time": at(3)})
+    service.settle()
+    served = history(call)
+    assert tracked() == [[True, True]] * 3
+    set_time(at(1440 + 2))
+    assert service.worker.expire()
+    assert tracked() == [[False, False], [False, False], [True, True]]
+    pd.testing.assert_frame_equal(history(call), served)
