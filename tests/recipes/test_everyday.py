@@ -28,6 +28,7 @@ def few_epochs(monkeypatch):
     monkeypatch.setattr(tracks, "_NETWORKS", 1)
     monkeypatch.setattr(tracks, "_CALIBRATION_ROWS", 2000)
     monkeypatch.setattr(tracks, "_SIMULATED_JOURNEYS", 200)
+    monkeypatch.setattr(tracks, "_EPOCHS", 12)
 
 
 def simulated_day(folder, day):

@@ -17,7 +17,14 @@ from semctx.extraction.families import FAMILIES, Role, columns_for
 from semctx.extraction.sensors import extract
 from semctx.features.audio import yaafe
 from semctx.features.audio.mel import mel_bank
-from semctx.tables.columns import INDEX_COLUMNS, PLACE_COLUMNS, REPORT_COLUMNS, sensor_of
+from semctx.tables.columns import (
+    ACCURACY_COLUMN,
+    INDEX_COLUMNS,
+    PLACE_COLUMNS,
+    REPORT_COLUMNS,
+    TRACK_COLUMN,
+    sensor_of,
+)
 from tests.builders import ns, plain_acc, tone
 
 NOON = ns("2023-06-02T12:00:00Z")
@@ -34,7 +41,8 @@ def test_all_that_a_config_can_name_has_a_family():
     assert {family.sensor for family in FAMILIES} == set(get_args(Sensor))
     assert {family.name for family in FAMILIES} >= set(get_args(MotionSet))
     places = [family for family in FAMILIES if family.role is Role.PLACES]
-    assert [name for family in places for name in family.names] == PLACE_COLUMNS
+    names = {name for family in places for name in family.names}
+    assert names == {*PLACE_COLUMNS, ACCURACY_COLUMN, TRACK_COLUMN}
 
 
 @pytest.mark.parametrize("preset", preset_names())
