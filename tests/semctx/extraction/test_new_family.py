@@ -6,6 +6,7 @@ import pytest
 
 import semctx
 from annotator.clock import MINUTE
+from annotator.recording import day_batches
 from semctx.extraction.families import FAMILIES, Family
 from semctx.extraction.measured import Measured
 from tests.builders import plain_acc
@@ -49,8 +50,9 @@ def toy():
 
 
 @pytest.fixture
-def logs(tmp_path):
+def logs(tmp_path, monkeypatch):
     """Two minutes on each side of midnight, which are measured apart."""
+    monkeypatch.setattr(day_batches, "MOST_IN_SEVERAL_DAYS", 0)
     x = np.repeat([1.0, 2, 3, 4], 600)
     return plain_acc(tmp_path / "acc.csv", start="2023-06-02T23:58:00Z", seconds=240, x=x)
 
