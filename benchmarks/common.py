@@ -49,10 +49,10 @@ def _seconds(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def python(*arguments: object) -> Cost:
+def python(*arguments: object, executable: str = sys.executable) -> Cost:
     """Run a process. Linux counts the caller's peak memory as its own, so keep the caller small."""
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as run:
+    with subprocess.Popen([executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as run:
         _, status, usage = os.wait4(run.pid, 0)
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), run.args)

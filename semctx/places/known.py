@@ -16,7 +16,7 @@ from semctx.tables.columns import FINGERPRINT_COLUMN, PLACE_COLUMNS, POSITION_CO
 RADIUS_M = 80.0
 NOWHERE = -1
 _SAME_PLACE_LIKENESS = 0.3
-_RECOGNISED_LIKENESS = 0.05
+_RECOGNISED_LIKENESS = 0.05  # scans that share a network were taken within a stone's throw
 
 # These limits are for the places that a classifier learns from its training rows.
 _MOST_PLACES = 50
@@ -39,7 +39,7 @@ class Places(Stored):
     """Places that were learnt together are numbered by the time spent there.
 
     `centres` is (places, 2), NaN without GPS. `fingerprints` is (places, networks). `travelling`
-    networks say nothing about a place.
+    networks say nothing about a place. A place that is `part_of` another goes by that one's number.
     """
 
     centres: StoredArray
@@ -47,6 +47,7 @@ class Places(Stored):
     networks: list[str]
     fingerprints: StoredArray
     travelling: list[str]
+    part_of: dict[int, int] = {}
 
     @classmethod
     def none(cls) -> Self:
@@ -71,7 +72,7 @@ class Places(Stored):
         seen = seen.without(travelling).take(staying)
         positions = positions[staying]
 
-        same = _same_place(positions, seen, RADIUS_M)
+        same = _same_place(positions, seen, RADIUS_M, _SAME_PLACE_LIKENESS)
         groups = _densest_groups(same, np.ones(len(staying)), _FEWEST_ROWS)
         groups = groups[:_MOST_PLACES]
         if not groups:
@@ -87,16 +88,30 @@ class Places(Stored):
             update={"travelling": list(dict.fromkeys(self.travelling + travelling))}
         )
 
+    def joining(self, wholes: dict[int, int]) -> Self:
+        part_of = self.part_of | wholes
+        for part in part_of:
+            while part_of[part] in part_of:
+                part_of[part] = part_of[part_of[part]]
+        return self.model_copy(update={"part_of": part_of})
+
+    def wholes(self, place: Ints) -> Ints:
+        """The place that each is a part of, or else itself."""
+        numbers = np.append(np.arange(len(self)), NOWHERE)
+        numbers[list(self.part_of)] = list(self.part_of.values())
+        return numbers[place]
+
     def extended(
         self, positions: Floats, seen: Fingerprints, weights: Floats, radius_m: float
     ) -> Self:
         """With a new place wherever these stays are at none yet. The others keep their numbers."""
-        known = self.match(positions, seen, _SAME_PLACE_LIKENESS, radius_m)
+        known = self.match(positions, seen, radius_m=radius_m)
         new = np.flatnonzero(known.place == NOWHERE)
         if not len(new):
             return self
         seen = seen.without(self.travelling).take(new)
-        groups = _densest_groups(_same_place(positions[new], seen, radius_m), weights[new], 0)
+        same = _same_place(positions[new], seen, radius_m, _RECOGNISED_LIKENESS)
+        groups = _densest_groups(same, weights[new], 0)
         shares = np.array([weights[new][rows].sum() for rows in groups]) / weights.sum()
         return self._with(groups, positions[new], seen, shares)
 
@@ -117,7 +132,7 @@ class Places(Stored):
             best = alike.max(axis=1).toarray().ravel()
             place = np.where(best > least_likeness, alike.argmax(axis=1), place)
             likeness = np.where(seen.signals.sum(axis=1) > 0, best, np.nan)
-        return Match(place, likeness)
+        return Match(self.wholes(place), likeness)
 
     def locate(self, table: pd.DataFrame) -> Ints:
         """Each row's place, or NOWHERE."""
@@ -171,6 +186,7 @@ class Places(Stored):
             networks=networks,
             fingerprints=fingerprints,
             travelling=self.travelling,
+            part_of=self.part_of,
         )
 
 
@@ -189,7 +205,9 @@ def _evidence_in(table: pd.DataFrame) -> tuple[Floats, Fingerprints]:
     return table[POSITION_COLUMNS].to_numpy(float), Fingerprints.parse(table[FINGERPRINT_COLUMN])
 
 
-def _same_place(positions: Floats, seen: Fingerprints, radius_m: float) -> sparse.csr_array:
+def _same_place(
+    positions: Floats, seen: Fingerprints, radius_m: float, likeness: float
+) -> sparse.csr_array:
     """For each pair of rows: their WiFi is alike or, where one has none, they are close."""
     signals = unit_rows(seen.signals)
     has_wifi = signals.sum(axis=1) > 0
@@ -203,7 +221,7 @@ def _same_place(positions: Floats, seen: Fingerprints, radius_m: float) -> spars
     close = sparse.csr_array(
         (np.ones(len(rows), bool), (rows, columns)), shape=(len(has_wifi),) * 2
     )
-    return sparse.csr_array(close + (signals @ signals.T > _SAME_PLACE_LIKENESS))
+    return sparse.csr_array(close + (signals @ signals.T > likeness))
 
 
 def _densest_groups(same: sparse.csr_array, weights: Floats, least_weight: float) -> list[Ints]:

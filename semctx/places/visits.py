@@ -10,6 +10,7 @@ from semctx.features.location.geo import distances_m
 from semctx.places.fingerprints import travelling_networks
 from semctx.places.known import NOWHERE, RADIUS_M, Places
 from semctx.places.legs import ASLEEP_NS, Legs
+from semctx.places.parts import with_parts_joined
 from semctx.places.sightings import Sightings
 from semctx.places.stays import SHORTEST_STAY_S, stays_in
 
@@ -23,7 +24,9 @@ _MOST_SCANS = 3000  # to look for travelling networks in
 def learnt_from_all(seen: Sightings, known: Places) -> tuple[Places, Ints]:
     """The places, and the one that each sighting is at or passes."""
     places = _learnt(seen, known.ignoring(_travelling(seen)))
-    return places, _nearby(seen, places, online=False)
+    nearby = _nearby(seen, places, online=False)
+    places = with_parts_joined(places, seen, nearby)
+    return places, places.wholes(nearby)
 
 
 def learnt_day_by_day(seen: Sightings, known: Places) -> tuple[Places, Ints, Ints]:
@@ -39,6 +42,7 @@ def learnt_day_by_day(seen: Sightings, known: Places) -> tuple[Places, Ints, Int
         then[first:after] = _nearby(day, places, online=True)[own]
         if after >= 2 * examined:  # so that all looks together cost twice the last
             places = places.ignoring(_travelling(seen.take(slice(after))))
+            places = with_parts_joined(places, seen, places.wholes(afterwards[:first]))
             examined = after
         places = _learnt(day, places)
         afterwards[max(first - 1, 0) : after] = _nearby(day, places, online=False)
@@ -71,7 +75,7 @@ def _nearby(seen: Sightings, places: Places, *, online: bool) -> Ints:
     if len(rows) and len(places):
         around = distances_m(seen.positions[rows, None], places.centres) < _SILENT_RADIUS_M
         found.place[rows] = np.where(around.any(axis=1), around.argmax(axis=1), found.place[rows])
-    return found.place
+    return places.wholes(found.place)
 
 
 def arrived_by_ns(seen: Sightings, legs: Legs, nearby: Ints) -> Ints:

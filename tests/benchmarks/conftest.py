@@ -48,7 +48,7 @@ def run(common, small_models, monkeypatch, capsys):
     """
     fastest_s = common.fastest_s
 
-    def python(*arguments):
+    def python(*arguments, executable=None):
         match list(map(str, arguments)):
             case ["-m", "semctx", *command]:
                 result = CliRunner().invoke(app, command, catch_exceptions=False)
@@ -151,4 +151,16 @@ def recordings(data, tmp_path_factory):
         for fold in (1, 2):
             clip = min(sound.glob(f"{fold}-*.m4a"))
             shutil.copy(clip, target(clip.relative_to(data)))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def weeks(data, tmp_path_factory):
+    """A data folder with the first nine days of two students and of two commuters."""
+    folder = tmp_path_factory.mktemp("data")
+    for name, users in (("students", ["s01", "s04"]), ("commuters", ["cb", "cc"])):
+        (folder / name / "logs").mkdir(parents=True)
+        for file in (f"{name}/logs/gps.parquet", f"{name}/truth.parquet"):
+            rows = pd.read_parquet(data / file, filters=[("user", "in", users)])
+            rows[rows["time"] < rows["time"].min() + pd.Timedelta(days=9)].to_parquet(folder / file)
     return folder

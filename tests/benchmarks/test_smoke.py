@@ -39,6 +39,12 @@ def test_a_process_is_measured_and_its_failure_is_raised(common):
         common.python("-c", "raise SystemExit(3)")
 
 
+def test_against_trackintel(run, weeks):
+    # trackintel is not a dependency of semctx, so its process has nothing to do.
+    rows = run("against_trackintel", weeks, TRACKINTEL="", FEW_PEOPLE=1)
+    assert names(rows) == ["trackintel", "semctx timeline", "the same, on 1 people"]
+
+
 def test_against_tsfel(run):
     pytest.importorskip("tsfel", reason="TSFEL is not a dependency of semctx")
     assert names(run("against_tsfel", MINUTES=2)) == ["those that both have", "all 41"]
@@ -188,3 +194,9 @@ def test_unseen_days(run, extrasensory):
     assert names(rows)[:2] == ["days", "days, online"]
     assert names(rows)[4:] == [*members, *settings, "other people's data", "forward"]
     assert are_shares(rows[:4], "calibration error")
+
+
+def test_whole_days(run, weeks):
+    rows = run("whole_days", weeks)
+    assert names(rows) == ["1 even", "1 odd", "all 2", "cb", "cc", "all minutes"]
+    assert are_shares(rows[:3], "at home or not", "the commonest position at night")

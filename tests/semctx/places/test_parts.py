@@ -1,0 +1,34 @@
+import pandas as pd
+import pytest
+
+import semctx
+from tests.lives import HOME, at, fixes, when
+
+NEXT_DOOR = (HOME[0] + 0.0013, HOME[1])
+
+
+@pytest.mark.parametrize("online", [False, True])
+def test_a_spot_that_fixes_stray_to_is_part_of_home(online):
+    weeks = fixes(days=10)
+    straying = weeks["time"].dt.hour.isin([1, 4, 21])
+    weeks.loc[straying, ["latitude", "longitude"]] = NEXT_DOOR
+    context = semctx.predict("everyday", weeks, online=online)
+    assert at(context, 9, 4.3)["place"] == "home"
+    assert at(context, 9, 4.3)["place_id"] == at(context, 9, 3)["place_id"]
+
+
+def test_a_cafe_next_door_that_is_left_for_elsewhere_stays_a_place():
+    weeks = fixes(days=10)
+    weeks.loc[weeks["time"].dt.hour == 7, ["latitude", "longitude"]] = NEXT_DOOR
+    assert at(semctx.predict("everyday", weeks), 9, 7.3)["place"] == "other"
+
+
+def test_two_rooms_with_different_networks_are_one_place_and_an_office_is_not():
+    minutes = pd.RangeIndex(0, 5 * 1440, 2)
+    hour = minutes % 1440 // 60
+    network = pd.Series("bedroom", minutes).mask(hour.isin([7, 19, 21]), "kitchen")
+    network = network.mask((hour >= 9) & (hour < 17), "office")
+    time = when(0, 0) + pd.to_timedelta(minutes, "min")
+    scans = pd.DataFrame({"time": time, "bssid": network.to_numpy(), "rssi": -60})
+    context = semctx.predict("everyday", scans[~hour.isin([8, 17])])
+    assert [at(context, 3, hour)["place"] for hour in (3, 7.5, 12)] == ["home", "home", "work"]
