@@ -27,6 +27,7 @@ _AT_ONCE_S = 180
 # Many apps fall silent at rest, and wake a few hundred metres after their owner has left.
 ASLEEP_NS = 45 * MINUTE
 _WAKES_WITHIN_M = 1000.0
+_STEADY_S = 2 * 3600
 _DETOUR = 1.3  # a route's length over the straight line
 _UNKNOWN_DISTANCE_M = 200.0  # between two WiFi scans that have nothing in common
 
@@ -107,6 +108,14 @@ class Legs:
         """How long the person is known to have remained where each leg began."""
         resting = self.told & (self.stayed | self.slept)
         return np.where(resting, self.length_s - self.travel_s, 0)
+
+    @property
+    def switched_off(self) -> Mask:
+        """The long silences of an app that had been logging steadily at rest."""
+        steady = self.stayed & (self.length_s * SECOND <= ASLEEP_NS)
+        steady_s = np.cumsum(np.where(steady, self.length_s, 0))
+        lately_s = steady_s - np.maximum.accumulate(np.where(steady, 0, steady_s))
+        return (np.append(0, lately_s)[:-1] >= _STEADY_S) & (self.length_s > _MOST_SPARE_S)
 
     def is_midway(self, leg: Ints, time_ns: Ints) -> Mask:
         """Whether each time lies within its leg's journey, if that came in the leg's middle."""

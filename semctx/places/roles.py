@@ -46,6 +46,7 @@ class Dwell(NamedTuple):
         """`online`, a leg counts on the day when it ended, since it was not known before."""
         spent_ns = (legs.surely_at_origin_s * SECOND).astype(np.int64)
         spent_ns[(place[:-1] == NOWHERE) | np.isnan(seen.offset_s[:-1])] = 0
+        spent_ns[legs.switched_off] = 0  # or a phone that logs only at work would sleep there
         leg, step = expand(np.ceil(spent_ns / _STEP_NS).astype(int))
         hours = np.minimum(spent_ns[leg] - step * _STEP_NS, _STEP_NS) / HOUR
         wall_ns = local_ns(legs.start_ns[leg] + step * _STEP_NS, seen.offset_s[leg])

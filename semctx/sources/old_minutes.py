@@ -13,7 +13,7 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.recording.chunks import joined
 from semctx.config import Config
 from semctx.extraction.batches import extract_batches
-from semctx.extraction.families import Family, families_for
+from semctx.extraction.families import Family, Role, families_for
 from semctx.sources.exports import ExportedUser
 from semctx.sources.manifest import FEATURES_ONLY
 from semctx.tables.columns import columns_of
@@ -43,7 +43,9 @@ def completed_minutes(
 
 
 def _stored_families(table: pd.DataFrame, config: Config) -> list[Family]:
-    return [family for family in families_for(config) if family.columns(config)[0] in table]
+    """An empty place column is no sign of a lack, since a fix need not state its accuracy."""
+    families = [family for family in families_for(config) if family.role is Role.FEATURES]
+    return [family for family in families if family.columns(config)[0] in table]
 
 
 def _declared_gaps(export: ExportedUser, table: pd.DataFrame, config: Config) -> list[_Gap]:

@@ -136,9 +136,9 @@ def test_papers(run, recordings):
 
 
 def test_places(run, recordings):
-    [row] = run("places", recordings)
-    assert int(row["places"]) > 0
-    assert are_shares([row], "right building")
+    rows = run("places", recordings)
+    assert [int(row["found"]) > 0 for row in rows] == [True] * 3
+    assert are_shares(rows, "right building")
 
 
 def test_presets(run, extrasensory):

@@ -54,8 +54,8 @@ def test_old_minutes_without_readings_are_kept_and_counted(tmp_path):
         (ann / name).unlink()
     manifest_file.write_text(json.dumps(manifest | {"reading_files": []}))
     with pytest.warns(semctx.DataWarning, match="stored 6 minutes of ann without acc.raw"):
-        context = semctx.predict("everyday", ann)
-    assert (context["activity"] == "unknown")[:8].tolist() == [True] * 6 + [False] * 2
+        table = semctx.extract_features(ann, config="everyday")
+    assert table["acc.raw_acc_magnitude_stats_std"].isna()[:8].tolist() == [True] * 6 + [False] * 2
 
 
 def test_what_a_manifest_says_that_minutes_lack_is_named_if_it_is_needed(tmp_path):
@@ -64,7 +64,7 @@ def test_what_a_manifest_says_that_minutes_lack_is_named_if_it_is_needed(tmp_pat
     semctx.export(tmp_path / "data", tmp_path / "out")
     # The database has the readings of its last minute alone.
     with pytest.warns(semctx.DataWarning, match="stored 23 minutes of ann without acc.raw"):
-        context = semctx.predict("everyday", tmp_path / "out")
-    assert (context["activity"] == "unknown").tolist() == [True] * 23 + [False]
+        table = semctx.extract_features(tmp_path / "out", config="everyday")
+    assert table["acc.raw_acc_magnitude_stats_std"].isna().tolist() == [True] * 23 + [False]
     with warnings.catch_warnings(action="error"):
         assert len(semctx.extract_features(tmp_path / "out")) == 24
