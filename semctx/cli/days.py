@@ -64,7 +64,7 @@ def _say_time_spent(days: Any) -> None:
     ]
     share = observed_s / (observed_s + filled_s + unknown_s)
     say(
-        f"\nThe phone observed {duration_text(observed_s)}, which is {share:.0%} of these days. "
+        f"\nThe phone observed {duration_text(observed_s)}, which is {share:.1%} of these days. "
         f"Another {duration_text(filled_s)} are filled in, and {duration_text(unknown_s)} are "
         "unknown."
     )

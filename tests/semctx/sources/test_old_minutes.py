@@ -62,8 +62,8 @@ def test_what_a_manifest_says_that_minutes_lack_is_named_if_it_is_needed(tmp_pat
     (tmp_path / "data").mkdir()
     shutil.copy(FIXTURES / "v1-service.sqlite", tmp_path / "data" / "semctx.sqlite")
     semctx.export(tmp_path / "data", tmp_path / "out")
-    # The database has the readings of its last minute alone.
-    with pytest.warns(semctx.DataWarning, match="stored 23 minutes of ann without acc.raw"):
+    # The database has the readings of its last minute alone, and not the fixes before it.
+    with pytest.warns(semctx.DataWarning, match="stored 24 minutes of ann without acc.raw"):
         table = semctx.extract_features(tmp_path / "out", config="everyday")
     assert table["acc.raw_acc_magnitude_stats_std"].isna().tolist() == [True] * 23 + [False]
     with warnings.catch_warnings(action="error"):
