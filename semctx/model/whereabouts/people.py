@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Array, Floats, Mask
-from annotator.clock import to_ns
+from annotator.clock import HOUR, to_ns
 from annotator.errors import DataWarning, listed
 from semctx.config import Config
 from semctx.model.everyday.movement import MOVEMENTS
@@ -20,6 +20,7 @@ from semctx.places.whereabouts import Whereabouts
 # Only people who have a position or a WiFi scan are in it.
 People: TypeAlias = Mapping[str, Whereabouts]
 
+_BRIEF_NS = 3 * HOUR
 _NO_ZONE = "the time zone is not known, and so neither are the nights. Give --timezone."
 _TOO_LITTLE = (
     "no place was seen on three days with two nights. You can name places under [places] in a "
@@ -108,5 +109,9 @@ def remarks_on_unnamed(reasons: Mapping[str, str]) -> Iterator[str]:
 
 
 def warn_if_unnamed(people: People) -> None:
-    for remark in remarks_on_unnamed(why_unnamed(people)):
+    """Nobody expects a home from a short recording, so that draws no warning."""
+    long_enough = {
+        user: where for user, where in people.items() if np.ptp(where.seen.start_ns) >= _BRIEF_NS
+    }
+    for remark in remarks_on_unnamed(why_unnamed(long_enough)):
         warnings.warn(remark, DataWarning, stacklevel=1)
