@@ -83,7 +83,11 @@ def compare(data: Path, splits: list[str]) -> None:
             *(recalls(name, rows["activity"], rows["truth"]) for name, rows in runs.items()),
         ],
     )
-    print_table(("`answer`", *ANSWERS), (precisions(name, rows) for name, rows in runs.items()))
+    answered = []
+    for name, rows in runs.items():
+        observed = rows[rows["observed"].eq(True)]
+        answered += [precisions(name, rows), precisions("the same, minutes with a fix", observed)]
+    print_table(("`answer`", *ANSWERS), answered)
 
 
 def main() -> None:

@@ -28,7 +28,6 @@ def few_epochs(monkeypatch):
     monkeypatch.setattr(tracks, "_NETWORKS", 1)
     monkeypatch.setattr(tracks, "_CALIBRATION_ROWS", 2000)
     monkeypatch.setattr(tracks, "_SIMULATED_JOURNEYS", 200)
-    monkeypatch.setattr(tracks, "_EPOCHS", 12)
 
 
 def simulated_day(folder, day):
@@ -117,4 +116,7 @@ def test_a_model_from_a_few_real_people_tells_simulated_movements_apart(data, tm
     assert rebuilt.features == shipped.features
     assert "walking" in fitted_model_of(rebuilt).everyday.prior.activities
     day = simulated_day(tmp_path, 0)
-    assert semctx.predict(rebuilt, day)["activity"][3::6].tolist() == list(MOVEMENTS)
+    without_track = semctx.predict(rebuilt, day.drop(columns="place.track"))
+    assert without_track["activity"][3::6].tolist() == list(MOVEMENTS)
+    from_track = semctx.predict(rebuilt, day.filter(regex=r"^(?!acc\.)"))
+    assert from_track["activity"][[3, 9, 27]].tolist() == ["still", "walking", "in a vehicle"]

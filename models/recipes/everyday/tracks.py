@@ -40,7 +40,7 @@ _WEIGHTS_BESIDE_MOTION = np.array(
         [0.1, 1, 0.2, 0.05, 0.02, 0.02],
         [0, 0.05, 1, 0.2, 0.02, 0],
         [0, 0.01, 0.2, 1, 0.2, 0.02],
-        [0, 0.01, 0, 0.1, 1, 0.5],
+        [0, 0.002, 0, 0.01, 1, 0.5],
     ]
 )
 _POWER = 0.7  # neighbouring rows see much the same track

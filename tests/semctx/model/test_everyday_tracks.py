@@ -146,6 +146,12 @@ def test_a_gentle_walk_that_was_logged_without_gravity(tmp_path):
         assert set(predicted(tmp_path)["activity"]) == {"walking"}
 
 
+def test_a_phone_that_shakes_like_a_bikes_is_in_a_vehicle_at_motorway_speed(tmp_path):
+    journey(tmp_path, ("biking", 8), sensors=["acc"])
+    logs = travelled(tmp_path, np.full(480, 27.0), 2)
+    assert set(predicted(logs)["answer"]) == {VEHICLE}
+
+
 def test_a_tunnel_is_filled_from_the_track_on_either_side(tmp_path):
     fixes = pd.read_parquet(travelled(tmp_path, np.full(1200, 16.0), 5) / "gps.parquet")
     fixes.drop(index=range(96, 168)).to_parquet(tmp_path / "gps.parquet")
