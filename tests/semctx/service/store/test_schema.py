@@ -107,7 +107,8 @@ def test_minutes_of_version_2_come_out_again_as_they_were(tmp_path):
         pass
     assert "" not in service.worker.database.column("SELECT recipe FROM minutes")
     for again, released in zip(stored(), before, strict=True):
-        pd.testing.assert_frame_equal(again, released, check_like=True)
+        untracked = again.drop(columns="place.track", errors="ignore")  # which that release lacked
+        pd.testing.assert_frame_equal(untracked, released, check_like=True)
 
 
 @pytest.mark.parametrize(("schema", "was_learnt"), [(1, True), (2, True), (2, False)])
