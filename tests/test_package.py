@@ -41,7 +41,7 @@ import sys, semctx
 libraries = ("sklearn", "hmmlearn", "librosa", "matplotlib", "geopy", "av")
 semctx.enrich("context.csv", "events.csv")
 print("scipy" in sys.modules)
-for model in ("starter", "everyday", "m.semctx"):
+for model in ("starter", "everyday", "routine", "m.semctx"):
     semctx.predict(model, "table.csv" if "." in model else "today.zip", use_labels=True)
 print([name for name in libraries if name in sys.modules])
 """

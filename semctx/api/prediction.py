@@ -47,7 +47,7 @@ def predict(
     Parameters
     ----------
     model : Model or path
-        A model, its file, "everyday" or "starter".
+        A model, its file, "everyday", "routine" or "starter".
     source : path, DataFrame or list of those
         Phone logs, readings, or a table of features.
     out : path, optional
@@ -132,7 +132,7 @@ def worth_asking(
     Parameters
     ----------
     model : Model or path
-        A model, its file, "everyday" or "starter".
+        A model, its file, "everyday", "routine" or "starter".
     source : path, DataFrame or list of those
         Phone logs, readings, or a table of features.
     count : int

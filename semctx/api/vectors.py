@@ -27,7 +27,7 @@ def vectors(
     Parameters
     ----------
     model : Model or path
-        A model, its file, "everyday" or "starter".
+        A model, its file, "everyday", "routine" or "starter".
     context : path, DataFrame or list of those
         A context that has probabilities.
     out : path, optional

@@ -34,7 +34,7 @@ Model = Annotated[
     Path,
     Argument(
         metavar="MODEL",
-        help="A model file, or a model that comes with semctx: everyday or starter.",
+        help="A model file, or a model that comes with semctx: everyday, routine or starter.",
     ),
 ]
 OutModel = Annotated[

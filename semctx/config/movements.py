@@ -15,3 +15,6 @@ USUAL_NAMES: dict[Movement, tuple[str, ...]] = {
         "tram", "metro", "subway",
     ),
 }  # fmt: skip
+
+# What the routine model says in place of `still`. Stored networks rely on the order.
+AT_REST = ("sleeping", "working", "free time")

@@ -15,8 +15,8 @@ from pydantic import (
 
 from annotator.settings import ReadSettings, Settings
 from annotator.spelling import tidy
-from semctx.config.movements import USUAL_NAMES, Movement
-from semctx.support.resources import EVERYDAY
+from semctx.config.movements import AT_REST, USUAL_NAMES, Movement
+from semctx.support.resources import EVERYDAY, ROUTINE
 
 Sensor = Literal["acc", "mag", "audio", "gps", "wifi"]
 MotionSet = Literal["standard", "gait", "lockhart", "siirtola", "fft"]
@@ -64,6 +64,14 @@ class Taxonomy(Settings):
         """An activity in no group is a group of its own."""
         group = {activity: name for name, members in self.groups.items() for activity in members}
         return activities.map(lambda activity: group.get(activity, activity)).astype("str")
+
+    def with_group(self, group: str, activities: Iterable[str]) -> Self:
+        """Those of the activities that are in no group yet join this one."""
+        grouped = {activity for members in self.groups.values() for activity in members}
+        members = [*self.groups.get(group, []), *(a for a in activities if a not in grouped)]
+        return (
+            self.model_copy(update={"groups": self.groups | {group: members}}) if members else self
+        )
 
     def movement_of(self, activity: str) -> Movement | None:
         """By the `movement` table, or else a group named after one, or else by USUAL_NAMES."""
@@ -240,9 +248,17 @@ class Config(Settings):
 
     @model_validator(mode="after")
     def _everyday_has_its_features(self) -> Self:
-        if self.personalisation.starts_on == EVERYDAY and not self.features.everyday:
+        if self.personalisation.starts_on in (EVERYDAY, ROUTINE) and not self.features.everyday:
             features = self.features.model_copy(update={"everyday": True})
             object.__setattr__(self, "features", features)  # settings are frozen
+        return self
+
+    @model_validator(mode="after")
+    def _routine_has_its_group(self) -> Self:
+        if self.personalisation.starts_on == ROUTINE:
+            taxonomy = self.classifier.taxonomy.with_group("still", AT_REST)
+            classifier = self.classifier.model_copy(update={"taxonomy": taxonomy})
+            object.__setattr__(self, "classifier", classifier)
         return self
 
     @property

@@ -14,6 +14,7 @@ from semctx.model.answers.carrying import MEMORY
 from semctx.model.everyday.movement import MOVEMENTS
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
+from semctx.model.routine.slots import slots_of
 from semctx.model.whereabouts.gaps import gap_rows
 from semctx.model.whereabouts.people import warn_if_unnamed, whereabouts_of
 from semctx.parallel import each
@@ -62,6 +63,7 @@ def backfill_context(
     people = whereabouts_of(table, config, start.places, online=True, use_labels=use_labels)
     warn_if_unnamed(people)
     gaps = gap_rows(table, online=True) if fill_gaps else None
+    slots = slots_of(table, people) if start.routine else None
 
     def serve(period: Period) -> pd.DataFrame:
         served = table[period.serves]
@@ -79,6 +81,7 @@ def backfill_context(
             use_labels=use_labels,
             people=people,
             gaps=None if gaps is None else gaps[period.holds(gaps)],
+            slots=slots,
         )
         return context[period.holds(context)]
 

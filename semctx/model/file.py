@@ -19,7 +19,9 @@ from annotator.files.limits import check_unpacked_size
 from semctx.model.checks import needed_columns
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
-from semctx.support.resources import bundled, is_bundled_model
+from semctx.model.routine.model import ROUTINE_FILE, RoutineModel
+from semctx.support.resources import EVERYDAY, ROUTINE, bundled, is_bundled_model
+from semctx.support.stored import load_npz
 from semctx.tables.outputs import whole_file
 
 FORMAT = "semctx-model"
@@ -35,17 +37,25 @@ def write_model_file(model: FittedModel, path: str | os.PathLike[str]) -> None:
 
 
 def read_model_file(path: str | os.PathLike[str]) -> FittedModel:
-    """`everyday` and `starter` are the models that come with semctx, unless a file has the name."""
+    """The name of a model that comes with semctx stands for it, unless a file has that name."""
     path = user_path(path, "The model", "a Model, a name or a path")
     if is_bundled_model(path) and not Path(path).is_file():
-        path = bundled("models") / f"{path}.semctx"
+        return _bundled_model(str(path))
     if not Path(path).exists():
         raise InputError(
             f"{path} does not exist. Give a file from `semctx train`, or one of the models that "
-            "come with semctx: everyday or starter."
+            "come with semctx: everyday, routine or starter."
         )
     with single_file(path).open() as stream:
         return model_from_bytes(stream.read(), str(path))
+
+
+def _bundled_model(name: str) -> FittedModel:
+    """`routine` has only its own weights, so it always rests on the current `everyday`."""
+    if name == ROUTINE:
+        routine = load_npz(RoutineModel, bundled("models") / ROUTINE_FILE)
+        return _bundled_model(EVERYDAY).with_routine(routine)
+    return read_model_file(bundled("models") / f"{name}.semctx")
 
 
 def model_bytes(model: FittedModel) -> bytes:

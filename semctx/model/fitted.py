@@ -2,10 +2,13 @@
 
 from typing import Self
 
-from semctx.config import Config
+from semctx.config import Config, with_options
+from semctx.config.movements import AT_REST
 from semctx.model.ensemble.model import TunedEnsemble
 from semctx.model.everyday.model import EverydayModel
 from semctx.model.everyday.movement import COLUMNS
+from semctx.model.routine.model import RoutineModel
+from semctx.model.routine.stage import routine_activities
 from semctx.model.summary import TrainingSummary
 from semctx.places.naming import KnownPlaces
 from semctx.tables.columns import columns_of
@@ -39,8 +42,24 @@ class FittedModel(TunedEnsemble):
             everyday=everyday,
         )
 
+    @property
+    def routine(self) -> RoutineModel | None:
+        return self.everyday.routine if self.everyday else None
+
+    def with_routine(self, routine: RoutineModel) -> Self:
+        """This everyday model, with the routine model on top of it."""
+        assert self.everyday
+        taxonomy = self.config.classifier.taxonomy.with_group("still", AT_REST)
+        config = with_options(self.config, {"classifier": {"taxonomy": taxonomy.model_dump()}})
+        everyday = self.everyday.model_copy(update={"routine": routine})
+        return self.model_copy(update={"config": config, "everyday": everyday})
+
     def all_activities(self) -> list[str]:
         """Those of a prediction's probabilities."""
+        activities = self.activities_before_routine()
+        return routine_activities(activities) if self.routine else activities
+
+    def activities_before_routine(self) -> list[str]:
         return self.everyday.activities(self.activities) if self.everyday else list(self.activities)
 
     def all_features(self) -> list[str]:

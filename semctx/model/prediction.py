@@ -17,6 +17,8 @@ from semctx.model.ensemble.stages import calibrate, classify, smooth
 from semctx.model.everyday.stage import put_on_everyday
 from semctx.model.fitted import FittedModel
 from semctx.model.predicted import UNKNOWN, UNNAMED, Prediction
+from semctx.model.routine.slots import slots_of
+from semctx.model.routine.stage import share_out_routine
 from semctx.model.whereabouts.gaps import predict_gaps
 from semctx.model.whereabouts.people import Located, People, located
 from semctx.model.whereabouts.stages import move_by_legs, movement_column
@@ -29,12 +31,13 @@ def predict_label(
     table: pd.DataFrame,
     answers: Answers | None,
     where: Located | None = None,
+    slots: pd.DataFrame | None = None,
     *,
     online: bool,
     precision: float,
 ) -> Prediction:
     """Predict one kind of label, such as the activity, with the model of that kind."""
-    prediction = Prediction.unknown(len(table), model.all_activities())
+    prediction = Prediction.unknown(len(table), model.activities_before_routine())
     if model.activities:
         prediction = classify(model, table)
         prediction = smooth(prediction, model, table, online=online)
@@ -43,9 +46,28 @@ def predict_label(
         prediction = put_on_everyday(prediction, model.everyday, table, model.config, online=online)
     if where:
         prediction = move_by_legs(prediction, where, online=online)
+    if model.routine:
+        prediction = _on_routine(prediction, model, table, where, slots, online=online)
     if answers:
         prediction = carry_answers(prediction, answers, label, online=online)
     return prediction
+
+
+def _on_routine(
+    prediction: Prediction,
+    model: FittedModel,
+    rows: pd.DataFrame,
+    where: Located | None,
+    slots: pd.DataFrame | None,
+    *,
+    online: bool,
+) -> Prediction:
+    assert model.routine
+    roles = (where or located({}, rows)).roles
+    slots = slots_of(rows, {}) if slots is None else slots
+    return share_out_routine(
+        prediction, model.routine, rows, roles, slots, model.activities, online=online
+    )
 
 
 def predictions_of(
@@ -56,6 +78,7 @@ def predictions_of(
     precision: float,
     use_labels: bool = False,
     where: Located | None = None,
+    slots: pd.DataFrame | None = None,
 ) -> dict[str, Prediction]:
     """A prediction for each kind of label that the model has learnt or the person has answered."""
     models = {"activity": model, **model.also}
@@ -71,6 +94,7 @@ def predictions_of(
             table,
             answers,
             where if own is model else None,
+            slots,
             online=online,
             precision=precision,
         )
@@ -88,17 +112,27 @@ def context_of(
     use_labels: bool = False,
     people: People | None = None,
     gaps: pd.DataFrame | None = None,
+    slots: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """A row of context for each row of the table. Its labels are read only with `use_labels`.
 
     With the `people`'s whereabouts, the context also says where they were and how they moved.
-    With the table's `gaps`, it also has those of their minutes that can be told.
+    With the table's `gaps`, it also has those of their minutes that can be told. A routine
+    model reads the `slots`, which must be given if the table holds only the latest rows.
     """
     taxonomy = model.config.classifier.taxonomy
     precision = precision or model.config.classifier.precision
     where = located(people or {}, table)
+    if model.routine and slots is None:
+        slots = slots_of(table, people or {})
     predictions = predictions_of(
-        model, table, online=online, precision=precision, use_labels=use_labels, where=where
+        model,
+        table,
+        online=online,
+        precision=precision,
+        use_labels=use_labels,
+        where=where,
+        slots=slots,
     )
 
     def finished(found: dict[str, Prediction], rows: pd.DataFrame, at: Located) -> pd.DataFrame:
@@ -120,6 +154,8 @@ def context_of(
     filled = predict_gaps(
         predictions["activity"], table, gaps, between, movement, taxonomy, online=online
     )
+    if model.routine:
+        filled = _on_routine(filled, model, gaps, between, slots, online=online)
     return _merged(context, finished({"activity": filled}, gaps, between)[filled.known])
 
 

@@ -118,7 +118,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     Parameters
     ----------
     path : str or path
-        A file from `train`, or "everyday" or "starter".
+        A file from `train`, or "everyday", "routine" or "starter".
 
     Returns
     -------

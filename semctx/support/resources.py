@@ -4,6 +4,7 @@ from pathlib import Path
 
 # The names of the models in models/.
 EVERYDAY = "everyday"
+ROUTINE = "routine"
 STARTER = "starter"
 
 
@@ -13,4 +14,4 @@ def bundled(folder: str) -> Path:
 
 
 def is_bundled_model(name: object) -> bool:
-    return str(name) in (EVERYDAY, STARTER)
+    return str(name) in (EVERYDAY, ROUTINE, STARTER)

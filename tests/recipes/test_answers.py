@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from models.recipes.answers import fitting
-from models.recipes.answers.build import save_scorer
 from models.recipes.answers.held_out import held_out_people
 from models.recipes.answers.people import simulated_person
+from models.recipes.common import save_npz
 from semctx.model.answers.scorer import HOLDS, AnswerScorer, shipped_scorer
 from semctx.support.stored import load_npz
 from tests.builders import ACTIVITIES, feature_rows
@@ -26,7 +26,7 @@ def rebuilt(people, tmp_path_factory):
         patch.setattr(fitting, "_SIMULATED_PEOPLE", 2)
         patch.setattr(fitting, "_EPOCHS", 4)
         patch.setattr(fitting, "_ROWS_PER_EPOCH", 5000)
-        save_scorer(fitting.fit_answer_scorer(people[:2]), path)
+        save_npz(fitting.fit_answer_scorer(people[:2]), path)
     return load_npz(AnswerScorer, path)
 
 

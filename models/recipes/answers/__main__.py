@@ -1,8 +1,8 @@
 """Rebuild answers.npz: python -m models.recipes.answers DATA"""
 
-from models.recipes.answers.build import build_scorer, save_scorer
-from models.recipes.common import MODELS, data_folder
+from models.recipes.answers.build import build_scorer
+from models.recipes.common import MODELS, data_folder, save_npz
 from semctx.model.answers.scorer import SCORER_FILE
 
 if __name__ == "__main__":
-    save_scorer(build_scorer(data_folder(__doc__)), MODELS / SCORER_FILE)
+    save_npz(build_scorer(data_folder(__doc__)), MODELS / SCORER_FILE)

@@ -1,0 +1,1 @@
+"""Builds routine.npz from public data."""
