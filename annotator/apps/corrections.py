@@ -6,6 +6,7 @@ import pandas as pd
 
 from annotator.files.file import File
 from annotator.files.uses import note_use
+from annotator.labels.spans import AFTERWARDS
 from annotator.readers.reader import LogFiles, Reader
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
@@ -32,7 +33,8 @@ def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuild
         table.fail("end", end <= start, "is not after the row's start")
     labels = {name: table.text(key) for name, key in _LABELS.items() if key in table}
     builder = RecordingBuilder()
-    builder.add_spans(pd.DataFrame({"start_ns": start, "end_ns": end, **labels}), overriding=True)
+    spans = pd.DataFrame({"start_ns": start, "end_ns": end, **labels})
+    builder.add_spans(spans.assign(labelled_ns=AFTERWARDS), overriding=True)
     for remark in table.remarks():
         builder.audit.warn("labels", remark)
     yield builder

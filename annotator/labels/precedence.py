@@ -167,9 +167,10 @@ def _with_locations(spans: pd.DataFrame, locations: pd.DataFrame) -> pd.DataFram
     has_own = spans["location"].notna()
     bare = spans[~has_own]
     both, row = _within(bare, locations["start_ns"].to_numpy(), locations["end_ns"].to_numpy())
+    both_given_ns = np.maximum(both["labelled_ns"], locations["labelled_ns"].to_numpy()[row])
     pieces = [
         spans[has_own],
-        both.assign(location=locations["location"].array.take(row)),
+        both.assign(location=locations["location"].array.take(row), labelled_ns=both_given_ns),
         _outside(bare, locations),
         _outside(locations, spans),
     ]

@@ -3,12 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from annotator.arrays import Ints, expand
-from annotator.clock import NO_TIME, to_datetimes
+from annotator.arrays import Floats, Ints, expand
+from annotator.clock import DAY, HOUR, LATEST, NO_TIME, local_ns, to_datetimes
 from annotator.labels.normaliser import LABEL_COLUMNS
 
 # An answer to a prompt also says for how long its labels have held.
 ANSWER_COLUMNS = (*LABEL_COLUMNS, "duration")
+# The `labelled_ns` of a label that was written down later, such as a diary's.
+AFTERWARDS = LATEST
+# Longer than an answer is carried forward, so that such a label never passes for a live one.
+_LEAST_DELAY_NS = 4 * HOUR
 _DTYPES = {
     "start_ns": "int64",
     "end_ns": "int64",
@@ -35,11 +39,18 @@ def span_at(spans: pd.DataFrame, time_ns: Ints) -> Ints:
     return np.where(time_ns < end[row], row, -1)
 
 
-def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFrame:
+def written_afterwards_ns(start_ns: Ints, end_ns: Ints, offset_s: Floats) -> Ints:
+    """When such windows' labels count as given: once their day is over, and hours have passed."""
+    midnight_ns = start_ns + DAY - local_ns(start_ns, offset_s) % DAY
+    return np.maximum(midnight_ns, end_ns + _LEAST_DELAY_NS)
+
+
+def window_labels(starts: Ints, length: int, spans: pd.DataFrame, offset_s: Floats) -> pd.DataFrame:
     """Each window's labels, from its longest span of the activity that covers at least half of it.
 
     A window without such an activity can still have the location that covers half of it.
-    `labelled_at` is when the answers that cover that half had been given.
+    `labelled_at` is when the answers that cover that half had been given. `offset_s` is each
+    window's offset from UTC.
     """
     if spans.empty:
         return _unlabelled(len(starts))
@@ -47,8 +58,14 @@ def window_labels(starts: Ints, length: int, spans: pd.DataFrame) -> pd.DataFram
     labels = _covering(starts, length, spans, "activity")
     if (spans["activity"].isna() & spans["location"].notna()).any():
         located = _covering(starts, length, spans, "location")
-        labels["location"] = labels["location"].fillna(located["location"])
-    return labels
+        borrowed = labels["location"].isna() & located["location"].notna()
+        labels.loc[borrowed, "location"] = located["location"]
+        later = borrowed & (located["given_ns"] > labels["given_ns"])
+        labels["given_ns"] = np.where(later, located["given_ns"], labels["given_ns"])
+    given_ns = labels.pop("given_ns").to_numpy()
+    later_ns = written_afterwards_ns(starts, starts + length, offset_s)
+    given_ns = np.where(given_ns == AFTERWARDS, later_ns, given_ns)
+    return labels.assign(labelled_at=to_datetimes(given_ns))
 
 
 def _covering(starts: Ints, length: int, spans: pd.DataFrame, label: str) -> pd.DataFrame:
@@ -75,7 +92,7 @@ def _covering(starts: Ints, length: int, spans: pd.DataFrame, label: str) -> pd.
     given_ns = np.full(len(starts), NO_TIME)
     given_ns[winners["window"]] = winners["given"]
     labels = spans[list(ANSWER_COLUMNS)].reindex(chosen).reset_index(drop=True)
-    return labels.assign(labelled_at=to_datetimes(given_ns))
+    return labels.assign(given_ns=given_ns)
 
 
 def _unlabelled(count: int) -> pd.DataFrame:

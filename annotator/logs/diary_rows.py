@@ -15,6 +15,7 @@ from annotator.labels.diaries.faults import RowFault
 from annotator.labels.diaries.moments import Calendar
 from annotator.labels.diaries.times import DiaryTimes
 from annotator.labels.normaliser import normal_labels
+from annotator.labels.spans import AFTERWARDS
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
 from annotator.spelling import tidy
@@ -74,6 +75,7 @@ def add_diary(
         doubt = RowFault(end_key, long, "is over a day after its start", "Check its date")
         audit.warn("labels", doubt.message(table))
     spans = pd.DataFrame({"start_ns": start, "end_ns": end, **labels})
+    spans["labelled_ns"] = AFTERWARDS
     builder.add_spans(spans[kept | (~labelled & timed)])
     for remark in table.remarks():
         audit.warn("labels", remark)

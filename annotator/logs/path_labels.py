@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from annotator.clock import HOUR
+from annotator.labels.spans import AFTERWARDS
 from annotator.readers.people import name_of
 from annotator.readers.reader import LogFiles
 from annotator.recording.builder import RecordingBuilder
@@ -25,7 +26,8 @@ def label_from_path(builder: RecordingBuilder, log_files: LogFiles, labels: str 
     if log_files.last_resort:  # a clip with no clock has its windows to itself, however short
         end = (end // HOUR + 1) * HOUR
     builder.labels.forget(f"replaced by the {labels} of the recording", builder.audit)
-    builder.add_spans(pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": activity}))
+    spans = pd.DataFrame({"start_ns": [start], "end_ns": end, "activity": activity})
+    builder.add_spans(spans.assign(labelled_ns=AFTERWARDS))
 
 
 def _activity_in_name(name: str) -> str:

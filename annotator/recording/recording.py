@@ -24,7 +24,8 @@ class Recording:
         Each sensor's readings, sorted by `time_ns`.
     spans : DataFrame
         The labelled stretches [start_ns, end_ns), sorted and never overlapping. Their
-        `labelled_ns` is when a prompt was answered, and the least int64 for any other label.
+        `labelled_ns` is when a prompt was answered. It is the start of 2100 for a label that was
+        written afterwards, such as a diary's, and the least int64 for any other label.
     interactions : ndarray of shape (n, 2)
         The first and last instant of each handling of the phone to answer a prompt.
     clock, audit

@@ -12,7 +12,7 @@ from semctx.evaluation.backfill import backfill_context
 from semctx.model.everyday.movement import has_everyday_columns
 from semctx.model.file import read_model_file
 from semctx.parallel import running
-from semctx.sources.labelled import labelled_rows, warn_if_unlabelled
+from semctx.sources.labelled import labelled_rows, warn_if_unlabelled, warn_unless_live
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.support.resources import EVERYDAY
@@ -55,7 +55,8 @@ def backfill(
     out : path, optional
         A .csv or .parquet file to write the result to.
     use_labels : bool
-        Whether to draw on what the person had reported by then.
+        Whether to draw on what the person had reported by then. A diary is written afterwards,
+        so it only teaches the models of later days.
     fill_gaps : bool
         Whether to add the minutes between readings, where those can be told. They have
         `observed` false.
@@ -93,6 +94,7 @@ def backfill(
         rows = labelled_rows(opened, needs_labels=False)
         if use_labels:
             warn_if_unlabelled(rows.whole)
+            warn_unless_live(rows.whole)
         if start.everyday and not has_everyday_columns(rows.whole):
             warnings.warn(_NO_START, DataWarning, stacklevel=1)
             alone = with_options(opened.config, {"personalisation": {"starts_on": None}})

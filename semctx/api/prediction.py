@@ -91,7 +91,7 @@ def predict(
     options = LogOptions(timezone, user, format, labels)
     with running(jobs, scheduler):
         opened = open_source(source, fitted.config, options, cache=cache)
-        table = reported_table(opened) if use_labels else opened.whole_table()
+        table = reported_table(opened, online=online) if use_labels else opened.whole_table()
     check_fit(fitted, table)
     completes_diary = use_labels and not online
     if not completes_diary:  # there, the rows of training keep their own labels

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from annotator.clock import to_datetimes, to_ns
 from annotator.errors import InputError, listed
 from annotator.files.file import File
+from annotator.labels.spans import written_afterwards_ns
 from annotator.progress import track
 from annotator.tables import Table, read_table
 from semctx.config import Config, LabelRule
+from semctx.tables.columns import LABELLED_AT
 from semctx.tables.contract import feature_table, of_user
 
 _FEATURES = ".features_labels"
@@ -46,8 +49,17 @@ def read_extrasensory(files: Sequence[File], config: Config) -> pd.DataFrame:
             "activity": pa.array(activity.reindex(minutes.numbers("timestamp")), from_pandas=True),
         }
         columns |= {name: minutes.column(key) for key, name in _feature_names(minutes).items()}
-        tables.append(feature_table(Table(str(file), pa.table(columns)), settings))
+        table = feature_table(Table(str(file), pa.table(columns)), settings)
+        table.insert(table.columns.get_indexer(["activity"])[0] + 1, LABELLED_AT, _given(table))
+        tables.append(table)
     return of_user(pd.concat(tables, ignore_index=True), config.logs.user, "ExtraSensory")
+
+
+def _given(table: pd.DataFrame) -> pd.Series:
+    """The data set does not say which labels were given live, so all count as a diary's."""
+    offset_s = table["utc_offset_s"].to_numpy()
+    given_ns = written_afterwards_ns(to_ns(table["time"]), to_ns(table["end"]), offset_s)
+    return pd.Series(to_datetimes(given_ns), table.index).where(table["activity"].notna())
 
 
 def _feature_names(minutes: Table) -> dict[str, str]:

@@ -4,12 +4,16 @@ import warnings
 
 import pandas as pd
 
-from annotator.errors import DataWarning
+from annotator.clock import SECOND, to_ns
+from annotator.errors import DataWarning, listed
 from semctx.cleaning.spelling import likely_misspellings
 from semctx.config import Config
+from semctx.model.answers.cues import REACH_S
 from semctx.sources.source import Source
+from semctx.tables.columns import LABELLED_AT
 from semctx.tables.contract import with_labels, with_merged_activities
 from semctx.tables.labelled import LabelledRows
+from semctx.tables.times import known_from_ns
 from semctx.training.table_checks import mixed_windows, settings_for_logs, unmatched_settings
 
 
@@ -35,11 +39,13 @@ def labelled_rows(source: Source, *, needs_labels: bool = True) -> LabelledRows:
     return LabelledRows.of(trimmed, None if source.is_table else source.whole_table())
 
 
-def reported_table(source: Source) -> pd.DataFrame:
+def reported_table(source: Source, *, online: bool = False) -> pd.DataFrame:
     """The whole windows, for a prediction that draws on what the person reported."""
     table = with_merged_activities(source.whole_table(), source.config)
     warn_of_misspellings(table["activity"], source.config)
     warn_if_unlabelled(table)
+    if online:
+        warn_unless_live(table)
     return table
 
 
@@ -61,3 +67,26 @@ def warn_if_unlabelled(table: pd.DataFrame) -> None:
         lack = "The labels are locations alone" if has_locations else "There are no labels to use"
         remark = f"{lack}, so the activity comes from the sensors alone."
         warnings.warn(remark, DataWarning, stacklevel=1)
+
+
+def warn_unless_live(table: pd.DataFrame) -> None:
+    """For an online prediction, which can use a label only from when it was given."""
+    labelled = table["activity"].notna()
+    untimed = labelled & table[LABELLED_AT].isna() if LABELLED_AT in table else labelled
+    shares = untimed.groupby(table["user"]).mean()
+    if users := shares.index[shares > 0.5].tolist():
+        warnings.warn(
+            f"Most rows of {listed(users, 3)} have a label and no `labelled_at`, so each label "
+            "counts as known when its row ends. If they were written afterwards, this context is "
+            "far better than a live one can be: leave out --use-labels, or give them as a diary.",
+            DataWarning,
+            stacklevel=1,
+        )
+    late = known_from_ns(table) - to_ns(table["end"]) > REACH_S * SECOND
+    if labelled.any() and late[labelled].all():
+        warnings.warn(
+            "The labels were all written afterwards, as a diary's are, so none of them counts as "
+            "a live answer.",
+            DataWarning,
+            stacklevel=1,
+        )

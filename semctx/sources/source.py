@@ -104,5 +104,6 @@ def _labelled(
     if part.empty:
         return part
     own_spans = spans[part["user"].iloc[0]]
-    labels = window_labels(to_ns(part["time"]), Grid.of(window_s).length_ns, own_spans)
+    offset_s = part["utc_offset_s"].to_numpy()
+    labels = window_labels(to_ns(part["time"]), Grid.of(window_s).length_ns, own_spans, offset_s)
     return part.assign(**labels[REPORT_COLUMNS].set_axis(part.index))

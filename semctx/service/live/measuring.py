@@ -63,7 +63,8 @@ def measure(database: Database, user: User, config: Config, minutes: range) -> l
     stored = minutes_in(database, user.id, minutes).values()
     if expired := [old for old in stored if old.expired or old.minute not in rows]:
         time_ns = np.array([old.minute for old in expired]) * MINUTE
-        labels = window_labels(time_ns, MINUTE, recording.outline.spans)[REPORT_COLUMNS]
+        offset_s = recording.outline.clock.offsets_s(time_ns)
+        labels = window_labels(time_ns, MINUTE, recording.outline.spans, offset_s)[REPORT_COLUMNS]
         for old, reported in zip(expired, _cells(labels), strict=True):
             rows[old.minute] = _kept(old, rows.get(old.minute), reported, config)
     return [rows[minute] for minute in sorted(rows)]
