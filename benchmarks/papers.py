@@ -66,7 +66,12 @@ MICRO_RUNS = {
     "the SVM with the sequence's features": {"upper": "features"},
     "HMMs over the starter model's activities": {"lower": "starter"},
 }
-MICRO_SPLITS = {"qrowd": "people", "wisdm_2019": "people", "trips": "days"}
+MICRO_SPLITS = {
+    "motionsense/accelerometer.parquet": "people",
+    "qrowd": "people",
+    "wisdm_2019": "people",
+    "trips": "days",
+}
 FOLDS_AS_PUBLISHED = 10
 
 Lines = Iterator[list[str]]
@@ -196,7 +201,8 @@ def smoothing(data: Path) -> Lines:
 
 def micro_macro(data: Path) -> Lines:
     """Micro to macro on acceleration alone, without smoothing or the time of day: accuracy on
-    qrowd / wisdm_2019 (each person left out) / trips (by days) / their mean."""
+    motionsense / qrowd / wisdm_2019 (each person left out) / trips (by days) / their mean. The
+    starter model learnt from motionsense, so its figure there is no test."""
     for name, micro in MICRO_RUNS.items():
         config = {
             "extends": "micro-macro",

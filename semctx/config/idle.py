@@ -90,7 +90,7 @@ def _of_micro(config: Config) -> Iterator[tuple[str, str]]:
             for name in (*LevelSettings.model_fields, "levels", "grouping", "*_level.*")
         ]
         if not config.population_model.learners:
-            unused += ["features.exclude", "features.extended", "features.accelerometer"]
+            unused.append("features.extended")
             if config.features.time_of_day:
                 unused.append("features.time_of_day")
             if config.features.places:

@@ -48,8 +48,9 @@ class ActivityHmms(Stored):
             belief = belief / likelihood[..., None] @ self.transitions
         return total.T
 
-    def predict_proba(self, sequences: Ints) -> Floats:
-        return softmax(self.log_likelihoods(sequences), axis=1)
+    def predict_proba(self, sequences: Ints, other_evidence: Floats | float = 0) -> Floats:
+        """`other_evidence` is log-likelihoods to add."""
+        return softmax(self.log_likelihoods(sequences) + other_evidence, axis=1)
 
     def likelihood_features(self, sequences: Ints) -> Floats:
         """Each activity's probability if the sequence were a single slot; NaN if it is empty.
@@ -110,6 +111,11 @@ def sequence_features(sequences: Ints, codes: int) -> Floats:
     durations = slots / runs.clip(min=1)
     transitions = pairs.reshape(len(slots), codes**2)
     return np.hstack([slots, durations, transitions]) / known
+
+
+def sequence_feature_names(codes: int) -> list[str]:
+    names = [f"micro.{kind}_of_{code}" for kind in ("share", "duration") for code in range(codes)]
+    return names + [f"micro.from_{a}_to_{b}" for a in range(codes) for b in range(codes)]
 
 
 def _pair_counts(sequences: Ints, codes: int) -> Floats:

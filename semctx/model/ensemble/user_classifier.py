@@ -16,13 +16,15 @@ from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days, recurring_hours, time_of_day
 from semctx.temporal.macro import ActivityHmms, held_out_likelihoods, sequence_features
 from semctx.temporal.micro import Codebook
+from semctx.temporal.slope import GRAVITY, Slopes, helpful_slopes
 
 
 class UserClassifier(Stored):
     """The `hierarchy` sees the `features`, then the time of day, places and micro activities.
 
     The time of day counts only within the `hours`, if there are any. Micro activities come as the
-    likelihoods of the `hmms`, or else as counts. Without a `hierarchy`, the `hmms` decide alone.
+    likelihoods of the `hmms`, or else as counts. Without a `hierarchy`, the `hmms` decide,
+    with the phone's `slopes` if those help.
     """
 
     activities: list[str]
@@ -33,6 +35,7 @@ class UserClassifier(Stored):
     codebook: Codebook | None = None
     hierarchy: Hierarchy | None = None
     hmms: ActivityHmms | None = None
+    slopes: Slopes | None = None
 
     @classmethod
     def fit(
@@ -59,6 +62,10 @@ class UserClassifier(Stored):
             codebook=codebook,
             hmms=hmms,
         )
+        if codebook and upper == "hmm" and set(GRAVITY) <= set(measured):
+            sequences = codebook.sequences(labelled)
+            slopes = helpful_slopes(labelled, sequences, y, len(codebook.centres))
+            classifier = classifier.model_copy(update={"slopes": slopes})
         if upper == "hmm":
             return classifier
         likelihoods = None
@@ -77,7 +84,8 @@ class UserClassifier(Stored):
             raise ValueError("a classifier has neither levels nor HMMs")
         sequences = self.codebook.sequences(table)
         if not self.hierarchy:
-            return self.hmms.predict_proba(sequences)
+            of_slope = self.slopes.log_likelihoods(table, sequences) if self.slopes else 0
+            return self.hmms.predict_proba(sequences, of_slope)
         # As a few features among many, the likelihoods count for little. So they also multiply.
         likelihoods = self.hmms.likelihood_features(sequences)
         product = self.hierarchy.predict_proba(self._matrix(table, likelihoods))

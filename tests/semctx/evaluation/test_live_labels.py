@@ -80,7 +80,9 @@ def test_labels_without_a_time_count_from_their_rows_end_with_a_warning_if_dense
             assert semctx.predict(model, dense, use_labels=True, online=True)["reported"].all()
     recwarn.clear()
     semctx.predict(model, table, use_labels=True)
-    semctx.predict(model, table.assign(activity=table["activity"][::5]), use_labels=True, online=True)
+    semctx.predict(
+        model, table.assign(activity=table["activity"][::5]), use_labels=True, online=True
+    )
     assert not [warning for warning in recwarn if "labelled_at" in str(warning.message)]
 
 

@@ -8,6 +8,7 @@ from semctx.config import MicroSettings
 from semctx.evaluation.metrics import headline
 from semctx.temporal.macro import ActivityHmms, sequence_features
 from semctx.temporal.micro import Codebook
+from semctx.temporal.slope import helpful_slopes
 from tests.builders import held_out
 
 # Each micro activity's size in m/s² and rhythm in Hz: standing, walking, running.
@@ -89,6 +90,42 @@ def test_what_is_missing_is_named(logs):
         semctx.train(semctx.extract_features(logs), config="micro-macro")
     with pytest.raises(semctx.InputError, match="must hold from 2"):
         semctx.train(logs, config="micro-macro", window="4s")
+
+
+def postures(tmp_path, axis_of):
+    """Simulated people at rest. `axis_of(person, bout)` is the axis that bears gravity."""
+    rng = np.random.default_rng(0)
+    people = []
+    for person in range(6):
+        bout = np.arange(12).repeat(60 * 5)
+        xyz = rng.normal(0, 0.02, (len(bout), 3))
+        xyz[np.arange(len(bout)), axis_of(person, bout)] += 9.8
+        time = pd.Timestamp("2024-05-10T09:00Z") + pd.to_timedelta(np.arange(len(bout)) / 5, "s")
+        activity = np.array(["sitting", "standing"])[bout % 2]
+        columns = {"user": f"p{person}", "time": time, "activity": activity}
+        people.append(pd.DataFrame(columns | dict(zip("xyz", xyz.T, strict=True))))
+    pd.concat(people).to_parquet(tmp_path / "accelerometer.parquet")
+    return semctx.extract_features(tmp_path / "accelerometer.parquet", config=config())
+
+
+def test_the_slope_tells_a_new_persons_sitting_from_standing(tmp_path):
+    table = postures(tmp_path, lambda person, bout: bout % 2)
+    new = table["user"] == "p5"
+    settings = config(codes=3) | {"smoothing": {"method": "none"}}
+    semctx.train(table[~new], tmp_path / "m", config=settings)
+    said = semctx.predict(tmp_path / "m", table[new])["activity"]
+    assert said.tolist() == table["activity"][new].tolist()
+    with pytest.raises(semctx.InputError, match=r"lacks .*acc\.mean_x"):
+        semctx.predict(tmp_path / "m", table[new].drop(columns="acc.mean_x"))
+
+
+def test_the_slope_is_left_out_where_people_carry_their_phones_differently(tmp_path):
+    table = postures(tmp_path, lambda person, bout: (bout % 2 + person // 2) % 3)
+    y = pd.factorize(table["activity"], sort=True)[0]
+    sequences = np.zeros((len(table), 15), int)
+    assert helpful_slopes(table, sequences, y, 3) is None
+    own = (table["user"] == "p0").to_numpy()
+    assert helpful_slopes(table[own], sequences[own], y[own], 3) is not None
 
 
 def test_likelihoods_are_hmmlearns():
