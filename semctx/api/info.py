@@ -36,8 +36,8 @@ def info(
     -------
     dict
         Its `kind`, `users`, `window_s`, `sensors`, `activities` and `advice`. A model also has
-        `held_out`. Logs and tables have `rows`, `labelled_rows` and `dates`, and logs have
-        `files`.
+        `held_out`, and in `selected` the features of each user's levels. Logs and tables have
+        `rows`, `labelled_rows` and `dates`, and logs have `files`.
 
     Examples
     --------

@@ -40,6 +40,22 @@ def say_description(description: dict[str, Any]) -> None:
         if len(files) > _MOST_FILES:
             say(f"`semctx clean` lists {len(files) - _MOST_FILES:,} more such lines in audit.csv.")
     _say_labels(description)
+    _say_selected(description.get("selected", []))
+
+
+def _say_selected(levels: list[dict[str, Any]]) -> None:
+    if levels and all(len(level["features"]) == level["out_of"] for level in levels):
+        say("\nNo features were selected: each level uses all of them.")
+        return
+    for level in levels:
+        user = "unseen users" if level["user"] is None else level["user"]
+        name = "the first level" if level["level"] == 1 else f"the level within {level['group']}"
+        features = level["features"]
+        if len(features) == level["out_of"]:
+            say(f"\nFor {user}, {name} uses all {counted(len(features), 'feature')}.")
+        else:
+            say(f"\nFor {user}, {name} selected {len(features)} of {level['out_of']} features:")
+            say(", ".join(features))
 
 
 def _say_labels(description: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What to do next: which sensors earn their battery, and which activities need more days."""
+"""What to do next: the worst confusions, what each sensor adds, and what needs more days."""
 
 from dataclasses import asdict
 from typing import Any
@@ -16,6 +16,7 @@ from semctx.tables.times import local_days
 from semctx.training.columns import usable_features
 
 ENOUGH_DAYS = 4
+_MOST_CONFUSIONS = 3
 
 
 def without_each_sensor(rows: LabelledRows, config: Config, split: Split) -> dict[str, Any]:
@@ -47,3 +48,26 @@ def label_days(predictions: pd.DataFrame) -> pd.DataFrame:
     )
     scores = rows.groupby(["user", "truth"]).agg(days=("day", "nunique"), recall=("right", "mean"))
     return scores.rename_axis(["user", "activity"]).reset_index()
+
+
+def worst_confusions(predictions: pd.DataFrame) -> list[dict[str, Any]]:
+    """The commonest mistakes. Each has its `share` of the true activity's rows, the `user` whom
+    it befalls most, and the `days` on which that user labelled the true activity."""
+    wrong = predictions[predictions["truth"] != predictions["activity"]]
+    days = label_days(predictions).set_index(["user", "activity"])["days"]
+    rows_of = predictions["truth"].value_counts()
+    confusions = []
+    for pair, users in wrong.groupby(["truth", "activity"])["user"]:
+        truth, predicted = map(str, pair)
+        user = users.mode()[0]
+        confusions.append(
+            {
+                "truth": truth,
+                "predicted": predicted,
+                "rows": len(users),
+                "share": float(len(users) / rows_of[truth]),
+                "user": user,
+                "days": int(days[user, truth]),
+            }
+        )
+    return sorted(confusions, key=lambda confusion: -confusion["rows"])[:_MOST_CONFUSIONS]

@@ -101,6 +101,8 @@ def evaluate_table(
         "people": metrics.person_scores(predictions).to_dict("index"),
         "activities": metrics.activity_scores(predictions).to_dict("index"),
         "confusion": _confusion(predictions, taxonomy),
+        "by_person": {user: _of_person(own, taxonomy) for user, own in predictions.groupby("user")},
+        "worst_confusions": advice.worst_confusions(predictions),
         "levels": _comparison(config, lambda: _one_level_against_two(rows, config, split)),
         "confidence": _confidence(predictions, config),
         "also": _other_labels(predictions, config),
@@ -136,12 +138,29 @@ def _one_level_against_two(rows: LabelledRows, config: Config, split: Split) -> 
     for name, levels in {"one": 1, "two": 2}.items():
         tested = bare(config, levels=levels)
         predictions = held_out_predictions(rows, tested, split, "Comparing levels")
-        errors = metrics.errors_between_groups(predictions, config.classifier.taxonomy)
-        scores[name] = {
-            **asdict(metrics.headline(predictions)),
-            "errors_between_groups": errors.to_dict("index"),
-        }
+        taxonomy = config.classifier.taxonomy
+        people = {user: _of_level(own, taxonomy) for user, own in predictions.groupby("user")}
+        scores[name] = {**_of_level(predictions, taxonomy), "by_person": people}
     return scores
+
+
+def _of_level(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, Any]:
+    errors = metrics.errors_between_groups(predictions, taxonomy)
+    scores = asdict(metrics.headline(predictions))
+    return {**scores, "errors_between_groups": errors.to_dict("index")}
+
+
+def _of_person(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, Any]:
+    """The thesis's tables, which are each of one person."""
+    by_group = predictions.assign(
+        truth=taxonomy.group_of(predictions["truth"]),
+        activity=taxonomy.group_of(predictions["activity"]),
+    )
+    scores = {
+        level: metrics.activity_scores(rows).drop(columns="people").to_dict("index")
+        for level, rows in {"activities": predictions, "groups": by_group}.items()
+    }
+    return {**scores, "confusion": _confusion(predictions, taxonomy)}
 
 
 def _confusion(predictions: pd.DataFrame, taxonomy: Taxonomy) -> dict[str, Any]:

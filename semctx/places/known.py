@@ -142,6 +142,11 @@ class Places(Stored):
         """Whether at each main place, and then the `_general_features`."""
         return np.hstack(self._features(table, min(len(self), _PLACES_WITH_A_FEATURE)))
 
+    def feature_names(self) -> list[str]:
+        main = [f"at_{place}" for place in range(min(len(self), _PLACES_WITH_A_FEATURE))]
+        general = ["share_of_time", "wifi_likeness", "distance_to_nearest", "distance_to_first"]
+        return [f"place.{name}" for name in main + general]
+
     def _features(self, table: pd.DataFrame, main_places: int) -> tuple[Floats, Floats]:
         """Whether at each main place. Then the share of time usually spent here, the WiFi's
         likeness to a known place, and the distances to the nearest place and to the first."""

@@ -14,6 +14,7 @@ from semctx.evaluation.advice import ENOUGH_DAYS
 from semctx.model.ensemble.missing_sensors import sensors_in
 from semctx.model.fitted import FittedModel
 from semctx.model.summary import HeldOutScore, LabelCount, label_counts
+from semctx.report.selection import selected_features
 from semctx.tables.columns import columns_of, feature_columns
 from semctx.tables.times import local_days, window_lengths_s
 
@@ -33,6 +34,7 @@ def describe_model(model: FittedModel) -> dict[str, Any]:
         "window_s": model.config.window_s,
         "sensors": {sensor: len(columns_of([sensor], features)) for sensor in sensors_in(features)},
         "activities": {name: counts.get(name, uncounted) for name in model.all_activities()},
+        "selected": selected_features(model),
         "held_out": score.model_dump() if score else None,
         "advice": list(_advice(labels, score)) if labels else [],
     }

@@ -51,6 +51,7 @@ def write_evaluation_report(path: Path, evaluation: Evaluation, taxonomy: Taxono
             confidence_plot=plots.embedded(_confidence_plot(predictions, metrics["confidence"])),
             asking_plot=plots.embedded(_asking_plot(asking)) if asking else None,
             ways=_WAYS,
+            ordered=taxonomy.ordered,
             **_days_needed(metrics["label_days"], taxonomy),
             timeline=plots.embedded(_timeline_plot(rows, taxonomy)),
         )
