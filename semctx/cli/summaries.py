@@ -26,6 +26,7 @@ def say_description(description: dict[str, Any]) -> None:
     if description["kind"] == "model":
         say(f"A model for {users or 'anyone'}, on windows of {description['window_s']:g} s.")
         say(f"Features: {', '.join(f'{count} of {sensor}' for sensor, count in sensors.items())}.")
+        _say_selected(description["selected"])
     elif description["rows"]:
         kind = "Logs" if description["kind"] == "logs" else "A table"
         dates = ", from {} to {}".format(*description["dates"]) if description["dates"] else ""
@@ -40,12 +41,12 @@ def say_description(description: dict[str, Any]) -> None:
         if len(files) > _MOST_FILES:
             say(f"`semctx clean` lists {len(files) - _MOST_FILES:,} more such lines in audit.csv.")
     _say_labels(description)
-    _say_selected(description.get("selected", []))
 
 
 def _say_selected(levels: list[dict[str, Any]]) -> None:
-    if levels and all(len(level["features"]) == level["out_of"] for level in levels):
-        say("\nNo features were selected: each level uses all of them.")
+    if all(len(level["features"]) == level["out_of"] for level in levels):
+        if levels:
+            say("Each level uses all of its features.")
         return
     for level in levels:
         user = "unseen users" if level["user"] is None else level["user"]
@@ -56,6 +57,7 @@ def _say_selected(levels: list[dict[str, Any]]) -> None:
         else:
             say(f"\nFor {user}, {name} selected {len(features)} of {level['out_of']} features:")
             say(", ".join(features))
+    say("")
 
 
 def _say_labels(description: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from annotator.settings import Settings
-from semctx.config.settings import Config, LevelSettings
+from semctx.config.settings import GRAVITY_COLUMNS, Config, LevelSettings
 
 _RESAMPLED_SETS = ("lockhart", "siirtola", "fft")
 _LEARNERS_THAT_USE = {
@@ -91,6 +91,8 @@ def _of_micro(config: Config) -> Iterator[tuple[str, str]]:
         ]
         if not config.population_model.learners:
             unused.append("features.extended")
+            if not any(fnmatchcase(a, p) for a in GRAVITY_COLUMNS for p in config.features.exclude):
+                unused.append("features.exclude")
             if config.features.time_of_day:
                 unused.append("features.time_of_day")
             if config.features.places:

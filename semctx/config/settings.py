@@ -177,6 +177,10 @@ class PopulationSettings(Settings):
     priors: bool = True
 
 
+# The features from which micro to macro activities read the phone's slope.
+GRAVITY_COLUMNS = ["acc.mean_x", "acc.mean_y", "acc.mean_z"]
+
+
 class MicroSettings(Settings):
     upper: Literal["none", "hmm", "features", "likelihoods"] = "none"
     lower: Literal["codebook", "starter"] = "codebook"

@@ -11,11 +11,11 @@ import pandas as pd
 
 from annotator.arrays import Floats, Ints
 from semctx.classify.calibration import calibration_folds, days_can_be_held_out
+from semctx.config.settings import GRAVITY_COLUMNS
 from semctx.support.stored import Stored, StoredArray
 from semctx.tables.times import bout_numbers, local_days
 from semctx.temporal.macro import ActivityHmms
 
-GRAVITY = [f"acc.mean_{axis}" for axis in "xyz"]
 _WEIGHT = 0.5  # of the slope against a slot's micro activity
 _UNUSUAL_SHARE = 0.2  # of windows in which the slope has nothing to do with the activity
 
@@ -71,6 +71,6 @@ def _folds(labelled: pd.DataFrame, y: Ints) -> Ints | None:
 
 def _gravity_shares(table: pd.DataFrame) -> Floats:
     """Shape (rows, 3), and 0 where unknown. A phone put in upside down has the same shares."""
-    squares = table.reindex(columns=GRAVITY).to_numpy(float) ** 2
+    squares = table.reindex(columns=GRAVITY_COLUMNS).to_numpy(float) ** 2
     total = squares.sum(axis=1, keepdims=True)
     return np.divide(squares, total, out=np.zeros_like(squares), where=total > 0)

@@ -10,13 +10,14 @@ from semctx import classify
 from semctx.classify.calibration import calibration_folds
 from semctx.classify.hierarchy import Hierarchy
 from semctx.config import ClassifierSettings, Config
+from semctx.config.settings import GRAVITY_COLUMNS
 from semctx.places.known import Places
 from semctx.support.stored import Stored
 from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days, recurring_hours, time_of_day
 from semctx.temporal.macro import ActivityHmms, held_out_likelihoods, sequence_features
 from semctx.temporal.micro import Codebook
-from semctx.temporal.slope import GRAVITY, Slopes, helpful_slopes
+from semctx.temporal.slope import Slopes, helpful_slopes
 
 
 class UserClassifier(Stored):
@@ -62,7 +63,7 @@ class UserClassifier(Stored):
             codebook=codebook,
             hmms=hmms,
         )
-        if codebook and upper == "hmm" and set(GRAVITY) <= set(measured):
+        if codebook and upper == "hmm" and set(GRAVITY_COLUMNS) <= set(measured):
             sequences = codebook.sequences(labelled)
             slopes = helpful_slopes(labelled, sequences, y, len(codebook.centres))
             classifier = classifier.model_copy(update={"slopes": slopes})
