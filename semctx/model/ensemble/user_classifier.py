@@ -11,13 +11,13 @@ from semctx.classify.calibration import calibration_folds
 from semctx.classify.hierarchy import Hierarchy
 from semctx.config import ClassifierSettings, Config
 from semctx.config.settings import GRAVITY_COLUMNS
+from semctx.model.ensemble.slope import Slopes, helpful_slopes
 from semctx.places.known import Places
 from semctx.support.stored import Stored
 from semctx.tables.columns import columns_of
 from semctx.tables.times import local_days, recurring_hours, time_of_day
 from semctx.temporal.macro import ActivityHmms, held_out_likelihoods, sequence_features
 from semctx.temporal.micro import Codebook
-from semctx.temporal.slope import Slopes, helpful_slopes
 
 
 class UserClassifier(Stored):

@@ -6,9 +6,9 @@ from hmmlearn.hmm import CategoricalHMM
 import semctx
 from semctx.config import MicroSettings
 from semctx.evaluation.metrics import headline
+from semctx.model.ensemble.slope import helpful_slopes
 from semctx.temporal.macro import ActivityHmms, sequence_features
 from semctx.temporal.micro import Codebook
-from semctx.temporal.slope import helpful_slopes
 from tests.builders import held_out
 
 # Each micro activity's size in m/s² and rhythm in Hz: standing, walking, running.
