@@ -27,7 +27,7 @@ def timeline(
     source: Logs,
     out: PathLike | None = None,
     *,
-    model: Model | PathLike = "everyday",
+    model: Model | PathLike = "routine",
     use_labels: bool = False,
     config: ConfigLike | None = None,
     cache: bool = True,
@@ -49,7 +49,8 @@ def timeline(
     out : path, optional
         A folder for context.parquet, episodes.csv, days.csv, places.csv and report.html.
     model : Model or path
-        A model, its file, or the name of one that comes with semctx.
+        A model, its file, or the name of one that comes with semctx. With "everyday", the time
+        at rest is `still`, and is not shared out among sleeping, working and free time.
     use_labels : bool
         Whether to use what the person reported, such as their names for places. Giving `labels`
         implies it.
@@ -98,5 +99,5 @@ def _written(study: Study, contexts: Iterator[pd.DataFrame], out: Path) -> Timel
         write_table(result.episodes, folder / "episodes.csv")
         write_table(result.days, folder / "days.csv")
         write_table(result.places, folder / "places.csv")
-        report.write(folder / "report.html", study.remarks())
+        report.write(folder / "report.html", study.notes())
     return result

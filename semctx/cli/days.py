@@ -23,7 +23,7 @@ def timeline(
     model: Annotated[
         str,
         Option("--model", metavar="MODEL", help="A model's file, or one that comes with semctx."),
-    ] = "everyday",
+    ] = "routine",
     use_labels: opt.UseLabels = False,
     config: Annotated[
         str | None,

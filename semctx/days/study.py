@@ -10,7 +10,7 @@ from semctx.config import Config, with_options
 from semctx.days.person import PersonTables
 from semctx.days.result import Timeline
 from semctx.days.summary import everyones_days
-from semctx.model.checks import UnknownRows, check_fit
+from semctx.model.checks import UnknownRows, check_fit, remarks_on_local_time, without_local_time
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
 from semctx.model.whereabouts.gaps import gap_rows
@@ -18,6 +18,11 @@ from semctx.model.whereabouts.people import located, remarks_on_unnamed, whereab
 from semctx.sources.labelled import warn_of_misspellings
 from semctx.sources.source import Source
 from semctx.tables.contract import with_merged_activities
+
+_INFERRED = (
+    "Sleeping, working and free time are estimates, from the time of day, the place and how long "
+    "the phone has lain. Being stuck in traffic is judged by a rule."
+)
 
 
 def seeing_places(config: Config) -> Config:
@@ -35,6 +40,7 @@ class Study:
         self._tables: list[PersonTables] = []
         self._unnamed: dict[str, str] = {}
         self._unknown = UnknownRows()
+        self._without_local_time: list[str] = []
 
     def contexts(self, source: Source) -> Generator[pd.DataFrame, None, None]:
         """Each person's, with the gaps filled."""
@@ -44,7 +50,15 @@ class Study:
             warnings.warn(remark, DataWarning, stacklevel=1)
 
     def remarks(self) -> list[str]:
-        return [*remarks_on_unnamed(self._unnamed), *self._unknown.remarks(self._model)]
+        return [
+            *remarks_on_unnamed(self._unnamed),
+            *self._unknown.remarks(self._model),
+            *remarks_on_local_time(self._model, self._without_local_time),
+        ]
+
+    def notes(self) -> list[str]:
+        """For the report, which is also read by people who have not seen the manual."""
+        return [*self.remarks(), _INFERRED] if self._model.routine else self.remarks()
 
     def result(self, load_context: Callable[[], pd.DataFrame]) -> Timeline:
         episodes, days, places = zip(*self._tables, strict=True)
@@ -72,6 +86,7 @@ class Study:
         self._tables.append(PersonTables.of(context, located(people, context).roles, where))
         self._unnamed |= why_unnamed(people)
         self._unknown.count(context)
+        self._without_local_time += without_local_time(table)
         return context
 
 

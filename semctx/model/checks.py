@@ -77,8 +77,25 @@ class UnknownRows:
 
 
 def warn_of_unknown_rows(model: FittedModel, context: pd.DataFrame) -> None:
-    for remark in UnknownRows().count(context).remarks(model):
+    """Those that show no movement, and those that have no local time."""
+    of_movement = UnknownRows().count(context).remarks(model)
+    for remark in (*of_movement, *remarks_on_local_time(model, without_local_time(context))):
         warnings.warn(remark, DataWarning, stacklevel=3)
+
+
+def without_local_time(table: pd.DataFrame) -> list[str]:
+    """The users who have a row whose local time is not known."""
+    return table["user"][table["utc_offset_s"].isna()].unique().tolist()
+
+
+def remarks_on_local_time(model: FittedModel, users: Sequence[str]) -> Iterator[str]:
+    """For the users `without_local_time`."""
+    if model.routine and users:
+        yield (
+            f"The local time is not known for {listed(users)}, so sleeping, working and free time "
+            "are little more than guesses. Give --timezone, or use the model everyday if the "
+            "clock is made up."
+        )
 
 
 def warn_of_training_rows(model: FittedModel, table: pd.DataFrame) -> None:

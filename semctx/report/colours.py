@@ -15,6 +15,9 @@ _RESERVED = {
     "running": "#d55e00",
     "biking": "#f0e442",
     "in a vehicle": "#0072b2",
+    "sleeping": "#112244",
+    "working": "#bb44bb",
+    "free time": "#ccffdd",
     "unknown": "#dddddd",
 }
 _USUAL = {

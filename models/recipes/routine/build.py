@@ -24,7 +24,7 @@ _PLACE_RULES = [
 _NETWORKS = 3
 _EPOCHS = 12
 _ROWS_PER_EPOCH = 20_000
-_NOISE = 0.2
+_NOISE = 0.15
 
 
 def read_lives(data: Path) -> pd.DataFrame:

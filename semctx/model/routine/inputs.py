@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats, Ints, Mask
-from semctx.model.routine.rhythm import clock_inputs
+from semctx.model.routine.rhythm import own_clock
 from semctx.model.routine.slots import SLOT_NS, shaking_g, slot_numbers
 
 ROLES = ("home", "work")
@@ -16,15 +16,19 @@ _SPANS = (1, 3, 12, 36)  # in slots
 _LONGEST_LAIN = 48
 _ENOUGH_SLOTS = 3  # of the two hours on either side, for the phone's stillness to mean anything
 _NEARBY = 12
+_NEARLY_OUT = 3
 
 
 class Inputs(NamedTuple):
     """Rows that are alike share a line of `X`, and `line` has each row's. `telling` says which
-    rows have more to go by than the hour."""
+    rows have more to go by than the hour. `nearly_out` rows lie within half an hour of being at
+    work or on the way."""
 
     X: Floats
     line: Ints
     telling: Mask
+    nearly_out: Mask
+    weekend: Mask
 
 
 def inputs_of(rows: pd.DataFrame, roles: pd.Series, slots: pd.DataFrame, *, online: bool) -> Inputs:
@@ -43,21 +47,27 @@ def inputs_of(rows: pd.DataFrame, roles: pd.Series, slots: pd.DataFrame, *, onli
     handled = measured["handled"].to_numpy()
     stillness = _stillness_before(number, seen, handled)
     nearby = _count_before(number, seen, _NEARBY)
+    out = slot_numbers(slots[slots["away"] == 1])
+    nearly_out = _count_before(number, out, _NEARLY_OUT) > 0
     if not online:
         # Looking back in reversed time, from the next slot, takes in the row's own.
         stillness += _stillness_before(1 - number, -seen[::-1], handled[::-1])
         nearby += _count_before(1 - number, -seen[::-1], _NEARBY)
+        nearly_out |= _count_before(1 - number, -out[::-1], _NEARLY_OUT) > 0
 
     offset_s = rows["utc_offset_s"].to_numpy()[first]
+    clock = own_clock(slots, number * SLOT_NS + SLOT_NS // 2, offset_s, online=online)
     X = np.column_stack(
         [
-            clock_inputs(slots, number * SLOT_NS + SLOT_NS // 2, offset_s, online=online),
+            clock.harmonics,
+            clock.weekend,
             role[first, None] == np.arange(len(ROLES)),
             level[first, None] >= np.arange(len(_SHAKING_LEVELS_G) + 1),
             *stillness,
         ]
     )
-    return Inputs(X, line, telling=(role >= 0) | (nearby >= _ENOUGH_SLOTS)[line])
+    telling = (role >= 0) | (nearby >= _ENOUGH_SLOTS)[line]
+    return Inputs(X, line, telling, nearly_out[line], clock.weekend[line] > 0)
 
 
 def _count_before(number: Ints, seen: Ints, span: int) -> Ints:

@@ -4,6 +4,8 @@ Their night is the time of day in which the phone mostly lies, and they are most
 the 24 whole shifts gets a probability, so that little evidence moves the clock little.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
@@ -25,10 +27,17 @@ _HARMONICS = np.arange(1, 4)
 _DAY_BEGINS_NS = 4 * HOUR
 
 
-def clock_inputs(slots: pd.DataFrame, time_ns: Ints, offset_s: Floats, *, online: bool) -> Floats:
-    """For some times of one person: the expected harmonics of their own hour, and the weekend.
+class OwnClock(NamedTuple):
+    """The expected `harmonics` of a person's own hour. `weekend` is 1, -1, or 0 if unknown."""
 
-    Without a time zone no shift is likelier than another at first, and so all of these begin at 0.
+    harmonics: Floats
+    weekend: Ints
+
+
+def own_clock(slots: pd.DataFrame, time_ns: Ints, offset_s: Floats, *, online: bool) -> OwnClock:
+    """At some times of one person.
+
+    Without a time zone no shift is likelier than another at first, and so the harmonics begin at 0.
     """
     days, day = np.unique(time_ns // DAY, return_inverse=True)
     evidence = _evidence(slots, days, online=online)
@@ -43,7 +52,7 @@ def clock_inputs(slots: pd.DataFrame, time_ns: Ints, offset_s: Floats, *, online
     shift_ns = (chances @ _SHIFTS_H * HOUR).astype(np.int64)[which]
     since_monday = ((clock_ns - shift_ns - _DAY_BEGINS_NS) // DAY + 3) % 7
     weekend = np.where(has_zone, np.where(since_monday >= 5, 1, -1), 0)
-    return np.column_stack([own_hour.real, own_hour.imag, weekend])
+    return OwnClock(np.hstack([own_hour.real, own_hour.imag]), weekend)
 
 
 def _evidence(slots: pd.DataFrame, days: Ints, *, online: bool) -> Floats:

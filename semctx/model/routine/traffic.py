@@ -16,7 +16,7 @@ _STOPPED_M_S = 1.0
 # A train stands and then speeds away, while a queue creeps on in most minutes.
 _FREE_M_S = 9.0
 _LEAST_GOING = 0.55
-_LEAST_STOPPING = 0.35
+_LEAST_STOPPING = 0.55
 
 
 def stuck_in_traffic(table: pd.DataFrame, in_vehicle: Floats, *, online: bool) -> Mask:
