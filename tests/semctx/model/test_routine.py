@@ -131,10 +131,13 @@ def test_backfill_remembers_the_rhythm_when_a_new_model_takes_over():
     minute = table["time"].between(when(3, 20), when(3, 20.3))
     table["activity"] = pd.Series("eating", table.index).where(minute)
     context = semctx.backfill(table, config="routine")
-    at_rest = context[[f"p.{name}" for name in AT_REST]]
-    context["likeliest"] = at_rest.idxmax(axis=1)
-    assert share(context, 4, 0, 7, "p.sleeping", "likeliest") < 0.02
-    assert share(context, 4, 11, 15, "p.sleeping", "likeliest") > 0.9
+    unlabelled = semctx.predict("routine", table, online=True, probabilities=True)
+    found, expected = (
+        between(each, 4, 0, 24)[[f"p.{name}" for name in AT_REST]].idxmax(axis=1)
+        for each in (context, unlabelled)
+    )
+    assert between(context, 4, 0, 24)["p.eating"].any()
+    assert found.tolist() == expected.tolist()
 
 
 def test_being_split_in_three_does_not_make_a_still_person_walk():
