@@ -1,5 +1,6 @@
 """When a model is sure enough to name the activity, or else at least its group."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,11 @@ from semctx.support.stored import Stored, StoredArray
 
 _PRECISIONS = np.arange(101) / 100
 _NEVER = 2.0  # a confidence that no row reaches
+# The same, where held-out days gave too little evidence. Later stages keep this one.
+_UNSUPPORTED = 3.0
+# The precision less this slack must lie so many standard errors below what was measured.
+_SLACK = 0.1
+_STANDARD_ERRORS = 1.5
 
 
 def verdicts(prediction: Prediction, groups: Array, precision: float) -> Array:
@@ -31,6 +37,20 @@ def verdicts(prediction: Prediction, groups: Array, precision: float) -> Array:
         [UNKNOWN, prediction.likeliest(), groups[probabilities.argmax(axis=1)]],
         default=UNKNOWN,
     )
+
+
+def hold_back(prediction: Prediction, rows: Mask) -> Prediction:
+    """The prediction, in which no confidence is enough for these `rows`."""
+    return replace(
+        prediction,
+        least_for_activity=np.where(rows, _UNSUPPORTED, prediction.least_for_activity),
+        least_for_group=np.where(rows, _UNSUPPORTED, prediction.least_for_group),
+    )
+
+
+def is_held_back(prediction: Prediction) -> Mask:
+    """The rows in which held-out days support naming neither the activity nor its group."""
+    return (prediction.least_for_activity >= _UNSUPPORTED) & (prediction.least_for_group >= _NEVER)
 
 
 def groups_of(activities: list[str], taxonomy: Taxonomy) -> Array:
@@ -70,6 +90,47 @@ class Thresholds(Stored):
             for_group.append(_least(group_confidence[left], group_right[left], precision, wary))
         return cls(activity=np.array(for_activity), group=np.array(for_group))
 
+    @classmethod
+    def supported(cls, probabilities: Floats, y: Ints, groups: Array, bouts: Ints) -> Self:
+        """The least confidences at which enough `bouts` were right to rule out a lucky few."""
+        best = probabilities.argmax(axis=1)
+        grouped = _shares_its_group(probabilities, groups)
+        group_confidence = _group_confidence(probabilities, groups)
+        group_right = groups[best] == groups[y]
+        return cls(
+            activity=_least_supported(probabilities.max(axis=1), best == y, bouts),
+            group=_least_supported(group_confidence[grouped], group_right[grouped], bouts[grouped]),
+        )
+
+    @classmethod
+    def never(cls) -> Self:
+        never = np.full(len(_PRECISIONS), _UNSUPPORTED)
+        return cls(activity=never, group=never)
+
+    @classmethod
+    def at_their_word(cls) -> Self:
+        """A confidence is enough for the precision that it states."""
+        return cls(activity=_PRECISIONS, group=_PRECISIONS)
+
+    def at_least(self, other: Self) -> Self:
+        return type(self)(
+            activity=np.maximum(self.activity, other.activity),
+            group=np.maximum(self.group, other.group),
+        )
+
+    def names_any(self, precision: float) -> bool:
+        return self.least_for_activity(precision) < _NEVER
+
+    def set_on(
+        self, prediction: Prediction, rows: Mask, groups: Array, precision: float
+    ) -> Prediction:
+        """The prediction, in which these `rows` must reach the thresholds."""
+        for_activity = prediction.least_for_activity.copy()
+        for_group = prediction.least_for_group.copy()
+        for_activity[rows] = self.least_for_activity(precision)
+        for_group[rows] = self.least_for_group(precision, prediction.probabilities[rows], groups)
+        return replace(prediction, least_for_activity=for_activity, least_for_group=for_group)
+
     def least_for_activity(self, precision: float) -> float:
         return float(self.activity[_percent(precision)])
 
@@ -95,6 +156,29 @@ def _group_confidence(probabilities: Floats, groups: Array) -> Floats:
 
 def _shares_its_group(probabilities: Floats, groups: Array) -> Mask:
     return _in_likeliest_group(probabilities, groups).sum(axis=1) > 1
+
+
+def _least_supported(confidence: Floats, right: Mask, bouts: Ints) -> Floats:
+    """For each of the _PRECISIONS. The rows of a bout are right or wrong together, so bouts are
+    what is counted, and a few long ones count as few (Kish's effective sample size)."""
+    order = np.argsort(-confidence, kind="stable")
+    falling = confidence[order]
+    count = np.arange(len(order)) + 1
+    share_right = np.cumsum(right[order]) / count
+    mean_confidence = np.cumsum(falling) / count
+    earlier_in_bout = pd.Series(bouts[order]).groupby(bouts[order]).cumcount().to_numpy()
+    trials = count**2 / np.cumsum(2 * earlier_in_bout + 1)
+    last_of_equals = changes(falling[::-1])[::-1]
+    least = np.full(len(_PRECISIONS), _UNSUPPORTED)
+    for percent, precision in enumerate(_PRECISIONS):
+        lowest = max(precision - _SLACK, 0)
+        needed = lowest + _STANDARD_ERRORS * np.sqrt(lowest * (1 - lowest) / trials)
+        # Rows that were right more often than their own confidence expects were lucky.
+        enough = (share_right >= needed) & (mean_confidence >= needed.clip(max=precision))
+        reached = np.flatnonzero(enough & last_of_equals)
+        if len(reached):
+            least[percent] = 0 if reached[-1] == len(order) - 1 else falling[reached[-1]]
+    return least
 
 
 def _least(falling: Floats, right: Mask, precision: float, wary: bool) -> float:

@@ -43,7 +43,9 @@ def predict_label(
         prediction = smooth(prediction, model, table, online=online)
         prediction = calibrate(prediction, model, table, online=online, precision=precision)
     if model.everyday:
-        prediction = put_on_everyday(prediction, model.everyday, table, model.config, online=online)
+        prediction = put_on_everyday(
+            prediction, model.everyday, table, model.config, online=online, precision=precision
+        )
     if where:
         prediction = move_by_legs(prediction, where, online=online)
     if model.routine:

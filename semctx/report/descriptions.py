@@ -26,6 +26,8 @@ def describe_model(model: FittedModel) -> dict[str, Any]:
     labels = model.summary.labels if model.summary else []
     score = model.summary.score if model.summary else None
     counts = _activities(labels)
+    if len(counts) == 1 and len(model.activities) == 1:
+        score = None  # it cannot be wrong about the only activity that it is tested on
     uncounted = dict.fromkeys(("minutes", "days", "users"))
     features = model.all_features()
     return {
@@ -36,7 +38,7 @@ def describe_model(model: FittedModel) -> dict[str, Any]:
         "activities": {name: counts.get(name, uncounted) for name in model.all_activities()},
         "selected": selected_features(model),
         "held_out": score.model_dump() if score else None,
-        "advice": list(_advice(labels, score)) if labels else [],
+        "advice": [*_held_back(model), *_advice(labels, score)] if labels else [],
     }
 
 
@@ -98,6 +100,22 @@ def _activities(labels: list[LabelCount]) -> dict[str, dict[str, Any]]:
     return totals.round(1).to_dict("index")
 
 
+def _held_back(model: FittedModel) -> Iterator[str]:
+    """A sentence, if training found no confidence at which the labelled activities may be named."""
+    precision = model.config.classifier.precision
+    thresholds = model.postprocessor.offline.thresholds if model.labelled_users else None
+    named = "the labelled activities"
+    if model.everyday:
+        own = next(iter(model.everyday.own.values()), None)
+        thresholds = own.thresholds.offline if own and own.thresholds else None
+        named += ", except for movements"
+    if thresholds and not thresholds.names_any(precision):
+        yield (
+            f"No held-out days show yet that the model can be right in {precision:.0%} of its "
+            f"answers. So the column `answer` names none of {named}."
+        )
+
+
 def _advice(labels: list[LabelCount], score: HeldOutScore | None) -> Iterator[str]:
     """What to record next, with the greatest need first."""
     several = len({label.user for label in labels}) > 1
@@ -111,7 +129,8 @@ def _advice(labels: list[LabelCount], score: HeldOutScore | None) -> Iterator[st
 
     few_days = [label for label in labels if label.days < ENOUGH_DAYS]
     brief = [label for label in labels if label.minutes < _ENOUGH_MINUTES]
-    if len({label.activity for label in labels}) < 2:
+    alone = len({label.activity for label in labels}) < 2
+    if alone:
         yield "Record a second activity. With only one, a model has nothing to tell apart."
     if few_days:
         yield f"Record these on more days, until each has {ENOUGH_DAYS}: {names(few_days)}."
@@ -119,5 +138,5 @@ def _advice(labels: list[LabelCount], score: HeldOutScore | None) -> Iterator[st
         yield f"Record more of these, until each has {_ENOUGH_MINUTES} minutes: {names(brief)}."
     if score and score.accuracy <= score.baseline < 1:
         yield "The model is no better than guessing yet. `semctx evaluate` shows what it confuses."
-    elif not few_days and not brief:
+    elif not (alone or few_days or brief):
         yield "Each activity has enough labels. `semctx evaluate` shows which are still confused."

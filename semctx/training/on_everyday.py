@@ -1,6 +1,6 @@
 """A person's labels, on top of the everyday model."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,14 @@ from annotator.arrays import Floats
 from annotator.errors import listed
 from annotator.spelling import tidy
 from semctx.config import Config, Taxonomy, with_options
+from semctx.model.everyday.likeness import Likeness
 from semctx.model.everyday.model import EverydayModel
 from semctx.model.everyday.movement import MOVEMENTS, STILL
 from semctx.model.everyday.own_activities import OwnActivities
 from semctx.model.fitted import FittedModel
 from semctx.tables.times import bout_numbers, local_days
+from semctx.training.everyday_thresholds import with_thresholds
+from semctx.training.out_of_fold import HeldOut
 
 # So many labelled minutes may be slips, and change nothing that the shipped model says of movement.
 CARELESS_MINUTES = 10
@@ -29,20 +32,32 @@ def for_own_labels(config: Config) -> Config:
 
 
 def on_everyday(
-    model: FittedModel, start: EverydayModel, table: pd.DataFrame, config: Config
+    model: FittedModel, start: EverydayModel, table: pd.DataFrame, config: Config, held_out: HeldOut
 ) -> tuple[FittedModel, list[str]]:
     """The model with the everyday model beneath it, and what its user should be told."""
     probabilities, measured = start.movement.predict(table, online=False)
     movements = pd.DataFrame(np.where(measured[:, None], probabilities, 0), table.index)
+    still = pd.Series(measured & (probabilities.argmax(axis=1) == STILL), table.index)
     labelled = table.dropna(subset="activity")
 
-    def fit(rows: pd.DataFrame) -> OwnActivities:
-        seen = movements.loc[rows.index].to_numpy()
-        return _fit_own_activities(rows, seen, model.activities, config.classifier.taxonomy)
+    def fit(users: Collection[str]) -> OwnActivities:
+        rows = table[table["user"].isin(users)]
+        named = rows.dropna(subset="activity")
+        seen = movements.loc[named.index].to_numpy()
+        own = _fit_own_activities(named, seen, model.activities, config.classifier.taxonomy)
+        likeness = Likeness.fit(
+            rows,
+            still[rows.index].to_numpy(),
+            int(own.owns[:, STILL].sum()),
+            with_clock=config.features.time_of_day,
+        )
+        return own.model_copy(update={"likeness": likeness})
 
-    own = {user: fit(labelled[labelled["user"] == user]) for user in model.classifiers}
-    pooled = fit(labelled) if model.fallback else None
+    own = {user: fit([user]) for user in model.classifiers}
+    pooled = fit(set(labelled["user"])) if model.fallback else None
     everyday = start.model_copy(update={"own": own, "pooled": pooled})
+    if config.classifier.calibrate:
+        everyday = with_thresholds(everyday, model, held_out, config)
     remarks = [
         remark
         for user, rows in labelled.groupby("user")

@@ -75,6 +75,13 @@ class OutOfFold:
         return weight / weight.sum() * bouts
 
 
+class HeldOut(NamedTuple):
+    """The labellers' rows as predicted from their `own` other days, and as `unseen` users."""
+
+    own: OutOfFold | None
+    unseen: OutOfFold | None
+
+
 class _FoldResult(NamedTuple):
     """One fold's rows, and its sampled rows `without` each set of sensors."""
 
@@ -132,7 +139,8 @@ def warn_of_few_days(table: pd.DataFrame) -> None:
         fact = "few activities are labelled on several days"
     warnings.warn(
         f"{listed(users)}: {fact}, so nothing shows how the model does on a new day. Expect "
-        "it to be too confident there, until you label the same activities on more days.",
+        "it to be too confident there, and `answer` to hold back, until you label the same "
+        "activities on more days.",
         DataWarning,
         stacklevel=1,
     )

@@ -13,7 +13,7 @@ from semctx.model.whereabouts.people import whereabouts_of
 from semctx.training.columns import matched
 from semctx.training.grouping import with_learnt_groups
 from semctx.training.on_everyday import for_own_labels, on_everyday
-from semctx.training.out_of_fold import predict_held_out_days, predict_unseen_users
+from semctx.training.out_of_fold import HeldOut, predict_held_out_days, predict_unseen_users
 from semctx.training.self_training import keep_better_classifiers, right_rows, starting_model
 from semctx.training.summary import held_out_score
 from semctx.training.training_set import TrainingSet, fit_ensemble
@@ -34,16 +34,16 @@ def train_model(
     for label in config.classifier.also:
         if label in table and table[label].notna().any():
             relabelled = table.assign(activity=table[label])
-            also[label], _ = fit_model(relabelled, _for_other_labels(config), only, {})
+            also[label], _, _ = fit_model(relabelled, _for_other_labels(config), only, {})
     start = starting_model(table, config)
     if start and start.everyday:
-        model, remarks = fit_model(table, for_own_labels(config), only, also)
-        model, about_movement = on_everyday(model, start.everyday, table, config)
+        model, remarks, held_out = fit_model(table, for_own_labels(config), only, also)
+        model, about_movement = on_everyday(model, start.everyday, table, config, held_out)
         # An evaluation also trains without some sensors, which would draw false remarks.
         if only is None:
             remarks = remarks + about_movement
     else:
-        model, remarks = fit_model(table, config, only, also, start)
+        model, remarks, _ = fit_model(table, config, only, also, start)
     if only is None:  # an evaluation has no use for them
         people = whereabouts_of(table, config, {}, online=False, use_labels=True)
         places = {user: where.known for user, where in people.items() if len(where.known.places)}
@@ -60,8 +60,8 @@ def fit_model(
     only: Collection[str] | None,
     also: dict[str, FittedModel],
     start: FittedModel | None = None,
-) -> tuple[FittedModel, list[str]]:
-    """A model of the table's `activity` column, and what its user should be told."""
+) -> tuple[FittedModel, list[str], HeldOut]:
+    """A model of the table's `activity` column, what its user should be told, and its checks."""
     # 1. Choose whose rows to learn from.
     data = TrainingSet.of(table, config, start)
     learns_groups = config.classifier.grouping == "confusion"
@@ -116,7 +116,7 @@ def fit_model(
             labels=label_counts(table), score=score, labelled_ns=labelled_stretches(table)
         ),
     )
-    return model, plan.remarks
+    return model, plan.remarks, HeldOut(own, unseen)
 
 
 def _for_other_labels(config: Config) -> Config:

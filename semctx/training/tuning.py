@@ -17,6 +17,7 @@ from semctx.tables.times import bout_numbers
 from semctx.temporal.smoothing import Chain
 from semctx.temporal.timeline import Timeline
 from semctx.training.out_of_fold import OutOfFold
+from semctx.training.support import supported_thresholds, witnesses
 from semctx.training.training_set import TrainingSet
 
 # The weights that suit ExtraSensory, which has thousands of bouts.
@@ -52,6 +53,7 @@ def fit_postprocessor(
     data: TrainingSet, held_out: OutOfFold | None, config: Config, *, blended: bool
 ) -> PostProcessor:
     """If nothing could be held out, the weights stay at their start, and an `auto` strength is 0.
+    No precision can be promised then.
 
     `config` has the taxonomy whose groups the verdicts name.
     """
@@ -62,6 +64,8 @@ def fit_postprocessor(
     blend = _fit_blend(data, held_out) if blended else None
     fixed = Smoother(strength=0 if settings.strength == "auto" or not chain else settings.strength)
     if held_out is None:
+        if config.classifier.calibrate:
+            fixed = fixed.model_copy(update={"thresholds": Thresholds.never()})
         return PostProcessor(blend=blend, chain=chain, offline=fixed, online=fixed)
     groups = groups_of(data.activities, config.classifier.taxonomy)
 
@@ -74,15 +78,19 @@ def fit_postprocessor(
         if not config.classifier.calibrate:
             return smoother
 
-        def fit_confidence(predicted: OutOfFold, *, wary: bool) -> Confidence:
+        def smoothed(predicted: OutOfFold) -> Floats:
             raw = blend_members(blend, predicted.members)
             timeline = Timeline.of(predicted.rows, settings.max_gap_s)
-            smoothed = smoother.smooth(raw, timeline, settings.method, chain, online=online)
-            return _fit_confidence(predicted, smoothed, groups, wary=wary)
+            return smoother.smooth(raw, timeline, settings.method, chain, online=online)
 
-        with_all_sensors = fit_confidence(held_out, wary=False)
+        whole = smoothed(held_out)
+        calibrated = _fit_calibration(held_out, whole).apply(whole)
+        support = supported_thresholds(
+            held_out, witnesses(held_out), calibrated, held_out.y, groups
+        )
+        with_all_sensors = _fit_confidence(held_out, whole, groups, support, wary=False)
         without = {
-            lost: fit_confidence(predicted, wary=True)
+            lost: _fit_confidence(predicted, smoothed(predicted), groups, support, wary=True)
             for lost, predicted in held_out.without.items()
             if len(predicted.usable)
         }
@@ -145,11 +153,14 @@ def _best_smoother(
     return best
 
 
+def _fit_calibration(held_out: OutOfFold, smoothed: Floats) -> Calibration:
+    return Calibration.fit(smoothed[held_out.usable], held_out.y[held_out.usable])
+
+
 def _fit_confidence(
-    held_out: OutOfFold, smoothed: Floats, groups: Array, *, wary: bool
+    held_out: OutOfFold, smoothed: Floats, groups: Array, support: Thresholds, *, wary: bool
 ) -> Confidence:
-    smoothed = smoothed[held_out.usable]
-    y = held_out.y[held_out.usable]
-    calibration = Calibration.fit(smoothed, y)
-    thresholds = Thresholds.fit(calibration.apply(smoothed), y, groups, wary=wary)
-    return Confidence(calibration=calibration, thresholds=thresholds)
+    rows = held_out.usable
+    calibration = _fit_calibration(held_out, smoothed)
+    fitted = Thresholds.fit(calibration.apply(smoothed[rows]), held_out.y[rows], groups, wary=wary)
+    return Confidence(calibration=calibration, thresholds=fitted.at_least(support))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from annotator.arrays import Ints, Mask
 from annotator.clock import to_ns
+from semctx.model.abstention import hold_back, is_held_back
 from semctx.model.answers.candidates import AnsweredRows, candidates_of
 from semctx.model.answers.cues import Cues
 from semctx.model.answers.scorer import AnswerScorer, shipped_scorer
@@ -76,13 +77,16 @@ def carry_answers(
     codes = pd.Index(activities).get_indexer(values)
     probabilities = prediction.probabilities_of(activities)
     reached = np.zeros(len(values), bool)
+    vouched = np.zeros(len(values), bool)
     scorer = answers.scorer.online if online else answers.scorer.offline
     for rows, cues in answers.people:
         own = AnsweredRows(
             answers.start_ns[rows], answers.end_ns[rows], codes[rows], answers.given_ns[rows]
         )
         candidates = candidates_of(own, probabilities[rows], cues, online=online)
-        probabilities[rows], reached[rows] = scorer.apply(candidates, probabilities[rows])
+        probabilities[rows], reached[rows], vouched[rows] = scorer.apply(
+            candidates, probabilities[rows]
+        )
 
     reported = codes >= 0
     if online:
@@ -90,5 +94,10 @@ def carry_answers(
     probabilities[reported] = np.eye(len(activities))[codes[reported]]
 
     carried = prediction.revised(reached, activities, probabilities, online=online)
+    # Where the sensors alone may name nothing, only an answer lifts that. A model of one activity
+    # is always sure of it, which the scorer would take for evidence.
+    vouched &= len(prediction.activities) > 1
+    unsupported = is_held_back(prediction) & reached & ~vouched & ~reported
+    carried = hold_back(carried, unsupported)
     named = (carried.confidence() >= _LEAST_TO_NAME) & (carried.likeliest() != UNNAMED)
     return replace(carried, known=prediction.known | (reached & named), reported=reported)

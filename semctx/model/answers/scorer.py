@@ -1,6 +1,7 @@
 """How likely it is that a person's answer also holds for a row nearby."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -15,6 +16,16 @@ from semctx.support.stored import Stored, load_npz
 SCORER_FILE = "answers.npz"
 DOES_NOT_HOLD, HOLDS = range(2)  # the network's classes
 _LEAST_LEFT = 0.01
+_VOUCHED = 0.9  # the share of a confidence that must come from the answer's own score
+
+
+class Scored(NamedTuple):
+    """The new probabilities. `reached` rows had a candidate, and in `vouched` ones the confidence
+    comes from an answer, and not from the sensors or a lack of rivals."""
+
+    probabilities: Floats
+    reached: Mask
+    vouched: Mask
 
 
 class CandidateScorer(Stored):
@@ -23,8 +34,8 @@ class CandidateScorer(Stored):
     scaler: Scaler
     network: Network
 
-    def apply(self, candidates: Candidates, model: Floats) -> tuple[Floats, Mask]:
-        """New probabilities, and which rows had a candidate.
+    def apply(self, candidates: Candidates, model: Floats) -> Scored:
+        """The candidates are weighed against the `model`.
 
         What the candidates leave goes to the other activities, in the proportions of the `model`'s
         probabilities.
@@ -38,7 +49,9 @@ class CandidateScorer(Stored):
         left = (1 - carried.sum(axis=1, keepdims=True)).clip(min=_LEAST_LEFT)
         both = carried + left * others / others.sum(axis=1, keepdims=True).clip(min=1e-300)
         reached = np.bincount(candidates.row, minlength=len(model)) > 0
-        return np.where(reached[:, None], both / both.sum(axis=1, keepdims=True), model), reached
+        both = np.where(reached[:, None], both / both.sum(axis=1, keepdims=True), model)
+        holds = np.take_along_axis(carried, both.argmax(axis=1, keepdims=True), axis=1)[:, 0]
+        return Scored(both, reached, vouched=holds >= _VOUCHED * both.max(axis=1))
 
 
 class AnswerScorer(Stored):

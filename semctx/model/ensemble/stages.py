@@ -51,8 +51,6 @@ def calibrate(
     Both were measured on held-out rows that lacked the same sensors.
     """
     probabilities = prediction.probabilities.copy()
-    for_activity = prediction.least_for_activity.copy()
-    for_group = prediction.least_for_group.copy()
     groups = groups_of(prediction.activities, model.config.classifier.taxonomy)
     lacking = lacking_for_classifiers(model, table)
     for postprocessor, served in _postprocessors(model, table):
@@ -60,15 +58,10 @@ def calibrate(
             rows = served & (lacking == sensors)
             confidence = postprocessor.smoother(online=online).confidence(sensors, model.features)
             probabilities[rows] = confidence.calibration.apply(probabilities[rows])
-            if thresholds := confidence.thresholds:
-                for_activity[rows] = thresholds.least_for_activity(precision)
-                for_group[rows] = thresholds.least_for_group(precision, probabilities[rows], groups)
-    return replace(
-        prediction,
-        probabilities=probabilities,
-        least_for_activity=for_activity,
-        least_for_group=for_group,
-    )
+            prediction = replace(prediction, probabilities=probabilities)
+            if confidence.thresholds:
+                prediction = confidence.thresholds.set_on(prediction, rows, groups, precision)
+    return prediction
 
 
 def lacking_for_classifiers(model: TunedEnsemble, table: pd.DataFrame) -> Array:

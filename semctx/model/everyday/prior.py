@@ -61,5 +61,9 @@ def sensor_inputs(rows: pd.DataFrame) -> Floats:
 
 def clock_inputs(rows: pd.DataFrame) -> Floats:
     """The network's last inputs: two harmonics of the day, and the weekend."""
+    return np.hstack([daily_harmonics(rows), weekend(rows)])
+
+
+def daily_harmonics(rows: pd.DataFrame) -> Floats:
     sine, cosine = time_of_day(rows).T
-    return np.column_stack([sine, cosine, 2 * sine * cosine, sine**2, weekend(rows)])
+    return np.column_stack([sine, cosine, 2 * sine * cosine, sine**2])

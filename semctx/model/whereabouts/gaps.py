@@ -9,6 +9,7 @@ import pandas as pd
 from annotator.arrays import Floats, Ints, Mask, expand
 from annotator.clock import MINUTE, SECOND, to_datetimes, to_ns
 from semctx.config import Taxonomy
+from semctx.model.abstention import hold_back, is_held_back
 from semctx.model.everyday.movement import MOVEMENTS, MovementModel
 from semctx.model.predicted import UNNAMED, Prediction
 from semctx.model.whereabouts.people import Located
@@ -125,6 +126,10 @@ def predict_gaps(
     )
     filled = Prediction.unknown(len(gaps), activities)
     filled = filled.revised(known, activities, shared, online=online)
+    # A guess that could not be named in a row cannot be named beside it either.
+    unsupported = np.where(is_held_back(observed), observed.likeliest(), None)
+    for side in (near.before,) if online else (near.before, near.after):
+        filled = hold_back(filled, filled.likeliest() == unsupported[side])
     reported = None if observed.reported is None else np.zeros(len(gaps), bool)
     return replace(filled, movements=movements, reported=reported)
 

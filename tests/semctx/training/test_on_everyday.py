@@ -67,7 +67,7 @@ def test_an_unknown_name_takes_a_movement_with_more_than_ten_minutes(days):
     assert said(semctx.train(train, config=QUICK), days[1])[3] == "football"
     with pytest.warns(DataWarning, match="labelled football, and keeps its own answer"):
         model = semctx.train(train.drop(index=range(36, 40)), config=QUICK)
-    assert said(model, days[1])[:4] == ["reading", "reading", "walking", "running"]
+    assert said(model, days[1])[:4] == ["reading", "still", "walking", "running"]
 
 
 def test_a_short_walk_within_a_long_label_stays_a_walk(days):

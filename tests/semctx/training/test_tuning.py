@@ -61,6 +61,7 @@ def test_one_activity_a_day_is_learnt_with_a_warning():
     table["acc.size"] = 4 * y + rng.normal(0, 0.3, 30)
     with pytest.warns(semctx.DataWarning, match="me: each activity is labelled on one day"):
         context = semctx.predict(semctx.train(table), table)
-    assert context["answer"].tolist() == table["activity"].tolist()
+    assert context["activity"].tolist() == table["activity"].tolist()
+    assert set(context["answer"]) == {"unknown"}
     estimator = TwoLevelClassifier().fit(table[["acc.size"]], y, days=y)
     assert estimator.predict_proba(table[["acc.size"]]).max(axis=1).min() > 0.8
