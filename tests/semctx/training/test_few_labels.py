@@ -96,7 +96,7 @@ def test_one_day_supports_no_answer_and_three_do(cli, tmp_path):
     said = cli("train", tmp_path / "day.parquet", "-o", tmp_path / "me.semctx").output
     assert "`answer` names none" in " ".join(said.split())
     after_one = semctx.predict(tmp_path / "me.semctx", new_day)
-    after_three = semctx.predict(semctx.train(table[:120], config=QUICK), new_day)
+    after_three = semctx.predict(semctx.train(table[:120]), new_day)
     assert set(after_one["answer"]) == {"unknown"}
     assert (after_three["answer"] == new_day["activity"].to_numpy()).mean() > 0.9
 
