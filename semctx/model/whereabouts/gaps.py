@@ -127,9 +127,9 @@ def predict_gaps(
     filled = Prediction.unknown(len(gaps), activities)
     filled = filled.revised(known, activities, shared, online=online)
     # A guess that could not be named in a row cannot be named beside it either.
-    unsupported = np.where(is_held_back(observed), observed.likeliest(), None)
     for side in (near.before,) if online else (near.before, near.after):
-        filled = hold_back(filled, filled.likeliest() == unsupported[side])
+        same = filled.likeliest() == observed.likeliest()[side]
+        filled = hold_back(filled, same & is_held_back(observed)[side])
     reported = None if observed.reported is None else np.zeros(len(gaps), bool)
     return replace(filled, movements=movements, reported=reported)
 
