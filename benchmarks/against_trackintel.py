@@ -34,7 +34,9 @@ assert (homes["purpose"] == "home").any()
 
 
 def timeline(logs: Path, out: Path) -> Cost:
-    return python("-m", "semctx", "timeline", logs, "-o", out, "--timezone", ZONE, "--no-cache")
+    """benchmarks/routine.py times the default model against this one."""
+    options = ("--model", "everyday", "--timezone", ZONE, "--no-cache")
+    return python("-m", "semctx", "timeline", logs, "-o", out, *options)
 
 
 def main() -> None:

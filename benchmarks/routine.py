@@ -6,10 +6,11 @@ anew for each fold. All rows, the clock's too, take their movement from the ship
 
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from common import parser, print_table
+from common import parser, print_table, python
 from sklearn.metrics import f1_score
 
 import semctx
@@ -123,8 +124,19 @@ def traffic(data: Path) -> None:
     print_table(("stuck in traffic", "minutes", "offline", "online"), rows)
 
 
+def speed(data: Path) -> None:
+    options = ("--timezone", "America/New_York", "--no-cache")
+    with TemporaryDirectory() as scratch:
+        command = ("-m", "semctx", "timeline", data / "students" / "logs", "-o", scratch, *options)
+        core_s = {
+            name: python(*command, "--model", name).core_s for name in ("everyday", "routine")
+        }
+    rows = ([name, f"{s:.1f}", f"{s / core_s['everyday']:.2f}"] for name, s in core_s.items())
+    print_table(("timeline with", "core seconds", "ratio"), rows)
+
+
 def main() -> None:
-    parts = {"lives": daily_lives, "traffic": traffic}
+    parts = {"lives": daily_lives, "traffic": traffic, "speed": speed}
     arguments = parser(__doc__)
     arguments.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     given = arguments.parse_args()

@@ -16,3 +16,8 @@ def test_the_traffic_rule_is_counted_on_rail(run, data, tmp_path):
     rail = run("routine", tmp_path, "--only", "traffic")[0]
     assert rail["name"] == "all rail"
     assert float(rail["offline"].rstrip("%")) < 20
+
+
+def test_timeline_is_timed_with_both_models(run, weeks):
+    rows = run("routine", weeks, "--only", "speed")
+    assert [row["name"] for row in rows] == ["everyday", "routine"]
