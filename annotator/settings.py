@@ -79,6 +79,8 @@ class ReadSettings(Settings):
     timezone, user, format, labels : str, optional
         The logs' time zone, whose they are, their format, and a diary's path, "folder" or
         "name".
+    corrections : str, optional
+        The path of a file of corrections, which override every other label.
     **others
         docs/configuration.md describes the rest.
 
@@ -93,6 +95,7 @@ class ReadSettings(Settings):
     timezone: str | None = None
     user: str | None = None
     labels: str | None = None
+    corrections: str | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     encoding: str | None = None
     policy: Literal["full", "certain"] = "full"

@@ -3,7 +3,6 @@
 from annotator.apps import (
     aware,
     beiwe,
-    corrections,
     google_timeline,
     gpx,
     owntracks,
@@ -27,7 +26,6 @@ _APPS = (
     owntracks,
     wisdm,
     prompt_table,
-    corrections,
     plain,
     sounds,
 )

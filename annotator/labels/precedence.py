@@ -1,6 +1,6 @@
 """Which label holds where several speak of the same time.
 
-1. A correction replaces every other label.
+1. A correction replaces every other label, or clears it.
 2. Among the rest, a span that lies inside the others wins, being the more exact.
 3. Otherwise nobody can say which is right, and the disputed time has no label.
 
@@ -30,6 +30,9 @@ from annotator.labels.normaliser import (
 from annotator.labels.prompts import interactions_of, spans_of
 from annotator.labels.spans import ANSWER_COLUMNS, as_spans, no_spans
 
+# What a correction says to take a label away.
+CLEARED = "-"
+
 
 @dataclass
 class FoundLabels:
@@ -37,19 +40,16 @@ class FoundLabels:
 
     answers: list[pd.DataFrame] = field(default_factory=list)
     spans: list[pd.DataFrame] = field(default_factory=list)
-    corrections: list[pd.DataFrame] = field(default_factory=list)
 
     def absorb(self, other: "FoundLabels") -> None:
         self.answers += other.answers
         self.spans += other.spans
-        self.corrections += other.corrections
 
     def forget(self, reason: str, audit: Audit) -> None:
         """Give up the labels found so far. Prompts still count as handling the phone."""
-        for spans in (*self.spans, *self.corrections):
+        for spans in self.spans:
             audit.drop("labels", reason, spans["start_ns"].to_numpy())
         self.spans = []
-        self.corrections = []
         if self.answers:
             audit.note("labels", f"answers {reason}")
         self.answers = [answers.assign(activity="") for answers in self.answers]
@@ -69,7 +69,7 @@ class FoundLabels:
 
     def resolved(self, aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
         """Normalised spans that are sorted and never overlap."""
-        if not (self.spans or self.answers or self.corrections):
+        if not (self.spans or self.answers):
             return no_spans()
         stated = pd.concat([no_spans(), *self.spans], ignore_index=True)
         normal = with_normal_labels(stated, aliases)
@@ -78,15 +78,27 @@ class FoundLabels:
         if self.answers:
             answers = pd.concat(self.answers, ignore_index=True)
             reported.append(as_spans(spans_of(answers, audit)))
-        spans = _usable(reported, aliases, audit)
-        if self.corrections:
-            corrections = without_overlaps(_usable(self.corrections, aliases, audit), audit)
-            spans = pd.concat([_outside(spans, corrections), corrections], ignore_index=True)
-        spans = without_overlaps(spans, audit)
+        spans = without_overlaps(_usable(reported, aliases, audit), audit)
         if not location_alone.any():
             return spans
         locations = _usable([stated[location_alone]], aliases, audit, "location")
         return _with_locations(spans, without_overlaps(locations, audit, "location"))
+
+
+def with_corrections(spans: pd.DataFrame, corrections: pd.DataFrame) -> pd.DataFrame:
+    """Both are sorted and apart, and so is the result. A label that a correction does not give,
+    such as the location, stays as it was."""
+    since_ns = corrections["start_ns"].to_numpy()
+    before, row = _within(spans, since_ns, corrections["end_ns"].to_numpy())
+    before = before.reset_index(drop=True)
+    said = corrections.iloc[row].reset_index(drop=True)
+    said = said.assign(start_ns=before["start_ns"], end_ns=before["end_ns"])
+    said = said.fillna(before[list(LABEL_COLUMNS)])
+    corrected = pd.concat([said, _outside(corrections, spans)], ignore_index=True)
+    corrected = corrected.replace({name: {CLEARED: np.nan} for name in LABEL_COLUMNS})
+    corrected = as_spans(corrected).dropna(subset=["activity", "location"], how="all")
+    pieces = pd.concat([_outside(spans, corrections), corrected])
+    return pieces.sort_values("start_ns", ignore_index=True)
 
 
 def resolved_window(

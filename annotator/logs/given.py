@@ -19,6 +19,7 @@ OneInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Logs: TypeAlias = OneInput | Iterable[OneInput]
 
 DIARY_NAME = "The DataFrame of labels"
+CORRECTIONS_NAME = "The DataFrame of corrections"
 _OWNER = "me"  # of readings that name nobody and lie in no folder
 
 
@@ -26,12 +27,13 @@ _OWNER = "me"  # of readings that name nobody and lie in no folder
 class Several:
     """Inputs that are read as if the folder around them held nothing else.
 
-    `tables` were DataFrames of readings, and the `diary` a DataFrame of labels.
+    `tables` were DataFrames of readings, and the `diary` and `corrections` DataFrames of labels.
     """
 
     paths: Sequence[Path]
     tables: Sequence[File] = ()
     diary: File | None = None
+    corrections: File | None = None
 
     def __fspath__(self) -> str:
         if not self.paths:
@@ -56,19 +58,23 @@ def inputs_of(logs: Any, name: str = "Logs") -> list[Path | pd.DataFrame]:
     return [*paths, *(frame for frame in given if isinstance(frame, pd.DataFrame))]
 
 
-def one_input(logs: Logs, diary: pd.DataFrame | None = None) -> os.PathLike[str]:
+def one_input(
+    logs: Logs, diary: pd.DataFrame | None = None, corrections: File | None = None
+) -> os.PathLike[str]:
     if isinstance(logs, Several):
         return logs
     given = inputs_of(logs)
     paths = [path for path in given if isinstance(path, Path)]
-    if len(paths) == len(given) == 1 and diary is None:
+    if len(paths) == len(given) == 1 and diary is None and corrections is None:
         return paths[0]
     frames = [frame for frame in given if isinstance(frame, pd.DataFrame)]
     tables = [
         _readings_file(frame, f"DataFrame {number}" if len(frames) > 1 else "DataFrame")
         for number, frame in enumerate(frames, 1)
     ]
-    return Several(paths, tables, None if diary is None else _diary_file(diary))
+    return Several(
+        paths, tables, None if diary is None else typed_file(diary, DIARY_NAME), corrections
+    )
 
 
 def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +96,7 @@ def _readings_file(frame: pd.DataFrame, name: str) -> File:
     )
 
 
-def _diary_file(frame: pd.DataFrame) -> File:
+def typed_file(frame: pd.DataFrame, title: str) -> File:
     """As text, since a diary's cells are read as people type them."""
     frame = with_index_as_columns(frame)
     for name in frame.select_dtypes("timedelta"):
@@ -101,4 +107,4 @@ def _diary_file(frame: pd.DataFrame) -> File:
             **{name: seconds.map("{:f} s".format, na_action="ignore") if is_length else seconds}
         )
     content = frame.to_csv(index=False).encode()
-    return File(("labels.csv",), Path(DIARY_NAME), len(content), content=content)
+    return File(("labels.csv",), Path(title), len(content), content=content)

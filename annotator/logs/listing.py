@@ -12,8 +12,9 @@ from annotator.errors import InputError, listed
 from annotator.files import limits, workbooks
 from annotator.files.file import File, single_file
 from annotator.files.inputs import note_input
+from annotator.labels.corrections import is_filled_in
 from annotator.logs.given import Several
-from annotator.logs.own_outputs import FEATURE_TABLE, own_output_kind
+from annotator.logs.own_outputs import CLEANED_MINUTES, FEATURE_TABLE, SUSPECTS, own_output_kind
 
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini"}
 
@@ -60,7 +61,7 @@ def is_documentation(file: File) -> bool:
 
 def _without_own_outputs(logs: Path, files: list[File]) -> list[File]:
     """A table of features stays if there are no logs, since commands take that in their place."""
-    kinds = {file: None if file.sheet else own_output_kind(file) for file in files}
+    kinds = {file: _unread_kind(file) for file in files}
     others = [file for file in files if kinds[file] is None]
     if not all(map(is_documentation, others)) or len(others) == len(files):
         return others
@@ -71,6 +72,14 @@ def _without_own_outputs(logs: Path, files: list[File]) -> list[File]:
         f"{logs} holds only what semctx wrote ({held}). Give the phone's logs or a table of "
         "features."
     )
+
+
+def _unread_kind(file: File) -> str | None:
+    """What semctx wrote, unless somebody has since filled in corrections."""
+    kind = own_output_kind(file)
+    if kind in (SUSPECTS, CLEANED_MINUTES):
+        return None if is_filled_in(file) else kind
+    return None if file.sheet else kind
 
 
 def _within_limits(file: File) -> Iterator[File]:

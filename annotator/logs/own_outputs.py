@@ -5,12 +5,15 @@ import re
 from annotator.errors import InputError
 from annotator.files.audio import AUDIO_SUFFIXES
 from annotator.files.file import File
+from annotator.labels.corrections import MINUTES_COLUMNS
 from annotator.tables import header_of, key_of
 from annotator.tables.encoding import head_text
 from annotator.tables.reading import PARQUET_SUFFIXES
 
 FEATURE_TABLE = "a table of features"
 MODEL = "a model"
+CLEANED_MINUTES = "cleaned minutes"
+SUSPECTS = "suspect labels"
 
 _HEAD_BYTES = 2**14
 _COLUMNS = {
@@ -20,9 +23,9 @@ _COLUMNS = {
     "days": {"date", "observed_minutes", "filled_minutes"},
     "places": {"place_id", "visits", "first_date"},
     "vectors": {"minutes_in_activity", "time_of_day_sin"},
-    "cleaned minutes": {"n_acc", "n_audio", "n_gps", "n_wifi"},
+    CLEANED_MINUTES: MINUTES_COLUMNS,
     "an audit": {"stream", "outcome", "count", "reason"},
-    "suspect labels": {"user", "time", "end", "activity", "reason", "minutes"},
+    SUSPECTS: {"user", "time", "end", "activity", "reason", "minutes"},
     "scores": {"accuracy", "macro_f"},
 }
 _BEGINNINGS = {

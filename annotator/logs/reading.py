@@ -18,6 +18,13 @@ from annotator.files.file import File
 from annotator.files.inputs import kind_of
 from annotator.files.spill import spilling
 from annotator.files.uses import account_of, noting_uses
+from annotator.logs.correcting import (
+    Layers,
+    corrections_among,
+    minutes_as_labels,
+    named_corrections,
+    users_meant,
+)
 from annotator.logs.diary_owners import label_from_diaries
 from annotator.logs.finding import columns_advice, find_recordings
 from annotator.logs.given import Logs, Several, one_input
@@ -83,7 +90,10 @@ def open_logs(
 def _read(
     logs: str | os.PathLike[str], settings: ReadSettings, files: Sequence[File]
 ) -> list[LongRecording]:
-    found, unclaimed, faulty = find_recordings(logs, files, settings)
+    given = logs if isinstance(logs, Several) else Several([])
+    corrections = corrections_among(files, settings)
+    others = [file for file in files if file not in corrections]
+    found, unclaimed, faulty = find_recordings(logs, others or files, settings)
     folders = person_folders(
         [log_files for _, log_files in found],
         faulty,
@@ -96,14 +106,30 @@ def _read(
     read = {folder for _, folder in builders}
     lost = [folder for folder in set(folders) - read if is_apart(folder, read)]
     unclaimed = [file for file in unclaimed if not any(is_in(file.folder, at) for at in lost)]
-    diary = logs.diary if isinstance(logs, Several) else None
-    unused = label_from_diaries(people, homes, unclaimed, settings, diary)
+    corrections = [file for file in corrections if not any(is_in(file.folder, at) for at in lost)]
+    general = Audit()  # of what concerns no one person
+    if minutes := minutes_as_labels(settings, given.diary, general):
+        for builder in people.values():
+            builder.labels.forget(f"replaced by {Path(minutes.source).name}", builder.audit)
+        unused = _other_than(settings.labels, unclaimed)
+    else:
+        unused = label_from_diaries(people, homes, unclaimed, settings, given.diary)
     recordings = [
         calibrated(builder.finish(user, settings), settings)
         for user, builder in sorted(chosen_people(people, settings.user).items())
     ]
     if faults and not any(recording.streams for recording in recordings):
         raise faults[0]
+    if recordings:
+        # Each of these overrides those before it.
+        layers = Layers(recordings, users_meant(people, settings.user))
+        if minutes:
+            layers.add(minutes, general)
+        for file in _other_than(settings.corrections, _other_than(settings.labels, corrections)):
+            layers.add_found(file, homes, settings, general)
+        if settings.corrections:
+            layers.add(named_corrections(settings, given.corrections, general), general)
+        recordings[0].outline.audit.entries += general.entries
     for fault in faults:
         recordings[0].outline.audit.skip("files", fault)
     if recordings:
@@ -111,8 +137,12 @@ def _read(
     audit = Audit([entry for recording in recordings for entry in recording.outline.audit.entries])
     if not any(recording.streams for recording in recordings):
         raise _nothing_usable(logs, audit)
-    _give_warnings(audit)
+    give_warnings(audit)
     return recordings
+
+
+def _other_than(path: str | None, files: Sequence[File]) -> list[File]:
+    return [file for file in files if not path or file.disk.resolve() != Path(path).resolve()]
 
 
 def _read_each(
@@ -204,7 +234,7 @@ def _nothing_usable(logs: object, audit: Audit) -> InputError:
     return InputError(" ".join([problem, *causes[:4]]))
 
 
-def _give_warnings(audit: Audit) -> None:
+def give_warnings(audit: Audit) -> None:
     kinds = {entry.reason: entry.kind for entry in audit.with_outcome("warning")}
     for text, kind in kinds.items():
         category = SkippedFileWarning if kind is EntryKind.FILE_SKIPPED else DataWarning

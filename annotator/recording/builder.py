@@ -1,5 +1,6 @@
 """What readers have found so far, and how that is put in order as one Recording."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,7 @@ from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
 from annotator.errors import InputError
 from annotator.labels.precedence import FoundLabels
 from annotator.labels.spans import as_spans
-from annotator.recording.chunks import FileReadings, Stream, are_whole_seconds
+from annotator.recording.chunks import Chunk, FileReadings, Stream, are_whole_seconds
 from annotator.recording.day_batches import LongRecording
 from annotator.recording.duplicates import in_order_once
 from annotator.recording.recording import Recording
@@ -53,10 +54,9 @@ class RecordingBuilder:
                 parts.append(FileReadings(origin))
             parts[-1].extend(pd.DataFrame({"time_ns": time_ns, **columns}, copy=False))
 
-    def add_spans(self, spans: pd.DataFrame, *, overriding: bool = False) -> None:
+    def add_spans(self, spans: pd.DataFrame) -> None:
         self.audit.read("labels", spans["start_ns"].to_numpy())
-        found = self.labels.corrections if overriding else self.labels.spans
-        found.append(as_spans(spans))
+        self.labels.spans.append(as_spans(spans))
 
     def as_duplicate(self) -> "RecordingBuilder":
         """An empty builder, whose audit says that all these readings were duplicates."""
@@ -92,14 +92,7 @@ class RecordingBuilder:
         """Whether each span has a reading. A long sound counts for all of its length."""
         met = np.zeros(len(start_ns), bool)
         for stream, parts in self.parts.items():
-            longest_reading_ns = DAY if stream == "audio" else 0
-            for chunk in (chunk for part in parts for chunk in part.chunks):
-                reach_ns = chunk.last_ns + longest_reading_ns
-                near = ~met & (start_ns <= reach_ns) & (end_ns > chunk.first_ns)
-                if near.any():
-                    rows = chunk.load().sort_values("time_ns")
-                    before = np.searchsorted(rows["time_ns"].to_numpy(), end_ns[near]) - 1
-                    met[near] = np.maximum.accumulate(_ends_ns(rows))[before] >= start_ns[near]
+            met |= meets(stream, [c for part in parts for c in part.chunks], start_ns, end_ns)
         return met
 
     def absorb(self, other: "RecordingBuilder") -> None:
@@ -135,6 +128,19 @@ class RecordingBuilder:
                 part.shift(shift)
         other.labels.shift(shift)
         other.audit.entries = [entry.shifted(shift) for entry in other.audit.entries]
+
+
+def meets(stream: str, chunks: Iterable[Chunk], start_ns: Ints, end_ns: Ints) -> Mask:
+    """Whether each span has a reading in these chunks of a stream."""
+    met = np.zeros(len(start_ns), bool)
+    longest_reading_ns = DAY if stream == "audio" else 0
+    for chunk in chunks:
+        near = ~met & (start_ns <= chunk.last_ns + longest_reading_ns) & (end_ns > chunk.first_ns)
+        if near.any():
+            rows = chunk.load().sort_values("time_ns")
+            before = np.searchsorted(rows["time_ns"].to_numpy(), end_ns[near]) - 1
+            met[near] = np.maximum.accumulate(_ends_ns(rows))[before] >= start_ns[near]
+    return met
 
 
 def sampling_rate_hz(time_ns: Ints) -> float:

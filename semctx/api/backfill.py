@@ -42,6 +42,7 @@ def backfill(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Give each past window the context that it would have been served at the time.
 
@@ -67,7 +68,7 @@ def backfill(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -88,7 +89,7 @@ def backfill(
     start_name = config.personalisation.starts_on or EVERYDAY
     config = with_options(config, {"personalisation": {"starts_on": start_name}})
     start = read_model_file(start_name)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened, needs_labels=False)

@@ -35,6 +35,7 @@ _KINDS = {
     "user": _Kind(str | Integral, "a name"),
     "timezone": _Kind(str | tzinfo, "a name such as Europe/Paris"),
     "labels": _Kind(str | os.PathLike | pd.DataFrame, 'a path, a DataFrame, "folder" or "name"'),
+    "corrections": _Kind(str | os.PathLike | pd.DataFrame, "a path or a DataFrame"),
 }
 
 

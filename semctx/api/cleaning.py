@@ -31,6 +31,7 @@ def clean(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> Cleaning:
     """Align labels with readings minute by minute, and account for every reading.
 
@@ -42,9 +43,10 @@ def clean(
         A folder for minutes.csv, audit.csv, suspects.csv and report.html.
     config : str, path or dict
         A preset's name, a TOML file, or a dictionary of settings.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         The logs' time zone, whose they are, and their format. `labels` is a diary's path or
-        DataFrame, or "folder" or "name" to label each recording by that.
+        DataFrame, or "folder" or "name" to label each recording by that. `corrections` is a
+        path or DataFrame whose labels override all others.
 
     Returns
     -------
@@ -62,7 +64,7 @@ def clean(
     """
     if out is not None:
         check_target(out, folder=True)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     source = open_source(logs, config, options, table_refusal=_TABLE_REFUSAL)
     by_minute = source.with_config(cleaning_config())
     people = [(recording, None) for recording in by_minute.people.recordings] + [

@@ -26,6 +26,7 @@ def enrich(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Add to each event the context that was known at its time.
 
@@ -45,7 +46,7 @@ def enrich(
         A preset's name, a TOML file, or a dictionary of settings.
     timezone, user : str, optional
         The zone of times that have none, and whose the events are if they do not say.
-    format, labels : optional
+    format, labels, corrections : optional
         These have no effect here.
 
     Returns
@@ -60,7 +61,7 @@ def enrich(
     >>> semctx.enrich(context, events).loc[0, ["activity", "context_age_s"]].to_dict()
     {'activity': 'walking', 'context_age_s': 30.0}
     """
-    settings = LogOptions(timezone, user, format, labels).applied_to(config).logs
+    settings = LogOptions(timezone, user, format, labels, corrections).applied_to(config).logs
     max_age_s = seconds_in(max_age)
     if out is not None:
         check_table_target(out)

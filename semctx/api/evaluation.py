@@ -30,6 +30,7 @@ def evaluate(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> Evaluation:
     """Score a config on rows that its model has not seen.
 
@@ -53,7 +54,7 @@ def evaluate(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -72,7 +73,7 @@ def evaluate(
         raise InputError(f"Prompts must be from 1min to 24h apart, not {every_s:g} s. Try 60min.")
     if out is not None:
         check_target(out, folder=True)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened)

@@ -28,6 +28,7 @@ def extract_features(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Measure one row of features for each window that has a reading.
 
@@ -44,9 +45,10 @@ def extract_features(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         The logs' time zone, whose they are, and their format. `labels` is a diary's path or
-        DataFrame, or "folder" or "name" to label each recording by that.
+        DataFrame, or "folder" or "name" to label each recording by that. `corrections` is a
+        path or DataFrame whose labels override all others.
 
     Returns
     -------
@@ -61,7 +63,7 @@ def extract_features(
     """
     if out is not None:
         check_features_target(out)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         table = open_source(logs, config, options, window=window, cache=cache).trimmed_table()
     if out is not None:
@@ -83,6 +85,7 @@ def write_features(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> dict[str, int]:
     """Write the table of `extract_features` without ever holding all of it in memory.
 
@@ -99,7 +102,7 @@ def write_features(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -113,7 +116,7 @@ def write_features(
     {'me': 3}
     """
     check_features_target(out)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         source = open_source(logs, config, options, window=window, cache=cache)
         with closing(source.trimmed_windows()) as parts:

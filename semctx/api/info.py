@@ -20,6 +20,7 @@ def info(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> dict[str, Any]:
     """Describe a model, logs or a table of features.
 
@@ -29,7 +30,7 @@ def info(
         What to describe.
     config : str, path or dict
         A preset's name, a TOML file, or a dictionary of settings.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -49,7 +50,9 @@ def info(
     given = inputs_of(source)
     if len(given) == 1 and names_a_model(given[0]):
         return describe_model(fitted_model_of(as_model(given[0])))
-    opened = open_source(given, config, LogOptions(timezone, user, format, labels), cache=True)
+    opened = open_source(
+        given, config, LogOptions(timezone, user, format, labels, corrections), cache=True
+    )
     if not opened.is_table and not opened.people.exports:
         return describe_logs(opened.people.recordings, opened.config.window_s)
     table = opened.whole_table()

@@ -30,6 +30,7 @@ def personalise(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> Model:
     """Let one model label a person's logs, and train a light model on those labels.
 
@@ -46,7 +47,7 @@ def personalise(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -68,7 +69,7 @@ def personalise(
     if out is not None:
         check_target(out)
     teacher = with_reading_settings(fitted_model_of(as_model(model)), config)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, config, options, cache=cache)
         table = opened.with_config(teacher.config).whole_table()
@@ -91,6 +92,7 @@ def calibrate(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> dict[str, list[float]]:
     """Measure an accelerometer's errors from a recording of the phone at rest on its six sides.
 
@@ -102,7 +104,7 @@ def calibrate(
         A config file to write, which corrects this phone's readings.
     config : str, path or dict
         A preset's name, a TOML file, or a dictionary of settings.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -120,7 +122,7 @@ def calibrate(
     uncorrected = with_options(load_config(config), {"logs": {"calibration": None}})
     if out is not None:
         check_target(out)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     source = open_source(logs, uncorrected, options, table_refusal="holds features, not readings.")
     recordings = source.recordings()
     if len(recordings) > 1:

@@ -41,6 +41,7 @@ def predict(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Say what each person was doing in each window.
 
@@ -69,7 +70,7 @@ def predict(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -88,7 +89,7 @@ def predict(
     if precision is not None and not 0 < precision < 1:
         raise InputError(f"The precision must lie between 0 and 1, like 0.8, not {precision:g}.")
     fitted = model_for_reading(model, config)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, fitted.config, options, cache=cache)
         table = reported_table(opened, online=online) if use_labels else opened.whole_table()
@@ -126,6 +127,7 @@ def worth_asking(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Find the windows whose label would teach the model most.
 
@@ -138,7 +140,7 @@ def worth_asking(
     count : int
         The most windows for each person. They lie apart from each other and from any labels.
         A window without motion or position is left out, since its label would teach nothing.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -152,7 +154,7 @@ def worth_asking(
     1
     """
     fitted = fitted_model_of(as_model(model))
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     table = open_source(source, fitted.config, options).whole_table()
     check_fit(fitted, table)
     return most_doubtful(fitted, table, count)

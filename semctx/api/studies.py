@@ -45,6 +45,7 @@ def compare(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Score each learner as a personal, a hybrid and a universal model, as Lockhart (2014) did.
 
@@ -67,7 +68,7 @@ def compare(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -86,7 +87,7 @@ def compare(
         check_target(out, folder=True)
     config = load_config(config)
     learners = usable_learners(learners, LOCKHART_LEARNERS, config)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened)
@@ -114,6 +115,7 @@ def curves(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Score a model by how much a person labels, and by how many other people do.
 
@@ -132,7 +134,7 @@ def curves(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -149,7 +151,7 @@ def curves(
     check_folds(folds)
     if out is not None:
         check_target(out, folder=True)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened)
@@ -177,6 +179,7 @@ def sweep(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> pd.DataFrame:
     """Score and time each learner with windows of several lengths, as Bashir (2016) did.
 
@@ -197,7 +200,7 @@ def sweep(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -218,7 +221,7 @@ def sweep(
     windows = [windows] if isinstance(windows, Length) else windows
     if not windows:
         raise InputError("Give at least one window length, like 2s.")
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     configs = [options.applied_to(config, window) for window in windows]
     refusal = "is already cut into windows. Give sweep the logs themselves."
     tables = []

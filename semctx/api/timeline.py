@@ -37,6 +37,7 @@ def timeline(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> Timeline:
     """Describe each person's days: every minute, their stays and journeys, and their places.
 
@@ -53,13 +54,13 @@ def timeline(
         at rest is `still`, and is not shared out among sleeping, working and free time.
     use_labels : bool
         Whether to use what the person reported, such as their names for places. Giving `labels`
-        implies it.
+        or `corrections` implies it.
     config : str, path or dict, optional
         Only its [logs], [places] and traits are used, since a model keeps its other settings.
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         How to read the logs, as for `clean`.
 
     Returns
@@ -75,8 +76,8 @@ def timeline(
     if out is not None:
         check_target(out, folder=True)
     fitted = model_for_reading(model, config)
-    options = LogOptions(timezone, user, format, labels)
-    study = Study(fitted, use_labels=use_labels or labels is not None)
+    options = LogOptions(timezone, user, format, labels, corrections)
+    study = Study(fitted, use_labels=use_labels or labels is not None or corrections is not None)
     with running(jobs, scheduler):
         opened = open_source(source, seeing_places(fitted.config), options, cache=cache)
         with closing(study.contexts(opened)) as contexts:

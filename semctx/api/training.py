@@ -27,6 +27,7 @@ def train(
     user: str | None = None,
     format: str | None = None,
     labels: Labels = None,
+    corrections: Labels = None,
 ) -> Model:
     """Train a model with a classifier for each user, and one for users it has not seen.
 
@@ -44,9 +45,10 @@ def train(
     cache, jobs, scheduler : optional
         Whether to reuse measured features, how many cores to use, and a Dask scheduler's
         address.
-    timezone, user, format, labels : optional
+    timezone, user, format, labels, corrections : optional
         The logs' time zone, whose they are, and their format. `labels` is a diary's path or
-        DataFrame, or "folder" or "name" to label each recording by that.
+        DataFrame, or "folder" or "name" to label each recording by that. `corrections` is a
+        path or DataFrame whose labels override all others.
 
     Returns
     -------
@@ -66,7 +68,7 @@ def train(
     check_storable(config)
     if out is not None:
         check_target(out)
-    options = LogOptions(timezone, user, format, labels)
+    options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
         table = training_table(open_source(source, config, options, window=window, cache=cache))
         warn_of_few_days(table)

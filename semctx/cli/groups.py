@@ -19,6 +19,7 @@ class UnlabelledInputOptions(Whose):
 
 class InputOptions(UnlabelledInputOptions):
     labels: opt.Labels
+    corrections: opt.Corrections
 
 
 class Work(TypedDict):

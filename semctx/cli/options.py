@@ -94,6 +94,15 @@ Labels = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Corrections = Annotated[
+    str | None,
+    Option(
+        metavar="FILE",
+        help="Override labels from a file (user, time, end, corrected_to), such as a filled-in "
+        "suspects.csv.",
+        rich_help_panel=_READING,
+    ),
+]
 Cache = Annotated[
     bool,
     Option(

@@ -118,6 +118,8 @@ def _resolved(
     logs = settings.get("logs")
     if isinstance(logs, dict) and str(logs.get("labels", "folder")) not in LABELS_FROM_PATH:
         merged["logs"]["labels"] = str(base / user_path(str(logs["labels"])))
+    if isinstance(logs, dict) and logs.get("corrections") is not None:
+        merged["logs"]["corrections"] = str(base / user_path(str(logs["corrections"])))
     people = settings.get("personalisation")
     if isinstance(people, dict):
         for key in ("traits", "starts_on"):

@@ -82,6 +82,7 @@ class Model:
         user: str | None = None,
         format: str | None = None,
         labels: str | os.PathLike[str] | pd.DataFrame | None = None,
+        corrections: str | os.PathLike[str] | pd.DataFrame | None = None,
     ) -> pd.DataFrame:
         """Say what each person was doing in each window.
 
@@ -91,7 +92,7 @@ class Model:
             Phone logs, readings, or a table of features.
         out, online, probabilities, precision, use_labels, fill_gaps, config : optional
             As for `semctx.predict`.
-        cache, jobs, scheduler, timezone, user, format, labels : optional
+        cache, jobs, scheduler, timezone, user, format, labels, corrections : optional
             How to do the work and read the logs, also as for `semctx.predict`.
 
         Returns

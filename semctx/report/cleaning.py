@@ -66,7 +66,7 @@ def _person(
         "labelled": int(minutes["activity"].count()),
         "days": minutes["day"].nunique(),
         "sensors": {name: _has(minutes, sensor).mean() for sensor, name in _SENSORS.items()},
-        "dropped": int(counts["dropped"].drop("labels", errors="ignore").sum()),
+        "dropped": int(counts["dropped"].drop(["labels", "corrections"], errors="ignore").sum()),
         "in_utc": minutes["utc_offset_s"].isna().any(),
         "coverage": plots.embedded(_coverage_plot(minutes)) if drawn else None,
         "timeline": plots.embedded(_timeline_plot(minutes, styles)) if drawn else None,

@@ -5,14 +5,16 @@ They serve in place of the raw readings, of which some may have expired or been 
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 from pydantic import ValidationError
 
+from annotator.audit import Audit
 from annotator.errors import DataWarning, InputError, counted, listed
 from annotator.files.file import File
+from annotator.labels.precedence import with_corrections
 from annotator.logs.listing import is_documentation
 from annotator.logs.reading import open_logs
 from annotator.readers.people import is_in, name_of
@@ -23,6 +25,7 @@ from annotator.tables import read_table
 from semctx.config import Config, load_config
 from semctx.config.idle import changed_settings
 from semctx.extraction.families import columns_for
+from semctx.sources.corrected import corrected_windows
 from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
 from semctx.tables.columns import (
     COUNT_COLUMNS,
@@ -50,12 +53,17 @@ _MEASURING_SETTINGS = (
 
 @dataclass(frozen=True)
 class ExportedUser:
-    """One user's folder in an export. `files` are all of those in it."""
+    """One user's folder in an export. `files` are all of those in it.
+
+    `corrections` are the spans that a call lays over its labels, and `audit` is their account.
+    """
 
     user: str
     manifest: Manifest
     manifest_file: File
     files: Sequence[File]
+    corrections: pd.DataFrame | None = None
+    audit: Audit = field(default_factory=Audit)
 
     def obstacle(self, config: Config) -> str | None:
         """Why the stored minutes cannot serve this config, if they cannot."""
@@ -83,6 +91,8 @@ class ExportedUser:
             labelled = labelled[rows >= 0].set_axis(rows[rows >= 0])
             taken = [*REPORT_COLUMNS, *features] if trimmed else REPORT_COLUMNS
             table.loc[labelled.index, taken] = labelled[taken]
+        if self.corrections is not None:
+            table = corrected_windows(table, self.corrections)
         return table.copy()  # the copy joins the columns' blocks again
 
     def counts(self, config: Config) -> pd.DataFrame:
@@ -101,10 +111,13 @@ class ExportedUser:
 
     def recording(self, settings: ReadSettings) -> LongRecording:
         """The raw readings that the export has, which may be none."""
-        if not self.manifest.reading_files:
-            return LongRecording(Recording(self.user), {})
-        own = settings.model_copy(update={"user": self.user})
-        [recording] = open_logs(self.user, own, self.files)
+        recording = LongRecording(Recording(self.user), {})
+        if self.manifest.reading_files:
+            own = settings.model_copy(update={"user": self.user, "corrections": None})
+            [recording] = open_logs(self.user, own, self.files)
+        if self.corrections is not None:
+            recording.outline.spans = with_corrections(recording.outline.spans, self.corrections)
+        recording.outline.audit.entries += self.audit.entries
         return recording
 
     def _edit(self) -> str | None:

@@ -1,21 +1,26 @@
 """The one place that decides what a user has pointed at, and opens it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from annotator.audit import Audit
 from annotator.errors import InputError
 from annotator.files.file import File, single_file
+from annotator.logs.correcting import named_corrections, users_meant
 from annotator.logs.given import Logs, inputs_of, one_input, with_index_as_columns
 from annotator.logs.listing import list_files
 from annotator.logs.own_outputs import MODEL, own_output_kind
+from annotator.logs.reading import give_warnings
 from annotator.tables import Table, header_of, key_of, read_table
 from semctx.config import Config, ConfigLike, Length, with_options
 from semctx.datasets.arff import read_arff
 from semctx.datasets.extrasensory import is_extrasensory, read_extrasensory
 from semctx.extraction.audio import expect_sound
+from semctx.sources.corrected import corrected_table
 from semctx.sources.exports import find_exports
 from semctx.sources.options import LogOptions
 from semctx.sources.people import ListedLogs
@@ -47,12 +52,12 @@ def open_source(
     inputs = inputs_of(given)
     is_one_path = len(inputs) == 1 and isinstance(inputs[0], Path)
 
-    read: Callable[[], pd.DataFrame]
+    read: Callable[[Config], pd.DataFrame]
     if not is_one_path and all(_holds_features(each, settings) for each in inputs):
         name = _FRAME_NAME
-        read = partial(_read_frames, inputs, settings)
+        read = partial(_read_frames, inputs)
     else:
-        path = one_input(inputs, options.diary)
+        path = one_input(inputs, options.diary, options.corrections_file)
         files = list_files(path)
         table_format = _table_format(files, settings)
         if table_format is None:
@@ -60,13 +65,34 @@ def open_source(
                 expect_sound(files)
             return opened(ListedLogs(path, files, list(find_exports(files))))
         name = str(path)
-        read = partial(_read_files, table_format, files, settings)
+        read = partial(_read_files, table_format, files)
 
     if table_refusal:
         raise InputError(f"{name} {table_refusal}")
     if settings.logs.labels:
-        raise InputError("--labels is for logs. A table has its labels in an `activity` column.")
-    return opened(read())
+        raise InputError(
+            "--labels is for logs. A table has its labels in an `activity` column, which "
+            "--corrections can change."
+        )
+    if settings.logs.corrections:
+        return opened(_read_corrected(read, settings, options.corrections_file))
+    return opened(read(settings))
+
+
+def _read_corrected(
+    read: Callable[[Config], pd.DataFrame], config: Config, given: File | None
+) -> pd.DataFrame:
+    audit = Audit()
+    corrections = named_corrections(config.logs, given, audit)
+    table = read(config)
+    names = table["user"].unique()
+    if config.logs.user and not corrections.rows["user"].isin([*names, ""]).all():
+        # The corrections may know people by the names that --user has left out or replaced.
+        with suppress(InputError):  # a table that names nobody
+            names = read(with_options(config, {"logs": {"user": None}}))["user"].unique()
+    table = corrected_table(table, corrections, users_meant(names, config.logs.user), audit)
+    give_warnings(audit)
+    return table
 
 
 def names_a_model(given: Path | pd.DataFrame) -> bool:
@@ -114,7 +140,7 @@ def _read_frames(tables: Sequence[Path | pd.DataFrame], config: Config) -> pd.Da
 
 
 def _joined_tables(tables: Sequence[Path | pd.DataFrame], config: Config) -> pd.DataFrame:
-    everyone = with_options(config, {"logs": {"user": None}})
+    everyone = with_options(config, {"logs": {"user": None, "corrections": None}})
     parts = [open_source(each, everyone).whole_table() for each in tables]
     table = pd.concat(parts, ignore_index=True)
     twice = table.duplicated(["user", "time"])

@@ -1,18 +1,22 @@
 """The people in a folder of logs, each with the service's stored minutes or with raw readings."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from annotator.audit import Audit
 from annotator.errors import DataWarning, InputError, listed
 from annotator.files.file import File
+from annotator.logs.correcting import correct, named_corrections, users_meant
 from annotator.logs.finding import find_recordings
+from annotator.logs.given import Several
 from annotator.logs.listing import is_documentation
-from annotator.logs.reading import open_logs
+from annotator.logs.reading import give_warnings, open_logs
 from annotator.recording.day_batches import LongRecording
 from annotator.settings import ReadSettings
 from semctx.config import Config
+from semctx.sources.corrected import usable_corrections
 from semctx.sources.exports import ExportedUser, warn_of_lost_minutes
 from semctx.tables.contract import chosen_user
 from semctx.tables.outputs import PathLike
@@ -23,6 +27,11 @@ class People(NamedTuple):
 
     exports: Sequence[ExportedUser] = ()
     recordings: Sequence[LongRecording] = ()
+
+    @property
+    def users(self) -> list[str]:
+        exported = [export.user for export in self.exports]
+        return exported + [recording.outline.user for recording in self.recordings]
 
 
 class ListedLogs:
@@ -59,7 +68,35 @@ class ListedLogs:
             exports=[export for export in exports if export.manifest.minutes],
             recordings=self._recordings_beside(exports, config.logs),
         )
-        return self._chosen(people, config.logs.user)
+        chosen = self._chosen(people, config.logs.user)
+        if config.logs.corrections:
+            return self._corrected(chosen, users_meant(people.users, config.logs.user), config)
+        return chosen
+
+    def _corrected(self, people: People, users: Mapping[str, str | None], config: Config) -> People:
+        general = Audit()  # of what concerns no one person
+        given = self._path.corrections if isinstance(self._path, Several) else None
+        shares = named_corrections(config.logs, given, general).shared_out(users, general)
+        exports = []
+        for export in people.exports:
+            audit = Audit() if exports else general
+            spans = None
+            if own := shares.get(export.user):
+                spans = usable_corrections(own, export.table(config, trimmed=False), audit)
+            exports.append(replace(export, corrections=spans, audit=audit))
+        recordings = []
+        remarks = Audit(list(general.entries))
+        for recording in people.recordings:
+            # The same recordings may serve another config, and are corrected again for that.
+            outline = replace(recording.outline, audit=Audit())
+            recordings.append(replace(recording, outline=outline))
+            if own := shares.get(outline.user):
+                correct(recordings[-1], own)
+            remarks.entries += outline.audit.entries
+            outline.audit.entries += recording.outline.audit.entries
+        remarks.entries += [entry for export in exports for entry in export.audit.entries]
+        give_warnings(remarks)
+        return People(exports, recordings)
 
     def _recordings_beside(
         self, exports: Sequence[ExportedUser], settings: ReadSettings
@@ -68,7 +105,7 @@ class ListedLogs:
         others = tuple(f for f in self._files if f not in exported and not is_documentation(f))
         if not others:
             return []
-        everyone = settings.model_copy(update={"user": None})
+        everyone = settings.model_copy(update={"user": None, "corrections": None})
         try:
             find_recordings(self._path, others, everyone)
         except InputError:
@@ -85,8 +122,7 @@ class ListedLogs:
 
     def _chosen(self, people: People, user: str | None) -> People:
         """`user` picks one of several people, or names the only one."""
-        users = [export.user for export in people.exports]
-        users += [recording.outline.user for recording in people.recordings]
+        users = people.users
         if not users:
             raise InputError(f"{self} is an export without any readings.")
         if twice := sorted({name for name in users if users.count(name) > 1}):

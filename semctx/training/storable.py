@@ -21,4 +21,5 @@ def check_storable(config: Config) -> None:
 
 def train_storable(table: pd.DataFrame, config: Config) -> FittedModel:
     """The model keeps the config, but not what that says about these particular logs."""
-    return train_model(table, with_options(config, {"logs": {"user": None, "labels": None}}))
+    forgotten = dict.fromkeys(("user", "labels", "corrections"))
+    return train_model(table, with_options(config, {"logs": forgotten}))

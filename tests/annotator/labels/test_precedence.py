@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from annotator.audit import Audit
-from annotator.labels.precedence import FoundLabels, resolved_window
+from annotator.labels.normaliser import with_normal_labels
+from annotator.labels.precedence import FoundLabels, resolved_window, with_corrections
 from annotator.labels.spans import as_spans
 
 ALIASES = {"nap": "sleeping", "skip": "?"}
@@ -25,8 +26,9 @@ def span(activity):
     ],
 )
 def test_a_correction_wins_unless_it_is_no_label(reported, correction, expected):
-    found = FoundLabels(spans=[span(reported)], corrections=[span(correction)])
-    assert found.resolved(ALIASES, Audit())["activity"].tolist() == expected
+    spans = FoundLabels(spans=[span(reported)]).resolved(ALIASES, Audit())
+    corrections = with_normal_labels(span(correction), ALIASES)
+    assert with_corrections(spans, corrections)["activity"].tolist() == expected
     assert list(resolved_window({"activity": reported}, correction, ALIASES).values()) == expected
 
 
