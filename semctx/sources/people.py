@@ -77,7 +77,7 @@ class ListedLogs:
         general = Audit()  # of what concerns no one person
         given = self._path.corrections if isinstance(self._path, Several) else None
         shares = named_corrections(config.logs, given, general).shared_out(users, general)
-        exports = []
+        exports: list[ExportedUser] = []
         for export in people.exports:
             audit = Audit() if exports else general
             spans = None

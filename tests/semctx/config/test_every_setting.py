@@ -117,7 +117,8 @@ FOR_READERS = {
     "logs.calibration": {"offset": [0, 0, 1], "scale": [1, 1, 1]},
 }
 FOR_ANY_FILE = {
-    f"logs.{name}" for name in ["format", "timezone", "user", "labels", "date_order", "encoding"]
+    f"logs.{name}"
+    for name in ["format", "timezone", "user", "labels", "corrections", "date_order", "encoding"]
 }
 TESTED_ELSEWHERE = {"extrasensory", "places", "vectors.activities", "vectors.places"}
 
