@@ -45,6 +45,10 @@ class SkippedFileWarning(DataWarning):
     """
 
 
+class Notice(DataWarning):
+    """Nothing is wrong, but the user must be told, such as of a download."""
+
+
 def listed(names: Iterable[object], most: int = 8) -> str:
     """Names for a message: 'a, b and 3 more'."""
     texts = [str(name) for name in names]

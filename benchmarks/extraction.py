@@ -1,7 +1,8 @@
 """`semctx features --no-cache` on a simulated day, against a plain script and decoding alone.
 
-The day has 1,440 AAC clips of 10 s at 44.1 kHz, 25 Hz bursts of acceleration, and GPS at 1 Hz.
-Each is timed as a whole process. Decoding alone uses every core, and does nothing with the sound.
+The day has 1,440 AAC clips of real recordings, each 10 s at 44.1 kHz and 64 kbit/s. It also has
+25 Hz bursts of acceleration, and GPS at 1 Hz. Each is timed as a whole process. Decoding alone
+uses every core, and does nothing with the sound.
 """
 
 import sys
@@ -60,12 +61,13 @@ def plain_script(folder: Path) -> None:
 
 def main() -> None:
     # Imported here, so that the script and the decoding do not pay for semctx's imports.
-    from common import fastest_s, print_table, python, semctx_features
-    from simulated_days import write_days
+    from common import data_folder, fastest_s, print_table, python, semctx_features
+    from simulated_days import real_sounds, write_days
 
+    recordings = real_sounds(data_folder(__doc__))
     with tempfile.TemporaryDirectory() as scratch:
         logs = Path(scratch) / "day"
-        write_days(logs, 1)
+        write_days(logs, 1, recordings=recordings)
         others = (partial(python, __file__, job, logs) for job in RIVALS)
         ours, plain, alone = fastest_s(partial(semctx_features, logs), *others)
     header = ("semctx, s", "script, s", "decoding, s", "script / semctx", "semctx / decoding")
@@ -75,7 +77,7 @@ def main() -> None:
 RIVALS = {"plain_script": plain_script, "decode_alone": decode_alone}
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
+    if sys.argv[2:]:
         RIVALS[sys.argv[1]](Path(sys.argv[2]))
     else:
         main()

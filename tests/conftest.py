@@ -48,6 +48,21 @@ def data():
     return Path(folder)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_real_hub(tmp_path_factory):
+    """No test may download the sound model: they name a file, or start a stand-in for the hub."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEMCTX_SOUND_MODEL", str(tmp_path_factory.mktemp("none") / "yamnet.tflite"))
+        yield
+
+
+@pytest.fixture
+def yamnet(data, monkeypatch):
+    path = data / "yamnet" / "yamnet.tflite"
+    monkeypatch.setenv("SEMCTX_SOUND_MODEL", str(path))
+    return path
+
+
 @pytest.fixture(scope="session")
 def simulated(tmp_path_factory):
     """Two simulated days of one person, `sam`."""

@@ -12,6 +12,7 @@ from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
 from semctx.model.public import Model, as_model, fitted_model_of
 from semctx.model.reading_settings import warn_of_training_settings, with_reading_settings
+from semctx.model.sounds import hearing_events, table_and_sounds, unheard_users, warn_of_unheard
 from semctx.model.whereabouts.gaps import gap_rows
 from semctx.model.whereabouts.people import warn_if_unnamed, whereabouts_of
 from semctx.parallel import running
@@ -33,6 +34,7 @@ def predict(
     precision: float | None = None,
     use_labels: bool = False,
     fill_gaps: bool = False,
+    sounds: bool = False,
     config: ConfigLike | None = None,
     cache: bool = True,
     jobs: int | None = None,
@@ -65,6 +67,9 @@ def predict(
     fill_gaps : bool
         Whether to add the minutes between readings, where those can be told. They have
         `observed` false.
+    sounds : bool
+        Whether to add the column `sound`, such as speech or music. It needs sound files, and
+        the extra `sounds`.
     config : str, path or dict, optional
         Only its [logs], [places] and traits are used, since a model keeps its other settings.
     cache, jobs, scheduler : optional
@@ -91,8 +96,12 @@ def predict(
     fitted = model_for_reading(model, config)
     options = LogOptions(timezone, user, format, labels, corrections)
     with running(jobs, scheduler):
-        opened = open_source(source, fitted.config, options, cache=cache)
+        measured = hearing_events(fitted.config) if sounds else fitted.config
+        opened = open_source(source, measured, options, cache=cache)
         table = reported_table(opened, online=online) if use_labels else opened.whole_table()
+    heard = None
+    if sounds:
+        table, heard = table_and_sounds(table, fitted.config, is_given=opened.is_table)
     check_fit(fitted, table)
     completes_diary = use_labels and not online
     if not completes_diary:  # there, the rows of training keep their own labels
@@ -110,7 +119,10 @@ def predict(
         use_labels=use_labels,
         people=people,
         gaps=gap_rows(table, online=online) if fill_gaps else None,
+        sounds=heard,
     )
+    if sounds:
+        warn_of_unheard(unheard_users(context))
     warn_of_unknown_rows(fitted, context)
     if out is not None:
         write_table(context, out)

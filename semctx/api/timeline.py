@@ -14,6 +14,7 @@ from semctx.config import ConfigLike
 from semctx.days.result import Timeline
 from semctx.days.study import Study, seeing_places
 from semctx.model.public import Model
+from semctx.model.sounds import hearing_events
 from semctx.parallel import running
 from semctx.report.context import ContextReport
 from semctx.sources.opening import open_source
@@ -29,6 +30,7 @@ def timeline(
     *,
     model: Model | PathLike = "routine",
     use_labels: bool = False,
+    sounds: bool = False,
     config: ConfigLike | None = None,
     cache: bool = True,
     jobs: int | None = None,
@@ -55,6 +57,9 @@ def timeline(
     use_labels : bool
         Whether to use what the person reported, such as their names for places. Giving `labels`
         or `corrections` implies it.
+    sounds : bool
+        Whether to add the column `sound`, such as speech or music. It needs sound files, and
+        the extra `sounds`.
     config : str, path or dict, optional
         Only its [logs], [places] and traits are used, since a model keeps its other settings.
     cache, jobs, scheduler : optional
@@ -77,9 +82,11 @@ def timeline(
         check_target(out, folder=True)
     fitted = model_for_reading(model, config)
     options = LogOptions(timezone, user, format, labels, corrections)
-    study = Study(fitted, use_labels=use_labels or labels is not None or corrections is not None)
+    use_labels = use_labels or labels is not None or corrections is not None
+    study = Study(fitted, use_labels=use_labels, sounds=sounds)
+    measured = hearing_events(fitted.config) if sounds else fitted.config
     with running(jobs, scheduler):
-        opened = open_source(source, seeing_places(fitted.config), options, cache=cache)
+        opened = open_source(source, seeing_places(measured), options, cache=cache)
         with closing(study.contexts(opened)) as contexts:
             if out is None:
                 return study.result(pd.concat(contexts, ignore_index=True).copy)

@@ -1,5 +1,8 @@
 """The call behind semctx train."""
 
+import warnings
+
+from annotator.errors import DataWarning
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
 from semctx.config import ConfigLike, Length, load_config
@@ -11,6 +14,7 @@ from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
 from semctx.training.out_of_fold import warn_of_few_days
 from semctx.training.storable import check_storable, train_storable
+from semctx.training.table_checks import needs_sound_files
 
 
 @public_call
@@ -73,6 +77,8 @@ def train(
         table = training_table(open_source(source, config, options, window=window, cache=cache))
         warn_of_few_days(table)
         model = Model(train_storable(table, config))
+    for remark in needs_sound_files(model.features):
+        warnings.warn(remark, DataWarning, stacklevel=1)
     if out is not None:
         model.save(out)
     return model

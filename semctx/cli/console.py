@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from annotator.errors import DataWarning, InputError, SkippedFileWarning, counted
+from annotator.errors import DataWarning, InputError, Notice, SkippedFileWarning, counted
 from annotator.progress import shown_by
 
 if TYPE_CHECKING:
@@ -49,6 +49,9 @@ class _Terminal:
             typer.secho(text, err=True, fg=colour)
 
     def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        if category is Notice:
+            self.tell(str(message))
+            return
         said = self.skipped if category is SkippedFileWarning else self.warned
         if str(message) not in said:
             said.add(str(message))

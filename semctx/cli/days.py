@@ -25,6 +25,7 @@ def timeline(
         Option("--model", metavar="MODEL", help="A model's file, or one that comes with semctx."),
     ] = "routine",
     use_labels: opt.UseLabels = False,
+    sounds: opt.Sounds = False,
     config: Annotated[
         str | None,
         Option(metavar="FILE", help="A config that names places, or says how to read logs."),
@@ -36,7 +37,14 @@ def timeline(
     """Describe whole days without labels: activities, stays, journeys, home and work."""
     with reporting():
         found = semctx.timeline(
-            source, output, model=model, use_labels=use_labels, config=config, **reading, **work
+            source,
+            output,
+            model=model,
+            use_labels=use_labels,
+            sounds=sounds,
+            config=config,
+            **reading,
+            **work,
         )
     kinds = found.episodes["kind"]
     say(

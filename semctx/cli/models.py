@@ -52,6 +52,7 @@ def predict(
     ] = None,
     use_labels: opt.UseLabels = False,
     fill_gaps: opt.FillGaps = False,
+    sounds: opt.Sounds = False,
     config: Annotated[
         str | None,
         Option(metavar="NAME|FILE", help="Read the logs with this config instead of the model's."),
@@ -71,6 +72,7 @@ def predict(
             precision=precision,
             use_labels=use_labels,
             fill_gaps=fill_gaps,
+            sounds=sounds,
             config=config,
             **reading,
             **work,

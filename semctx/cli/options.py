@@ -43,6 +43,13 @@ OutModel = Annotated[
 Online = Annotated[
     bool, Option("--online", help="Predict each row from the past alone, as a live service would.")
 ]
+Sounds = Annotated[
+    bool,
+    Option(
+        "--sounds",
+        help="Add the column `sound`, such as speech or music. Its network is downloaded once.",
+    ),
+]
 UseLabels = Annotated[
     bool,
     Option(

@@ -44,11 +44,12 @@ def serve(
             metavar="N", help="Delete raw readings after this many days. By default, they are kept."
         ),
     ] = None,
+    sounds: opt.Sounds = False,
     config: opt.Config = "live",
 ) -> None:
     """Take readings from phones, and serve their context."""
     with reporting():
-        semctx.serve(data, port=port, host=host, keep_days=keep_days, config=config)
+        semctx.serve(data, port=port, host=host, keep_days=keep_days, sounds=sounds, config=config)
 
 
 @app.command(rich_help_panel="Live")

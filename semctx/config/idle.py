@@ -74,6 +74,9 @@ def _of_features(config: Config) -> Iterator[tuple[str, str]]:
         yield "features.rate_hz", "none of the chosen features is resampled"
     if not {"acc", "gps"} & set(features.sensors):
         yield "features.everyday", "features.sensors has neither acc nor gps"
+    if "audio" not in features.sensors:
+        for name in ("features.sound_events", "features.loudness_only"):
+            yield name, "features.sensors has no audio"
     if features.places and not {"gps", "wifi"} & set(features.sensors):
         yield "features.places", "features.sensors has neither gps nor wifi"
 

@@ -122,6 +122,8 @@ class FeatureSettings(Settings):
     time_of_day: bool = True
     places: bool = True
     everyday: bool = False
+    sound_events: bool = False
+    loudness_only: bool = False
 
 
 class LevelSettings(Settings):

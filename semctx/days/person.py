@@ -8,6 +8,7 @@ from semctx.days.episodes import episode_table, with_episodes
 from semctx.days.mobility import unplaced_distances_m, with_distances
 from semctx.days.places import place_table
 from semctx.days.summary import day_table
+from semctx.model.sounds import SOUND
 from semctx.places.whereabouts import Whereabouts
 from semctx.tables.durations import hourly_pieces
 
@@ -25,7 +26,8 @@ class PersonTables(NamedTuple):
     @classmethod
     def of(cls, context: pd.DataFrame, roles: pd.Series, where: Whereabouts | None) -> Self:
         """`roles` says of each row whether its place is home, work or other, by whatever name."""
-        pieces = hourly_pieces(context[_NEEDED].assign(role=roles))
+        optional = [SOUND] if SOUND in context else []
+        pieces = hourly_pieces(context[_NEEDED + optional].assign(role=roles))
         pieces = with_episodes(pieces)
         pieces = with_distances(pieces, where)
         places = place_table(pieces, where)

@@ -13,6 +13,7 @@ from semctx.days.summary import everyones_days
 from semctx.model.checks import UnknownRows, check_fit, remarks_on_local_time, without_local_time
 from semctx.model.fitted import FittedModel
 from semctx.model.prediction import context_of
+from semctx.model.sounds import table_and_sounds, unheard_users, warn_of_unheard
 from semctx.model.whereabouts.gaps import gap_rows
 from semctx.model.whereabouts.people import located, remarks_on_unnamed, whereabouts_of, why_unnamed
 from semctx.sources.labelled import warn_of_misspellings
@@ -34,9 +35,11 @@ def seeing_places(config: Config) -> Config:
 class Study:
     """It keeps each person's small tables, and lets go of their minutes."""
 
-    def __init__(self, model: FittedModel, *, use_labels: bool) -> None:
+    def __init__(self, model: FittedModel, *, use_labels: bool, sounds: bool = False) -> None:
         self._model = model
         self._use_labels = use_labels
+        self._sounds = sounds
+        self._unheard: list[str] = []
         self._tables: list[PersonTables] = []
         self._unnamed: dict[str, str] = {}
         self._unknown = UnknownRows()
@@ -45,7 +48,8 @@ class Study:
     def contexts(self, source: Source) -> Generator[pd.DataFrame, None, None]:
         """Each person's, with the gaps filled."""
         for table in source.whole_tables_by_person():
-            yield self._context_of(table)
+            yield self._context_of(table, is_given=source.is_table)
+        warn_of_unheard(self._unheard)
         for remark in self.remarks():
             warnings.warn(remark, DataWarning, stacklevel=1)
 
@@ -69,17 +73,24 @@ class Study:
             load_context,
         )
 
-    def _context_of(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _context_of(self, table: pd.DataFrame, *, is_given: bool) -> pd.DataFrame:
         model = self._model
         check_fit(model, table)
         if self._use_labels:
             table = with_merged_activities(table, model.config)
             warn_of_misspellings(table["activity"], model.config)
+        sounds = None
+        if self._sounds:
+            table, sounds = table_and_sounds(table, model.config, is_given=is_given)
         people = whereabouts_of(
             table, model.config, model.places, online=False, use_labels=self._use_labels
         )
         gaps = gap_rows(table, online=False)
-        context = context_of(model, table, use_labels=self._use_labels, people=people, gaps=gaps)
+        context = context_of(
+            model, table, use_labels=self._use_labels, people=people, gaps=gaps, sounds=sounds
+        )
+        if self._sounds:
+            self._unheard += unheard_users(context)
         if self._use_labels:
             context = _with_every_label(context)
         where = people.get(table["user"].iloc[0])

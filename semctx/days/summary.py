@@ -7,6 +7,7 @@ from annotator.clock import DAY, MINUTE, SECOND
 from semctx.days.episodes import NO_EPISODE
 from semctx.days.mobility import radius_of_gyration_m
 from semctx.model.predicted import UNKNOWN
+from semctx.model.sounds import SOUND
 from semctx.places.roles import HOME
 from semctx.tables.durations import date_texts
 
@@ -37,6 +38,8 @@ def day_table(pieces: pd.DataFrame, places: pd.DataFrame, unplaced_m: pd.Series)
         },
         index=covered.index,
     )
+    if SOUND in pieces:
+        table = table.join(_sound_minutes(pieces, covered.index))
     by_activity = _minutes_by(pieces[pieces["activity"] != UNKNOWN], "activity", covered.index)
     by_place = _minutes_by(pieces, "place", covered.index)
     parts = [table, by_activity.add_prefix(ACTIVITY_PREFIX), by_place.add_prefix(PLACE_PREFIX)]
@@ -57,6 +60,15 @@ def everyones_days(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def _minutes_by(pieces: pd.DataFrame, column: str, days: pd.Index) -> pd.DataFrame:
     minutes = pieces.groupby(["day", column])["minutes"].sum().unstack(fill_value=0)
     return minutes.reindex(days, fill_value=0).round(2).rename_axis(columns=None)
+
+
+def _sound_minutes(pieces: pd.DataFrame, days: pd.Index) -> pd.DataFrame:
+    """Of a day without clips, nobody can say that it had no speech."""
+    minutes = _minutes_by(pieces, SOUND, days)
+    heard = minutes.sum(axis=1).astype(float).round(2)
+    company = minutes.reindex(columns=["speech", "music"], fill_value=0).astype(float)
+    company.loc[heard == 0] = np.nan
+    return pd.concat([heard.rename("heard"), company], axis=1).add_suffix("_minutes")
 
 
 def _radii_m(pieces: pd.DataFrame, places: pd.DataFrame) -> pd.Series:

@@ -19,13 +19,15 @@ from semctx.extraction.audio_worker import (
     measure_clips,
     warm_up,
 )
-from semctx.extraction.measured import Measured
-from semctx.features.audio import yaafe
+from semctx.extraction.measured import Measured, shared
+from semctx.extraction.sound_events import yaafe_and_events
+from semctx.features.audio import events, yaafe
 from semctx.parallel.processes import in_processes, start_processes
 
 # The stream of sound files.
 CLIPS = "audio"
-# A stream of clips whose sound was not kept. Its columns are time_ns, frames and yaafe.NAMES.
+# A stream of clips whose sound was not kept. Its columns are time_ns, frames, yaafe.NAMES,
+# and events.NAMES if those were measured.
 MEASURED_AUDIO = "measured_audio"
 
 _WINDOWS_AT_ONCE = 20
@@ -43,9 +45,11 @@ def expect_sound(files: Iterable[File]) -> None:
 def measure_yaafe(windows: Windows, config: Config) -> Measured:
     """From the best that each window has: its clips, their stored features, or its loudness."""
     streams = windows.recording.streams
-    if CLIPS in streams:
-        cached_mel_bank()  # so that the workers find it on disk
-    values, remarks = measure_sound(windows, YAAFE, len(yaafe.NAMES))
+    if config.features.sound_events and CLIPS in streams:
+        both, remarks = _yaafe_and_events(windows)
+        values = both[:, : len(yaafe.NAMES)].copy()
+    else:
+        values, remarks = measure_sound(windows, YAAFE, len(yaafe.NAMES))
     if MEASURED_AUDIO in streams:
         summaries = np.ascontiguousarray(streams[MEASURED_AUDIO][list(yaafe.NAMES)], float)
         frames = streams[MEASURED_AUDIO]["frames"].to_numpy(float)
@@ -58,12 +62,33 @@ def measure_yaafe(windows: Windows, config: Config) -> Measured:
     return Measured(values, remarks)
 
 
+def measure_events(windows: Windows, config: Config) -> Measured:
+    """From each window's clips, or else from their stored events."""
+    streams = windows.recording.streams
+    values = np.full((len(windows.start_ns), len(events.NAMES)), np.nan)
+    if CLIPS in streams:
+        values[:] = _yaafe_and_events(windows).values[:, len(yaafe.NAMES) :]
+    if MEASURED_AUDIO in streams:
+        stored = streams[MEASURED_AUDIO].reindex(columns=list(events.NAMES)).to_numpy(float)
+        frames = streams[MEASURED_AUDIO]["frames"].to_numpy(float)
+        for window, rows in _unfilled(values, windows.edges(MEASURED_AUDIO)):
+            values[window] = events.pooled(stored[rows], frames[rows])
+    return Measured(values)
+
+
+@shared
+def _yaafe_and_events(windows: Windows) -> Measured:
+    return measure_sound(windows, yaafe_and_events(), len(yaafe.NAMES) + len(events.NAMES))
+
+
 def measure_sound(windows: Windows, measure: SoundMeasure, width: int) -> Measured:
     """Decode each window's clips, and give the `width` values that `measure` makes of them."""
     values = np.full((len(windows.start_ns), width), np.nan)
     remarks: list[str] = []
     work = partial(measure_clips, measure=measure)
     batches = _clip_batches(windows)
+    if batches:
+        cached_mel_bank()  # so that the workers find it on disk
     total_s = sum(clip.duration_s for batch in batches for clip in batch)
     results = in_processes(work, batches) if total_s >= _WORTH_PROCESSES_S else map(work, batches)
     for features, faults in results:

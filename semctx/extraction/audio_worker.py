@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,8 @@ class SoundMeasure(NamedTuple):
     window's clips, and gives that window's values.
     """
 
-    of_clip: Callable[[Floats], Floats]
-    of_window: Callable[[Sequence[Floats]], Floats]
+    of_clip: Callable[[Floats], Any]
+    of_window: Callable[[Sequence[Any]], Floats]
 
 
 @cache
@@ -68,7 +68,7 @@ def measure_clips(
     for clip in clips:
         by_file.setdefault(clip.file, []).append(clip)
     last_clip = {clip.window: clip for pieces in by_file.values() for clip in pieces}
-    unfinished: dict[int, list[Floats]] = {}
+    unfinished: dict[int, list[Any]] = {}
     features = {}
     remarks = []
     for file, pieces in by_file.items():

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from semctx.extraction import cache
 from semctx.extraction.audio import CLIPS
 from semctx.extraction.families import Family, families_for, look_back_ns, measure_families
 from semctx.extraction.sensors import table_of
+from semctx.extraction.sound_network import network_file, preferring
 from semctx.parallel import streamed
 from semctx.tables.columns import INDEX_COLUMNS, REPORT_COLUMNS
 
@@ -50,7 +52,8 @@ def extract_batches(
     """The table in parts, by user and time. There is an empty one only if there is no other."""
     people = [person if use_labels else person.without_labels() for person in recordings]
     jobs = (job for person in people for job in _jobs_of(person, config))
-    results = streamed(partial(_measure, config=config, cached=cached), jobs, _MOST_THREADS)
+    measure = partial(_measure, config=config, cached=cached, network=_network_for(people, config))
+    results = streamed(measure, jobs, _MOST_THREADS)
     total = sum(len(person.batch_starts()) for person in people)
     any_rows = False
     with closing(results):
@@ -73,6 +76,13 @@ def warn_of_lost_labels(recording: Recording, used: Iterable[str], window_s: flo
     )
     warnings.warn(remark, DataWarning, stacklevel=1)
     return [remark]
+
+
+def _network_for(people: Sequence[LongRecording], config: Config) -> Path | None:
+    """It is fetched and checked before any work starts, and only if there are clips to hear."""
+    has_clips = any(CLIPS in person.streams for person in people)
+    is_needed = has_clips and config.features.sound_events and _sound_families(config)
+    return network_file() if is_needed else None
 
 
 def _jobs_of(person: LongRecording, config: Config) -> Iterator[_Job]:
@@ -155,13 +165,14 @@ def _keys_of(table: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(table[["user", "time"]])
 
 
-def _measure(job: _Job, config: Config, cached: bool) -> _Result:
+def _measure(job: _Job, config: Config, cached: bool, network: Path | None) -> _Result:
     families = _sound_families(config) if job.is_sound else families_for(config)
     measure = _measure_through_cache if cached else measure_families
     tables = []
     remarks = []
     for windows in job.windows:
-        columns, faults = measure(families, windows, config)
+        with preferring(network):
+            columns, faults = measure(families, windows, config)
         tables.append(table_of(windows, columns))
         remarks += faults
     table = pd.concat(tables).sort_values("time", kind="stable", ignore_index=True)

@@ -24,7 +24,7 @@ def entry_for(families: Iterable[Family], windows: Windows, config: Config) -> P
     """Users' names, labels and time zones are no part of it: they are added afterwards."""
     digest = hashlib.sha256(_code_digest())
     for family in families:
-        digest.update(repr([family.name, *family.columns(config)]).encode())
+        digest.update(repr([family.name, family.identity, *family.columns(config)]).encode())
     digest.update(config.model_dump_json(include={"features", "micro"}).encode())
     digest.update(np.append(windows.start_ns, windows.length_ns).data)
     for name, readings in sorted(windows.recording.streams.items()):

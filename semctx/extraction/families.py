@@ -12,10 +12,10 @@ import pandas as pd
 
 from annotator.recording.alignment import Windows
 from semctx.config import Config, MotionSet, Sensor
-from semctx.extraction import audio, location, micro, motion, networks
+from semctx.extraction import audio, location, micro, motion, networks, sound_network
 from semctx.extraction.measured import Measured
 from semctx.features import wifi
-from semctx.features.audio import yaafe
+from semctx.features.audio import events, yaafe
 from semctx.features.location import gps, travel
 from semctx.features.motion import (
     accelerometer,
@@ -79,6 +79,8 @@ class Family:
     extended : collection of str
         Those of its names that go beyond the papers' features. They are always measured, and
         are learnt from only with `features.extended`.
+    identity : str
+        What else its values depend on, such as a network. It is part of the cache's key.
     role, dtype
         What its columns are for, and their type.
     """
@@ -91,6 +93,7 @@ class Family:
     look_back_ns: int = 0
     when: Callable[[Config], bool] = lambda _: True
     extended: Collection[str] = ()
+    identity: str = ""
     role: Role = Role.FEATURES
     dtype: str = "float64"
 
@@ -155,6 +158,15 @@ FAMILIES: list[Family] = [
         names=yaafe.NAMES,
         measure=audio.measure_yaafe,
         extended=set(yaafe.NAMES) - set(yaafe.THESIS_NAMES),
+    ),
+    Family(
+        name="sound events",
+        sensor="audio",
+        streams=(audio.CLIPS, audio.MEASURED_AUDIO),
+        names=events.NAMES,
+        measure=audio.measure_events,
+        when=Switch("sound_events"),
+        identity=sound_network.SHA256,
     ),
     Family(
         name="gps",

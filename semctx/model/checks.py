@@ -3,17 +3,22 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Self
 
 import pandas as pd
 
 from annotator.errors import DataWarning, InputError, counted, listed
+from semctx.features.audio import events
 from semctx.model.ensemble.stages import lacking_for_classifiers
 from semctx.model.everyday.movement import MovementModel, has_everyday_columns
 from semctx.model.everyday.speed import contradicted_speeds
 from semctx.model.fitted import FittedModel
 from semctx.tables.columns import PLACE_COLUMNS, micro_names
 from semctx.tables.times import window_lengths_s
+
+_LEVEL = "audio.level_mean"
+_OF_CLIPS = "audio.mfcc1_mean"
 
 
 def needed_columns(model: FittedModel, users: Iterable[str]) -> list[str]:
@@ -33,10 +38,24 @@ def check_columns(model: FittedModel, table: pd.DataFrame, users: Iterable[str])
             "GPS. Give the logs themselves, or make the table with --config everyday."
         )
     if missing := [name for name in needed_columns(model, users) if name not in table]:
+        if set(missing) <= set(events.NAMES):
+            raise InputError(
+                "The model was trained with sound events, which the table lacks. Give the logs "
+                "themselves, or make the table with features.sound_events = true."
+            )
         raise InputError(
             f"The table lacks {len(missing)} of the model's columns: {listed(missing, 20)}. "
             "Make it with the same config. A sensor that was off needs its columns, left empty."
         )
+
+
+def warn_if_deaf(model: FittedModel) -> None:
+    if set(events.NAMES) & set(model.features) and not find_spec("ai_edge_litert"):
+        remark = (
+            "The model was trained with sound events, so it cannot read sound files without "
+            "semctx's `sounds` extra. In semctx's folder, run: pip install '.[sounds]'"
+        )
+        warnings.warn(remark, DataWarning, stacklevel=3)
 
 
 def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
@@ -46,6 +65,7 @@ def check_fit(model: FittedModel, table: pd.DataFrame) -> None:
     remarks: list[str] = []
     if model.activities:
         remarks += [*_about_users(model, table, users), *_about_rows(model, table)]
+        remarks += _about_sound(model, table)
     if model.everyday:
         remarks += _about_speeds(model.everyday.movement, table)
     for remark in remarks:
@@ -119,6 +139,24 @@ def _about_speeds(movement: MovementModel, table: pd.DataFrame) -> Iterator[str]
         yield (
             f"{user}: the logged speed is often {ratio:.2g} times that at which the positions "
             f"move. {outcome} Check that the speed is in metres a second."
+        )
+
+
+def _about_sound(model: FittedModel, table: pd.DataFrame) -> Iterator[str]:
+    """Such rows have some of the audio features, so they do not count as lacking the sensor."""
+    has = table.reindex(columns=[_LEVEL, _OF_CLIPS, events.NAMES[0]]).notna()
+    without_clips = int((has[_LEVEL] & ~has[_OF_CLIPS]).sum())
+    without_events = int((has[_OF_CLIPS] & ~has[events.NAMES[0]]).sum())
+    rows = counted(len(table), "row")
+    if without_clips and _OF_CLIPS in model.features:
+        yield (
+            f"The model learnt from sound files, but {without_clips:,} of {rows} have only "
+            "loudness, so it may be wrong there. Train it with features.loudness_only = true."
+        )
+    if without_events and events.NAMES[0] in model.features:
+        yield (
+            f"The model was trained with sound events, but {without_events:,} of {rows} have "
+            "sound without them, so it may be wrong there."
         )
 
 

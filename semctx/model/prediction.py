@@ -115,12 +115,14 @@ def context_of(
     people: People | None = None,
     gaps: pd.DataFrame | None = None,
     slots: pd.DataFrame | None = None,
+    sounds: pd.Series | None = None,
 ) -> pd.DataFrame:
     """A row of context for each row of the table. Its labels are read only with `use_labels`.
 
     With the `people`'s whereabouts, the context also says where they were and how they moved.
     With the table's `gaps`, it also has those of their minutes that can be told. A routine
     model reads the `slots`, which must be given if the table holds only the latest rows.
+    `sounds` names what was heard in each row of the table.
     """
     taxonomy = model.config.classifier.taxonomy
     precision = precision or model.config.classifier.precision
@@ -144,6 +146,8 @@ def context_of(
             context = context.assign(**at.places)
         if gaps is not None:
             context = context.assign(observed=rows is table)
+        if sounds is not None:
+            context["sound"] = sounds if rows is table else pd.Series(None, rows.index, "str")
         if with_probabilities:
             context = context.join(_probability_columns(found["activity"], rows.index))
         return context

@@ -8,6 +8,7 @@ import semctx
 from annotator.errors import listed
 from annotator.logs.given import Logs
 from semctx.config import Config, ConfigLike
+from semctx.model.checks import warn_if_deaf
 from semctx.model.file import read_model_file, write_model_file
 from semctx.model.fitted import FittedModel
 
@@ -74,6 +75,7 @@ class Model:
         precision: float | None = None,
         use_labels: bool = False,
         fill_gaps: bool = False,
+        sounds: bool = False,
         config: ConfigLike | None = None,
         cache: bool = True,
         jobs: int | None = None,
@@ -90,7 +92,7 @@ class Model:
         ----------
         source : path, DataFrame or list of those
             Phone logs, readings, or a table of features.
-        out, online, probabilities, precision, use_labels, fill_gaps, config : optional
+        out, online, probabilities, precision, use_labels, fill_gaps, sounds, config : optional
             As for `semctx.predict`.
         cache, jobs, scheduler, timezone, user, format, labels, corrections : optional
             How to do the work and read the logs, also as for `semctx.predict`.
@@ -131,7 +133,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     >>> semctx.load_model("everyday")
     <Model of anyone: biking, in a vehicle, running, still, walking>
     """
-    return Model(read_model_file(path))
+    fitted = read_model_file(path)
+    warn_if_deaf(fitted)
+    return Model(fitted)
 
 
 def as_model(model: Model | str | os.PathLike[str]) -> Model:

@@ -15,7 +15,17 @@ from semctx.tables.columns import INDEX_COLUMNS
 from semctx.tables.contract import index_of
 from semctx.tables.outputs import PathLike
 
-_TEXT = ("user", "activity", "group", "answer", "location", "companions", "movement", "place")
+_TEXT = (
+    "user",
+    "activity",
+    "group",
+    "answer",
+    "location",
+    "companions",
+    "movement",
+    "place",
+    "sound",
+)
 # Each with its value in a context that lacks the column.
 _FLAGS = {"uses_future": False, "reported": False, "observed": True}
 _NUMBERS = ("confidence", "p.", "p_group.", "at.")

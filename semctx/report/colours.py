@@ -42,6 +42,18 @@ _USUAL = {
 }
 _SPARE = "#776688 #aa8855 #662233 #aabbaa #aadd88 #9988bb #556666 #aa6655 #ccbbcc #ff77dd"
 _PLACES = {"home": "#e69f00", "work": "#5b2a86", "other": "#cc79a7", "a place": "#999999"}
+_SOUNDS = {
+    "speech": "#cc2255",
+    "music": "#22bbbb",
+    "television": "#6655cc",
+    "typing": "#334477",
+    "cooking": "#eeaa66",
+    "dishes": "#886633",
+    "water": "#aaddff",
+    "traffic": "#222222",
+    "quiet": "#ddeecc",
+    "other": "#aaaaaa",
+}
 _NAMED = _RESERVED | _USUAL
 _SHARED = [*_USUAL.values(), *_SPARE.split()]
 PALETTE = [*_RESERVED.values(), *_SHARED]
@@ -74,7 +86,15 @@ def styles_of(activities: Iterable[str]) -> dict[str, Style]:
 
 def place_styles_of(places: Iterable[str]) -> dict[str, Style]:
     """A place that the person named has the colour that an activity of that name would."""
+    return _styles_with(_PLACES, places)
+
+
+def sound_styles_of(sounds: Iterable[str]) -> dict[str, Style]:
+    return _styles_with(_SOUNDS, sounds)
+
+
+def _styles_with(colours: dict[str, str], names: Iterable[str]) -> dict[str, Style]:
     return {
-        name: Style(_PLACES[name], 0) if name in _PLACES else style
-        for name, style in styles_of(places).items()
+        name: Style(colours[name], 0) if name in colours else style
+        for name, style in styles_of(names).items()
     }

@@ -1,4 +1,4 @@
-"""The report on a context. It takes times, activities and the names of places, and no positions."""
+"""The report on a context. It takes times, activities, sounds and place names: no positions."""
 
 import base64
 import zlib
@@ -12,7 +12,7 @@ import pandas as pd
 
 from annotator.clock import DAY, EARLIEST, SECOND
 from annotator.errors import listed
-from semctx.report.colours import place_styles_of, styles_of
+from semctx.report.colours import place_styles_of, sound_styles_of, styles_of
 from semctx.report.page import write_page
 from semctx.tables.durations import (
     coverage_of_pieces,
@@ -23,7 +23,7 @@ from semctx.tables.durations import (
 
 _SHOWN = [
     *("user", "time", "end", "utc_offset_s", "activity", "confidence"),
-    *("reported", "observed", "place", "place_id"),
+    *("reported", "observed", "place", "place_id", "sound"),
 ]
 _MILLISECOND = SECOND // 1000
 _NO_CLOCK = "The logs have no clock, so the days and times are made up"
@@ -45,6 +45,7 @@ class ContextReport:
             reported=shown["reported"].eq(True),
             observed=shown["observed"].ne(False),
             place=shown["place"].astype("str"),
+            sound=shown["sound"].astype("str"),
         )
         for user, rows in shown.groupby("user"):
             pieces = hourly_pieces(rows).dropna(subset="activity")
@@ -87,6 +88,7 @@ def _packed(pieces: pd.DataFrame, activities: pd.Index) -> dict[str, Any]:
     day, since_midnight = np.divmod(pieces["local_ns"].to_numpy(), DAY)
     is_unnamed = pieces["place"].isna() & pieces["place_id"].notna()
     place, places = pd.factorize(pieces["place"].mask(is_unnamed, "a place"), sort=True)
+    sound, sounds = pd.factorize(pieces["sound"], sort=True)
     columns = (
         day,
         np.diff(since_midnight // _MILLISECOND, prepend=0),
@@ -97,11 +99,13 @@ def _packed(pieces: pd.DataFrame, activities: pd.Index) -> dict[str, Any]:
         pieces["observed"],
         place,
         pieces["place_id"].fillna(-1),
+        sound,
     )
     numbers = np.concatenate([np.asarray(column).astype("<i4") for column in columns])
     return {
         "activities": list(activities),
         "places": [{"name": name, **s._asdict()} for name, s in place_styles_of(places).items()],
+        "sounds": [{"name": name, **s._asdict()} for name, s in sound_styles_of(sounds).items()],
         "coverage": coverage_of_pieces(pieces).as_text(),
         "windows": base64.b64encode(zlib.compress(numbers.tobytes())).decode(),
     }

@@ -11,6 +11,8 @@ from pathlib import Path
 from annotator.errors import DataWarning, InputError
 from semctx.api.calls import public_call
 from semctx.config import Config, ConfigLike, load_config
+from semctx.extraction.sound_network import network_file
+from semctx.model.sounds import hearing_events
 from semctx.service.settings import Study
 from semctx.service.store.database import Database
 from semctx.support.extras import optional
@@ -24,6 +26,7 @@ def serve(
     port: int = 8000,
     host: str = "127.0.0.1",
     keep_days: float | None = None,
+    sounds: bool = False,
     config: ConfigLike = "live",
 ) -> None:
     """Run the live service until it is stopped.
@@ -38,6 +41,8 @@ def serve(
         Where to listen. The default host can be reached only from this computer.
     keep_days : float, optional
         Raw readings are deleted after this many days. By default they are kept.
+    sounds : bool
+        Whether to measure the sound events of clips, and to serve each minute's `sound`.
     config : str, path or dict
         A config that extends the preset "live".
 
@@ -65,6 +70,10 @@ def serve(
     if keep_days is not None and not 1 <= keep_days <= 36_500:
         raise InputError(f"Readings can be kept from 1 to 36,500 days, not {keep_days:g}.")
     settings = load_config(config)
+    if sounds:
+        settings = hearing_events(settings)
+    if settings.features.sound_events:
+        network_file()  # a fault must stop the start, and not each clip
     stopped = threading.Event()
     with (
         _listening(host, port) as listener,

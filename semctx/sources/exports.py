@@ -25,6 +25,7 @@ from annotator.tables import read_table
 from semctx.config import Config, load_config
 from semctx.config.idle import changed_settings
 from semctx.extraction.families import columns_for
+from semctx.features.audio import events
 from semctx.sources.corrected import corrected_windows
 from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
 from semctx.tables.columns import (
@@ -72,7 +73,8 @@ class ExportedUser:
         differing = chosen.intersection(changed_settings(config, served))
         if conflicts := sorted(name for name in differing if name.startswith(_MEASURING_SETTINGS)):
             return f"the service used another {listed(conflicts)}"
-        if lacking := sorted(set(columns_for(config)) - set(columns_for(served))):
+        # An export has no sound, so measuring its readings again would give no sound events.
+        if lacking := sorted(set(columns_for(config)) - {*columns_for(served), *events.NAMES}):
             return f"the service did not measure {listed(lacking, 3)}"
         return self._edit()
 
@@ -81,7 +83,7 @@ class ExportedUser:
         readings that its label covers, as in training."""
         whole = self._read(WHOLE, config)
         # An earlier release did not have every place column of today.
-        features = [name for name in columns_for(config) if name in whole]
+        features = [name for name in columns_for(config) if name in whole or name in events.NAMES]
         table = whole.reindex(columns=[*INDEX_COLUMNS, *REPORT_COLUMNS, *features])
         types = dict.fromkeys(LABEL_COLUMNS, "str") | {LABELLED_AT: whole["time"].dtype}
         table = table.assign(**{LABELLED_AT: None}).astype(types)
@@ -90,7 +92,7 @@ class ExportedUser:
             rows = pd.Index(table["time"]).get_indexer(labelled["time"])
             labelled = labelled[rows >= 0].set_axis(rows[rows >= 0])
             taken = [*REPORT_COLUMNS, *features] if trimmed else REPORT_COLUMNS
-            table.loc[labelled.index, taken] = labelled[taken]
+            table.loc[labelled.index, taken] = labelled.reindex(columns=taken)
         if self.corrections is not None:
             table = corrected_windows(table, self.corrections)
         return table.copy()  # the copy joins the columns' blocks again

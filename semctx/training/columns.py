@@ -13,6 +13,7 @@ import pandas as pd
 from annotator.errors import InputError, listed
 from semctx.config import Config, FeatureSettings, MotionSet, with_options
 from semctx.extraction.families import FAMILIES, Family, Role, Switch
+from semctx.features.audio.yaafe import LOUDNESS_NAMES
 from semctx.tables.columns import feature_columns, sensor_of
 from semctx.tables.times import window_lengths_s
 
@@ -92,8 +93,10 @@ def measured_features(table: pd.DataFrame) -> list[str]:
 
 
 def wanted_features(features: Collection[str], settings: FeatureSettings) -> list[str]:
-    """Those that the config's `sensors`, `extended` and `exclude` leave in."""
+    """Those that the config's `sensors`, `extended`, `loudness_only` and `exclude` leave in."""
     extended = {name for family in FAMILIES for name in family.extended}
+    if settings.loudness_only:
+        extended -= set(LOUDNESS_NAMES)
     return [
         name
         for name in features
@@ -104,6 +107,8 @@ def wanted_features(features: Collection[str], settings: FeatureSettings) -> lis
 
 
 def is_excluded(feature: str, settings: FeatureSettings) -> bool:
+    if settings.loudness_only and sensor_of(feature) == "audio" and feature not in LOUDNESS_NAMES:
+        return True
     return any(fnmatchcase(feature, pattern) for pattern in settings.exclude)
 
 

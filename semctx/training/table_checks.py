@@ -11,6 +11,7 @@ from semctx.config import Config, FeatureSettings, load_config
 from semctx.config.files import preset_names
 from semctx.config.idle import changed_settings
 from semctx.extraction.families import FAMILIES
+from semctx.features.audio import events, yaafe
 from semctx.tables.columns import MICRO_PREFIX, columns_of, feature_columns, micro_layout, sensor_of
 from semctx.tables.times import window_lengths_s
 from semctx.training.columns import (
@@ -57,6 +58,11 @@ def unmatched_settings(
     for sensor in sensors:
         if len(labelled) and sensor not in absent and _has_readings(sensor, table, streams):
             yield from _if_unusable(sensor, table, labelled, config.features)
+    if config.features.sound_events and "audio" in sensors and events.NAMES[0] not in measured:
+        yield (
+            "features.sound_events is true, but no labelled row has sound events. They come from "
+            "sound files, and a table must have been made with that setting."
+        )
     unlabelled = [name for name in config.classifier.also if name not in measured]
     if unlabelled and "classifier.also" in changed:
         yield f"classifier.also has {listed(unlabelled)}, but no row has such a label."
@@ -87,6 +93,15 @@ def _if_unusable(
     else:
         cause = "They are too sparse, or of the wrong kind, for the features in docs/features.md."
     yield f"There are {sensor} readings, but the model has no {sensor} feature. {cause}"
+
+
+def needs_sound_files(features: Collection[str]) -> Iterator[str]:
+    """A remark, if a model with these features would fail on logged loudness."""
+    if set(features) & {*yaafe.SPECTRAL_NAMES, *events.NAMES}:
+        yield (
+            "The model learnt from sound files, but live data from Sensor Logger has only "
+            "loudness. For use on that, train with features.loudness_only = true."
+        )
 
 
 def mixed_windows(table: pd.DataFrame) -> Iterator[str]:

@@ -98,9 +98,9 @@ def test_everyday_on_extrasensory(run, extrasensory):
     assert are_shares([default, everyday], "F")
 
 
-def test_extraction(run, monkeypatch):
+def test_extraction(run, recordings, monkeypatch):
     monkeypatch.setattr("multiprocessing.Pool", ThreadPool)
-    [row] = run("extraction")
+    [row] = run("extraction", recordings)
     assert {"script / semctx", "semctx / decoding"} < set(row)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from annotator.apps.aware.database import JOURNAL_ENDINGS, database_tables, is_database
 from annotator.apps.aware.esms import json_object, surveys_in
+from annotator.apps.aware.noise import DECIBELS, add_noise
 from annotator.errors import InputError, listed
 from annotator.files.file import File
 from annotator.files.uses import note_unused, note_use
@@ -30,7 +31,7 @@ _GPS = {
     "accuracy": "accuracy",
     "speed": "double_speed",
 }
-_USED_TABLES = "accelerometer|magnetometer|location|wifi|esm"
+_USED_TABLES = "accelerometer|magnetometer|location|wifi|esm|ambient_?noise"
 _SYSTEM_TABLES = "sqlite_|android_metadata|z_"
 _NO_FIX = ("disabled", "enabled", "outofbounds")
 
@@ -49,6 +50,8 @@ def _stream_of(name: str, columns: Sequence[str]) -> str | None:
         return None
     if "double_latitude" in columns:
         return "gps"
+    if DECIBELS in columns:
+        return "loudness"
     return "labels" if "esm_status" in columns else None
 
 
@@ -138,6 +141,8 @@ def _add(rows: Rows) -> None:
         add_acceleration(rows, _AXES, g_is_ios=True)
     elif stream == "mag":
         add_magnetism(rows, _AXES)
+    elif stream == "loudness":
+        add_noise(rows)
     elif stream == "wifi":
         if "label" in table:
             rows.drop((table.text("label").str.lower() == "disabled").to_numpy(), "WiFi was off")

@@ -57,10 +57,12 @@ def sound(signature: Signature, rng: np.random.Generator) -> Floats:
     return (noise / noise.std() * 10 ** ((signature.level_db + rng.normal(0, 3)) / 20)).clip(-1, 1)
 
 
-def write_aac(path: Path, samples: Floats, rate_hz: int = SOUND_RATE_HZ) -> None:
+def write_aac(
+    path: Path, samples: Floats, rate_hz: int = SOUND_RATE_HZ, bit_rate: int | None = None
+) -> None:
     with av.open(str(path), "w", format="mp4") as container:
         stream = container.add_stream("aac", rate_hz, layout="mono", options={"aac_coder": "fast"})
-        stream.codec_context.bit_rate = 2 * rate_hz
+        stream.codec_context.bit_rate = bit_rate or 2 * rate_hz
         frame = av.AudioFrame.from_ndarray(samples.astype(np.float32)[None], "fltp", "mono")
         frame.rate = rate_hz
         frame.pts = 0

@@ -25,6 +25,9 @@ THESIS_NAMES = tuple(f"audio.{measure}_{kind}" for measure in _YAAFE for kind in
 NAMES = tuple(
     f"audio.{measure}_{kind}" for measure in _MEASURES for kind in ("mean", "std", "change")
 )
+# Logged loudness gives these too. Its change is left out, since apps log at their own rates.
+LOUDNESS_NAMES = ("audio.level_mean", "audio.level_std")
+SPECTRAL_NAMES = tuple(name for name in NAMES if not name.startswith("audio.level_"))
 
 
 def audio_features(samples: ArrayLike, rate_hz: float) -> dict[str, float]:

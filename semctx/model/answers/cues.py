@@ -7,6 +7,7 @@ import pandas as pd
 
 from annotator.arrays import Floats, Ints
 from annotator.clock import to_ns
+from semctx.features.audio import events
 from semctx.tables.columns import columns_of
 from semctx.temporal.means import recent_means
 
@@ -43,7 +44,9 @@ class Cues(NamedTuple):
 
         time_ns = to_ns(rows["time"])
         minutes = (rows["end"] - rows["time"]).dt.total_seconds().to_numpy() / 60
-        sound = rows[columns_of(["audio"], rows)].to_numpy(float)
+        # The scorer learnt without sound events, and asking for `sound` must not change it.
+        audio = [name for name in columns_of(["audio"], rows) if name not in events.NAMES]
+        sound = rows[audio].to_numpy(float)
         sound_steps = np.diff(sound, axis=0, prepend=np.nan) ** 2
         mean_g = np.column_stack(
             [in_g(f"acc.mean_{axis}", f"acc.raw_acc_3d_mean_{axis}") for axis in "xyz"]

@@ -18,7 +18,9 @@ from annotator.recording.recording import Recording
 from semctx.config import Config, FeatureSettings
 from semctx.extraction.audio_worker import cached_mel_bank
 from semctx.extraction.sensors import extract
-from semctx.features.audio import yaafe
+from semctx.extraction.sound_events import network_at
+from semctx.extraction.sound_network import network_file
+from semctx.features.audio import events, yaafe
 from semctx.features.audio.mel import RATE_HZ
 from semctx.service.ingest.intake import adding
 from semctx.service.store.clips import StoredClip
@@ -33,6 +35,7 @@ from semctx.service.store.sensors import (
     StoredSensor,
 )
 from semctx.service.store.users import User
+from semctx.tables.columns import feature_columns
 
 _LONGEST_CLIP_S = 120
 _ROWS_AT_ONCE = 50_000
@@ -44,12 +47,15 @@ class UploadResult(NamedTuple):
     warnings: list[str]
 
 
-def add_clip(database: Database, user: User, path: Path, time_ns: int) -> None:
+def add_clip(database: Database, user: User, path: Path, time_ns: int, config: Config) -> None:
     [samples] = decode_pieces(single_file(path), RATE_HZ, [(0, _LONGEST_CLIP_S + 1)])
     if not 0 < len(samples) <= _LONGEST_CLIP_S * RATE_HZ or not np.isfinite(samples).all():
         raise InputError(f"A clip must hold sound, of at most {_LONGEST_CLIP_S} s.")
     frames = yaafe.measure_frames(samples, cached_mel_bank())
     features = dict(zip(yaafe.NAMES, yaafe.summarise([frames]).tolist(), strict=True))
+    if config.features.sound_events:
+        heard = network_at(network_file()).events_in(samples)
+        features |= pd.Series(heard, events.NAMES).dropna().to_dict()
     with adding(database, user) as intake:
         intake.clip(StoredClip(time_ns, len(frames), features))
 
@@ -57,7 +63,7 @@ def add_clip(database: Database, user: User, path: Path, time_ns: int) -> None:
 def add_export(database: Database, user: User, path: Path, config: Config) -> UploadResult:
     """Nothing is stored unless the whole export can be read."""
     recording = _read(path, user, config)
-    clips = _sound_by_minute(recording)
+    clips = _sound_by_minute(recording, config)
     spans = _spans(recording)
     new = 0
     # In pieces, so that other phones' pushes get their turn.
@@ -86,13 +92,14 @@ def _read(path: Path, user: User, config: Config) -> Recording:
     return recording
 
 
-def _sound_by_minute(recording: Recording) -> list[StoredClip]:
+def _sound_by_minute(recording: Recording, config: Config) -> list[StoredClip]:
     """Each minute's sound, as one clip at the minute's start."""
     if "audio" not in recording.streams:
         return []
     sound = Recording(recording.user, {"audio": recording.streams["audio"]})
-    table = extract(align(sound), FeatureSettings(sensors=["audio"]))
-    features = table.set_index(to_ns(table["time"]))[list(yaafe.NAMES)].dropna(how="all")
+    settings = FeatureSettings(sensors=["audio"], sound_events=config.features.sound_events)
+    table = extract(align(sound), settings)
+    features = table.set_index(to_ns(table["time"]))[feature_columns(table)].dropna(how="all")
     return [
         StoredClip(time_ns, frames=1, features=row.to_dict())
         for time_ns, row in features.iterrows()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from semctx.model.answers.carrying import MEMORY
 from semctx.model.prediction import context_of
+from semctx.model.sounds import sound_names
 from semctx.service.live.labels import reports_of
 from semctx.service.live.measuring import measure, recipe_of
 from semctx.service.live.models import Models
@@ -89,7 +90,12 @@ def _predicted(
     reports = reports_of(database, user, models.config, measured, current=current)
     table = minutes_table(database, user, features).join(reports)
     context = context_of(
-        served.fitted, table, online=True, with_probabilities=True, use_labels=True
+        served.fitted,
+        table,
+        online=True,
+        with_probabilities=True,
+        use_labels=True,
+        sounds=sound_names(table) if models.config.features.sound_events else None,
     )
 
     minutes = np.array(list(features))

@@ -107,6 +107,7 @@ class ContextMinute(BaseModel):
     location_confidence: float | None = None
     companions: str | None = None
     companions_confidence: float | None = None
+    sound: str | None = Field(default=None, description="What the minute's clips hold, if known.")
     label: str | None = Field(
         default=None, description="What the user reported. Only their own full token gets it."
     )

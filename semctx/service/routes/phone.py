@@ -56,9 +56,10 @@ async def audio(
     request: Request, time: Annotated[messages.Time, Query(description="Its start.")]
 ) -> dict[str, bool]:
     """Take a sound clip as the body. Its features are kept, and the sound is not."""
+    state = request.app.state
     async with _received(request, "clip") as path:
         await run_in_threadpool(
-            uploads.add_clip, request.app.state.database, request.user, path, messages.ns_of(time)
+            uploads.add_clip, state.database, request.user, path, messages.ns_of(time), state.config
         )
     return {"stored": True}
 

@@ -169,3 +169,19 @@ def test_awares_iphones(tmp_path):
     [row] = semctx.extract_features(tmp_path).to_dict("records")
     assert (row["activity"], row["wifi.count"]) == ("eating", 1)
     assert pd.isna([row["location"], row["gps.speed_mean"], row["wifi.dbm_max"]]).all()
+
+
+@pytest.mark.parametrize(
+    "logged",
+    [lambda dbfs: dbfs + 96, lambda dbfs: -dbfs, lambda dbfs: 1 + dbfs / 100],
+    ids=["Android", "early Android", "iOS"],
+)
+def test_ambient_noise_is_loudness(logged, tmp_path):
+    dbfs = pd.Series(range(-70, -10, 5), dtype=float)
+    noise = rows(range(13), double_decibels=[*logged(dbfs), 0], double_rms=[*10 ** (dbfs / 20), 0])
+    noise.to_csv(tmp_path / "plugin_ambient_noise.csv", index=False)
+    with closing(sqlite3.connect(tmp_path / "noise.db")) as database:
+        noise.assign(blob_raw=b"\xff\0").to_sql("plugin_ambient_noise", database, index=False)
+    for name in ("plugin_ambient_noise.csv", "noise.db"):
+        loudness = recording_of(tmp_path / name).stream("loudness")
+        assert loudness["dbfs"].tolist() == pytest.approx(dbfs.tolist())

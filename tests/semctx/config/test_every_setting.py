@@ -121,6 +121,7 @@ FOR_ANY_FILE = {
     for name in ["format", "timezone", "user", "labels", "corrections", "date_order", "encoding"]
 }
 TESTED_ELSEWHERE = {"extrasensory", "places", "vectors.activities", "vectors.places"}
+TESTED_ELSEWHERE |= {"features.sound_events", "features.loudness_only"}
 
 
 def config_of(settings):

@@ -74,3 +74,12 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
     pd.testing.assert_frame_equal(compare(), compare(**remote))
     evaluate = partial(semctx.evaluate, table, config=UNTUNED)
     pd.testing.assert_frame_equal(evaluate().predictions, evaluate(**remote).predictions)
+
+
+def test_workers_hear_the_same_events_with_the_callers_network(cluster, yamnet, data):
+    clips = sorted((data / "speech_music" / "speech").iterdir())[:3]
+    options = {"config": {"features": {"sound_events": True}}, "cache": False, "user": "ann"}
+    local = semctx.extract_features(clips, **options)
+    remote = semctx.extract_features(clips, scheduler=cluster.scheduler.address, **options)
+    assert local["audio.event_speech"].notna().all()
+    pd.testing.assert_frame_equal(local, remote, check_exact=True)

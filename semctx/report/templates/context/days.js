@@ -1,9 +1,10 @@
 // One person is unpacked at a time, so that a large study stays quick. context.py packs them.
-const PACKED_COLUMNS = ["day", "stepMs", "lengthMs", "activity", "confidence", "reported", "observed", "place", "placeId"];
+const PACKED_COLUMNS = ["day", "stepMs", "lengthMs", "activity", "confidence", "reported", "observed", "place", "placeId", "sound"];
 
 // The person who is shown.
 let days = [];
 let places = [];
+let sounds = [];
 
 async function unpackedColumns(packed) {
   const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
@@ -30,6 +31,7 @@ async function daysOf(person) {
       observed: columns.observed[row],
       place: columns.place[row],
       placeId: columns.placeId[row],
+      sound: columns.sound[row],
     });
   });
   return [...found.values()].sort((one, other) => one.day - other.day);

@@ -42,15 +42,16 @@ function showTotals(windows) {
   $("totals").replaceChildren(...longestFirst.map(rowOf));
 }
 
-function showPlaces(windows) {
-  const seconds = places.map(() => 0);
-  for (const w of windows) if (w.place >= 0) seconds[w.place] += w.length;
+/** The totals and legend of the places or the sounds. Shares are of all these windows. */
+function showBand(table, kinds, key, windows) {
+  const seconds = kinds.map(() => 0);
+  for (const w of windows) if (w[key] >= 0) seconds[w[key]] += w.length;
   const whole = sum(secondsBy(windows));
   const longestFirst = [...seconds.keys()].sort((one, other) => seconds[other] - seconds[one]);
   const named = (tag, n) => {
     const swatch = Object.assign(make("i"), { className: "swatch band" });
-    swatch.style.background = places[n].colour;
-    return make(tag, swatch, places[n].name);
+    swatch.style.background = kinds[n].colour;
+    return make(tag, swatch, kinds[n].name);
   };
   const rowOf = (n) => make(
     "tr",
@@ -59,20 +60,23 @@ function showPlaces(windows) {
     make("td", `${((100 * seconds[n]) / whole).toFixed(1)}%`),
   );
   $("legend").append(...longestFirst.map((n) => named("span", n)));
-  $("places").replaceChildren(...longestFirst.map(rowOf));
-  $("places").parentElement.hidden = !places.length;
+  table.replaceChildren(...longestFirst.map(rowOf));
+  table.parentElement.hidden = !kinds.length;
 }
 
 async function showPerson(number) {
   const person = data.people[number];
   days = await daysOf(person);
   places = person.places.map((place) => ({ ...place, fill: fillOf(place) }));
+  sounds = person.sounds.map((sound) => ({ ...sound, fill: fillOf(sound) }));
   const windows = days.flatMap((day) => day.windows);
   $("who").selectedIndex = number;
   $("person").textContent = $("who").options[number].textContent;
   $("coverage").textContent = person.coverage;
   showTotals(windows);
-  showPlaces(windows);
+  showBand($("places"), places, "place", windows);
+  showBand($("sounds"), sounds, "sound", windows.filter((w) => w.sound >= 0));
+  $("about-sounds").hidden = !sounds.length;
   // On a shared clock, sparse days would show only slivers.
   const { first, last } = extent();
   $("cut").checked = sum(secondsBy(windows)) < 0.15 * days.length * (last - first);

@@ -1,4 +1,4 @@
-// Each day as a bar of activities, over a band of places.
+// Each day as a bar of activities, over bands of places and sounds.
 const LONGEST_SHOWN_GAP = 300;
 const CLOCK_STEPS = [10, 30, 60, 120, 300, 600, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR];
 const BAR = 22;
@@ -57,7 +57,8 @@ function placeWithoutGaps(windows) {
   });
 }
 
-const bandHeight = () => (places.length ? BAND + 1 : 0);
+const heightOfBand = (names) => (names.length ? BAND + 1 : 0);
+const bandHeight = () => heightOfBand(places) + heightOfBand(sounds);
 const rowHeight = () => BAR + bandHeight() + ($("cut").checked ? 24 : 9);
 const plotWidth = () => timeline.clientWidth - LEFT - RIGHT;
 const viewWidth = () => view.to - view.from;
@@ -78,6 +79,7 @@ function drawTimeline() {
     const shown = windows.filter((w) => xOf(w.to) > xOf(w.from));
     for (const w of shown) drawWindow(pen, w, xOf, floor);
     drawPlaces(pen, shown, xOf, floor + 1);
+    drawSounds(pen, shown, xOf, floor + 1 + heightOfBand(places));
     if (cut) drawStartTimes(pen, shown, windows.filter((w) => w.opens), xOf, floor - BAR - 6);
   });
   if (dragged) {
@@ -118,6 +120,13 @@ function drawPlaces(pen, windows, xOf, top) {
   });
 }
 
+function drawSounds(pen, windows, xOf, top) {
+  for (const w of windows.filter((each) => each.sound >= 0)) {
+    const left = Math.round(xOf(w.from));
+    pen.box(sounds[w.sound].fill, left, top, Math.max(Math.round(xOf(w.to)) - left, 1), BAND);
+  }
+}
+
 /** Without a shared clock, each stretch gets its start time, and other windows do where there is room. */
 function drawStartTimes(pen, windows, openers, xOf, y) {
   const rightmost = LEFT + plotWidth() - 20;
@@ -149,6 +158,7 @@ function zoomWithinView(from, to) {
 function linesOfWindow(day, w) {
   const lines = [data.activities[w.activity], `${dayName(day)}, ${clock(w.start)} to ${clock(w.start + w.length)}`];
   if (w.place >= 0) lines.push(`${places[w.place].name}${w.placeId < 0 ? "" : ` (place ${w.placeId})`}`);
+  if (w.sound >= 0) lines.push(`sound: ${sounds[w.sound].name}`);
   if (!w.observed) lines.push("filled in between readings");
   if (w.reported) lines.push("reported by the person");
   else if (w.confidence >= 0) lines.push(`${w.confidence}% confidence`);
