@@ -20,6 +20,7 @@ PlainRole = Literal[
     "longitude",
     "accuracy",
     "speed",
+    "fix_time",
     "network",
     "signal",
     "gravity_x",

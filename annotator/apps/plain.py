@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from annotator.apps.plain_columns import AXES, GRAVITY_AXES, NEEDED, PlainColumns, columns_in
-from annotator.arrays import Mask, changes
+from annotator.arrays import Mask
 from annotator.clock import NO_TIME, SECOND, Clock
 from annotator.errors import listed
 from annotator.files.file import File
@@ -25,9 +24,10 @@ from annotator.settings import AppSettings, ReadSettings
 from annotator.tables import Pieces, Table, read_pieces
 from annotator.tables.encoding import head_text
 from annotator.tables.table import is_text
-from annotator.times import Times, timed
+from annotator.times import Times, read_times, timed
 from annotator.times.local import nearest_reading
 from annotator.times.names import date_in_name, wall_times
+from annotator.times.times_of_day import is_time_of_day, with_dates
 
 _LINEAR = r"linear|user ?_?acc|without ?_?g|no ?_?gravity"
 
@@ -66,17 +66,24 @@ def _read_person(
 ) -> RecordingBuilder:
     roles = columns.roles
     labels = RowLabels()
+    fixes = _RepeatedFixes(roles)
     logs = [Log(builder, stream, pieces) for stream in columns.streams()]
     for table, times in _timed(file, pieces, columns, settings):
         kept = np.zeros(len(table), bool)
         for log in logs:
+            own_times = times
             own = np.ones(len(table), bool)
             if len(logs) > 1:
-                own = _rows_of(log.stream, table, times, columns)
+                own = _rows_of(log.stream, table, columns)
+            if log.stream == "gps":
+                if "fix_time" in roles:
+                    own_times = _fix_times(table, times, roles["fix_time"], settings)
+                if "fix_time" in roles or (columns.app and len(logs) > 1):
+                    own &= fixes.are_new(table, own_times)
             if own.all():
-                rows = log.rows(table, times)
+                rows = log.rows(table, own_times)
             else:
-                rows = log.rows(table.take(own), replace(times, ns=times.ns[own]))
+                rows = log.rows(table.take(own), replace(own_times, ns=own_times.ns[own]))
             drop_stale(rows)
             _add(rows, file, columns, settings)
             kept[own] |= rows.keep
@@ -92,8 +99,8 @@ def _timed(
 ) -> Iterator[tuple[Table, Times]]:
     key = columns.roles["time"]
     started = _stated_start(file, settings) if columns.app else NO_TIME
-    if started != NO_TIME and _is_time_of_day(pieces.sample, key):
-        pieces = Pieces(_dated(table, started) for table in pieces)
+    if started != NO_TIME and is_time_of_day(pieces.sample, key):
+        pieces = with_dates(pieces, key, started)
     near_ns = date_in_name(file.name) or date_in_name("/".join(file.folder))
     has_motion = any(stream in AXES for stream in columns.streams())
     unit = settings.plain.time_unit or columns.settings.time_unit
@@ -113,27 +120,38 @@ def _stated_start(file: File, settings: ReadSettings) -> int:
     return next((int(ns) for ns in wall_times([*titles, file.name]) if ns != NO_TIME), NO_TIME)
 
 
-def _is_time_of_day(table: Table, key: str) -> bool:
-    return len(table) > 0 and bool(re.match(r"\d\d?:\d\d", table.text(key).iloc[0]))
+def _fix_times(table: Table, times: Times, key: str, settings: ReadSettings) -> Times:
+    """When each row's position was measured, or else when the row was logged."""
+    is_stated = ~table.text(key).str.fullmatch(r"0?[.,]?0*|-.*|(?i:nan|null)").to_numpy()
+    if times.made_up or not is_stated.any():
+        return times
+    time_ns = times.ns.copy()
+    time_ns[is_stated] = read_times(table.take(is_stated), key, settings).ns
+    return replace(times, ns=np.where(time_ns == NO_TIME, times.ns, time_ns))
 
 
-def _dated(table: Table, started_ns: int) -> Table:
-    date = str(np.datetime64(started_ns, "ns").astype("M8[D]"))
-    return replace(table, data=table.data.append_column("date", pa.repeat(date, len(table))))
-
-
-def _rows_of(stream: str, table: Table, times: Times, columns: PlainColumns) -> Mask:
-    """Each of a table's sensors fills its own rows. An app may repeat its last fix in all."""
+def _rows_of(stream: str, table: Table, columns: PlainColumns) -> Mask:
+    """Each of a table's sensors fills its own rows."""
     keys = [columns.roles[role] for role in NEEDED[stream]]
     filled = [
         table.text(k) != "" if is_text(table.column(k)) else ~np.isnan(table.numbers(k))
         for k in keys
     ]
-    own = np.array(np.any(filled, axis=0))
-    if stream == "gps" and columns.app:
-        values = [times.ns // SECOND, *(table.loose_numbers(key)[0] for key in keys)]
-        own &= np.any([changes(column) for column in values], axis=0)
-    return own
+    return np.array(np.any(filled, axis=0))
+
+
+class _RepeatedFixes:
+    """An app may repeat its last fix in every row, also from one piece of a table to the next."""
+
+    def __init__(self, roles: dict[str, str]) -> None:
+        self._roles = roles
+        self._last = np.full((3, 1), np.nan)
+
+    def are_new(self, table: Table, times: Times) -> Mask:
+        position = [table.loose_numbers(self._roles[role])[0] for role in NEEDED["gps"]]
+        fixes = np.hstack([self._last, [times.ns // SECOND, *position]])
+        self._last = fixes[:, -1:]
+        return np.array((fixes[:, 1:] != fixes[:, :-1]).any(axis=0))
 
 
 def _add(rows: Rows, file: File, columns: PlainColumns, settings: ReadSettings) -> None:

@@ -8,7 +8,11 @@ import numpy as np
 from annotator.arrays import Ints
 from annotator.clock import NO_TIME
 
-STAMP = r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)[_ t-](\d\d)[-_:.]?(\d\d)[-_:.]?(\d\d)(?:[-.,](\d{1,9}))?"
+# After a date with dashes, the time may follow with nothing between them.
+STAMP = (
+    r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[_ t-]|(?<=-\d\d))"
+    r"(\d\d)[-_:.]?(\d\d)[-_:.]?(\d\d)(?:[-.,](\d{1,9}))?"
+)
 _DATE = r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)"
 
 
