@@ -12,11 +12,11 @@ from annotator.files.file import File, single_file
 from annotator.files.workbooks import WORKBOOK_SUFFIXES
 from annotator.labels.diaries.cells import moment_of, weekday_of
 from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header
-from annotator.labels.diaries.tools import tool_diary
 from annotator.logs.diary_rows import add_diary
 from annotator.logs.listing import sheets_of
 from annotator.logs.own_outputs import own_output_kind
 from annotator.logs.path_labels import LABELS_FROM_PATH
+from annotator.logs.tool_exports import exported_diaries
 from annotator.readers.people import Folder, is_in
 from annotator.recording.builder import RecordingBuilder
 from annotator.settings import ReadSettings
@@ -75,10 +75,11 @@ def _first(people: People) -> RecordingBuilder:
 def _add_book(sheets: Sequence[File], people: People, settings: ReadSettings) -> None:
     """A file, or the sheets of one workbook. Those may be days, people or notes."""
     audit = _first(people).audit
+    exported = exported_diaries(sheets, people, settings)
     diaries: dict[File, Diary] = {}
     for sheet in sheets:
         try:
-            diaries[sheet] = tool_diary(sheet, settings) or diary_of(sheet, settings, people)
+            diaries[sheet] = exported.get(sheet) or diary_of(sheet, settings, people)
         except MissingSettingError:
             if sheet is sheets[-1] and not diaries:
                 raise
