@@ -53,7 +53,7 @@ def from_first_days(own: pd.DataFrame) -> Iterator[pd.DataFrame]:
     for count in (count for count in TRAINING_DAYS if count < len(days)):
         test = own[day > days[count - 1]]
         asked = first_in_each(test, 3600)
-        prompted = test.assign(activity=test["activity"].where(asked))
+        prompted = test.assign(activity=test["activity"].where(asked), labelled_at=test["end"])
         for preset, model in by_preset(own[day <= days[count - 1]]).items():
             with_prompts = context_of(model, prompted, online=True, use_labels=True)[~asked]
             for prompts, context in ((False, context_of(model, test)), (True, with_prompts)):
