@@ -143,13 +143,10 @@ def lone_people(table: pd.DataFrame, models: dict[str, Path]) -> None:
     for (days, config), run in results.groupby(["days", "config"]):
         everyone = headline(run)
         others = headline(run[run["user"].isin(users[1::2])])
-        answered = run[run["answer"] == run["activity"]]
-        right = (answered["truth"] == answered["answer"]).mean()
         rows.append([
             days, config, everyone.macro_f, everyone.accuracy, others.macro_f, others.accuracy,
-            f"{len(answered) / len(run):.2f} at {right:.3f}",
         ])  # fmt: skip
-    scores = ("F", "accuracy", f"the other {len(users[1::2])}: F", "accuracy", "answered")
+    scores = ("F", "accuracy", f"the other {len(users[1::2])}: F", "accuracy")
     print_table((f"labelled days, of {results['user'].nunique()} people", "config", *scores), rows)
 
 
