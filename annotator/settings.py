@@ -60,9 +60,13 @@ class AppSettings(PlainSettings):
 
 
 class DiarySettings(Settings):
-    """The columns of a diary whose headers are not the usual ones."""
+    """What a table of labels does not make clear by itself."""
 
     columns: dict[DiaryRole, str] = {}
+    kind: Literal["diary", "prompts"] | None = None
+    clock: Literal["12-hour", "24-hour"] | None = None
+    length_unit: Literal["seconds", "minutes", "hours"] | None = None
+    zone: Literal["readings", "timezone"] | None = None
 
 
 class SensorCalibration(Settings):

@@ -39,6 +39,8 @@ def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuild
 
 
 def _add_table(builder: RecordingBuilder, table: Table, settings: ReadSettings) -> None:
+    missed = (table.text("activity") == "") & (table.text("answering_s") == "")
+    table = table.take(~missed.to_numpy())
     answering_s, _ = table.loose_numbers("answering_s")
     time_ns = read_times(table, "time", settings).ns
     has_time = time_ns != NO_TIME

@@ -12,6 +12,7 @@ from annotator.files.file import File, single_file
 from annotator.files.workbooks import WORKBOOK_SUFFIXES
 from annotator.labels.diaries.cells import moment_of, weekday_of
 from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header
+from annotator.labels.diaries.kinds import with_kind
 from annotator.logs.diary_rows import add_diary
 from annotator.logs.listing import sheets_of
 from annotator.logs.own_outputs import own_output_kind
@@ -75,29 +76,70 @@ def _first(people: People) -> RecordingBuilder:
 def _add_book(sheets: Sequence[File], people: People, settings: ReadSettings) -> None:
     """A file, or the sheets of one workbook. Those may be days, people or notes."""
     audit = _first(people).audit
+    diaries = _diaries_in(sheets, people, settings)
+    sheet_owners = _sheet_owners(diaries, people, settings)
+    names = {sheet: _names(diary, sheet_owners[sheet]) for sheet, diary in diaries.items()}
+    all_names = sorted({name for column in names.values() for name in column})
+    user_of = _users_meant(all_names, sheets[0], people, settings)
+    faults = []
+    for sheet, diary in diaries.items():
+        try:
+            _add_sheet(sheet, diary, names[sheet].map(user_of), people, settings)
+        except MissingSettingError:
+            raise
+        except InputError as fault:
+            faults.append(fault)
+    if len(faults) == len(diaries):
+        raise faults[0]
+    for skipped in faults:
+        audit.skip("labels", skipped)
+
+
+def _diaries_in(
+    sheets: Sequence[File], people: People, settings: ReadSettings
+) -> dict[File, Diary]:
+    """Beside a sheet with a diary's names, one that only its content suggests is no diary."""
+    audit = _first(people).audit
     exported = exported_diaries(sheets, people, settings)
     diaries: dict[File, Diary] = {}
+    faults: dict[File, InputError] = {}
     for sheet in sheets:
         try:
             diaries[sheet] = exported.get(sheet) or diary_of(sheet, settings, people)
-        except MissingSettingError:
-            if sheet is sheets[-1] and not diaries:
-                raise
-            audit.passed_over("/".join(sheet.path[-2:]), "it is not a diary")
-    names = {
-        sheet: _names(sheet, diary, len(diaries) > 1, people) for sheet, diary in diaries.items()
-    }
-    all_names = sorted({name for column in names.values() for name in column})
-    user_of = _users_meant(all_names, sheets[0], people, settings)
-    for sheet, diary in diaries.items():
-        dated = _dated_for_each_person(diary, names[sheet])
-        sheet_day = sheet.sheet if _is_day(sheet) else ""
-        users = names[sheet].map(user_of)
-        notes = []
-        for user, rows in users.groupby(users).indices.items():
-            own = replace(dated, table=dated.table.take(rows))
-            notes += add_diary(own, people[user], settings, sheet_day)
-        _account_for(sheet, diary, notes, _first(people))
+        except InputError as fault:
+            faults[sheet] = fault
+    if not diaries:
+        causes = [fault for sheet, fault in faults.items() if has_diary_header(sheet, settings)]
+        raise (causes or list(faults.values()))[-1]
+    named = [s for s in diaries if not diaries[s].guessed or has_diary_header(s, settings)]
+    for sheet in sheets:
+        name = "/".join(sheet.path[-2:])
+        if sheet in faults and has_diary_header(sheet, settings):
+            audit.skip("labels", faults[sheet])
+        elif sheet in faults:
+            audit.passed_over(name, "it is not a diary")
+        elif named and sheet not in named:
+            audit.warn(
+                "labels", f"{name} is passed over, as its columns are not named as a diary's."
+            )
+    return {sheet: diaries[sheet] for sheet in named or diaries}
+
+
+def _add_sheet(
+    sheet: File, diary: Diary, users: pd.Series, people: People, settings: ReadSettings
+) -> None:
+    """`users` has each row's person, if they have logs."""
+    notes = []
+    if users.notna().any():
+        diary, decision = with_kind(diary, settings)
+        if decision:
+            _first(people).audit.warn("labels", decision)
+    dated = _dated_for_each_person(diary, users.fillna(""))
+    sheet_day = sheet.sheet if _is_day(sheet) else ""
+    for user, rows in users.groupby(users).indices.items():
+        own = replace(dated, table=dated.table.take(rows))
+        notes += add_diary(own, people[user], settings, sheet_day)
+    _account_for(sheet, diary, notes, _first(people))
 
 
 def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
@@ -106,7 +148,8 @@ def _dated_for_each_person(diary: Diary, names: pd.Series) -> Diary:
         return diary
     table = diary.table
     dates = diary.cells("date")
-    dates = dates.mask(names != names.shift(), dates.replace("", None).ffill().fillna(""))
+    is_first = ~pd.DataFrame({"name": names, "date": (dates != "").cumsum()}).duplicated()
+    dates = dates.mask(is_first, dates.replace("", None).ffill().fillna(""))
     name = table.names[diary.roles["date"]]
     data = table.data.set_column(table.data.column_names.index(name), name, pa.array(dates))
     return replace(diary, table=replace(table, data=data))
@@ -117,13 +160,35 @@ def _is_day(sheet: File) -> bool:
     return weekday_of(sheet.sheet) is not None or bool(moment and moment.date)
 
 
-def _names(sheet: File, diary: Diary, among_others: bool, people: People) -> pd.Series:
+def _sheet_owners(
+    diaries: Mapping[File, Diary], people: People, settings: ReadSettings
+) -> dict[File, str]:
+    """The person that each sheet is named after, or else empty text.
+
+    Only the logs can show that a name is a person's. Then the names beside it are people too.
+    """
+    users = [*people, settings.user] if settings.user else list(people)
+    own_names = [
+        sheet
+        for sheet in diaries
+        if not _is_day(sheet) and not re.fullmatch(_NOBODYS_SHEET, sheet.sheet.lower())
+    ]
+    known = [sheet for sheet in diaries if matching_user(sheet.sheet, users)]
+    unowned = [sheet.sheet for sheet in own_names if "user" not in diaries[sheet].roles]
+    if not known and len(unowned) > 1 and len(people) == 1:
+        _first(people).audit.warn(
+            "labels",
+            f"The sheets {listed(unowned)} of {own_names[0].disk} are all taken as "
+            f"{settings.user or listed(people)}'s. If they are people, choose one with --user.",
+        )
+    personal = [*known, *own_names] if known else []
+    return {sheet: sheet.sheet if sheet in personal else "" for sheet in diaries}
+
+
+def _names(diary: Diary, sheet_owner: str) -> pd.Series:
     """The name that each row is given, or else empty text. One name serves the rows below it."""
-    is_generic = _is_day(sheet) or re.fullmatch(_NOBODYS_SHEET, sheet.sheet.lower())
-    is_a_name = matching_user(sheet.sheet, people) or (among_others and not is_generic)
     cells = diary.cells("user")
-    names = cells.mask(cells.str.lower().isin(_NOBODY)).ffill()
-    return names.fillna(sheet.sheet if is_a_name else "")
+    return cells.mask(cells.str.lower().isin(_NOBODY)).ffill().fillna(sheet_owner)
 
 
 def _users_meant(
@@ -191,7 +256,8 @@ def _account_for(sheet: File, diary: Diary, notes: list[str], builder: Recording
     columns = diary.table.names
     uses = [f"{columns[key]} as the {role.replace('_', ' ')}" for role, key in diary.roles.items()]
     roles = listed(uses, 12)
-    parts = [f"{name}: a diary, with {roles}", *dict.fromkeys(notes)]
+    kind = "answers to prompts" if diary.prompts else "a diary"
+    parts = [f"{name}: {kind}, with {roles}", *dict.fromkeys(notes)]
     if unused := [columns[key] for key in columns if key not in diary.roles.values()]:
         parts.append(f"passed over {listed(unused)}")
     builder.audit.note("files", "; ".join(parts))

@@ -12,6 +12,7 @@ from annotator.audit import Audit
 from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
 from annotator.errors import InputError
 from annotator.labels.precedence import FoundLabels
+from annotator.labels.sense import RowName, checked
 from annotator.labels.spans import as_spans
 from annotator.recording.chunks import Chunk, FileReadings, Stream, are_whole_seconds
 from annotator.recording.day_batches import LongRecording
@@ -54,9 +55,17 @@ class RecordingBuilder:
                 parts.append(FileReadings(origin))
             parts[-1].extend(pd.DataFrame({"time_ns": time_ns, **columns}, copy=False))
 
-    def add_spans(self, spans: pd.DataFrame) -> None:
+    def add_spans(
+        self, spans: pd.DataFrame, stretched: Mask | bool = False, row_name: RowName | None = None
+    ) -> None:
+        """Every reader's labels get their last check of sense here.
+
+        `stretched` marks those whose end nobody gave. Without a `row_name`, a warning names a
+        label by its time.
+        """
         self.audit.read("labels", spans["start_ns"].to_numpy())
-        self.labels.spans.append(as_spans(spans))
+        clock = Clock.joined(self.clocks)
+        self.labels.spans.append(checked(as_spans(spans), stretched, row_name, clock, self.audit))
 
     def as_duplicate(self) -> "RecordingBuilder":
         """An empty builder, whose audit says that all these readings were duplicates."""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
@@ -26,7 +27,13 @@ _SEARCHED_BYTES = 2 * limits.MAX_LINE_BYTES
 
 
 def tables_in(
-    file: File, blocks: Iterator[Block], score: RowScore, text: str = "", *, has_header: bool
+    file: File,
+    blocks: Iterator[Block],
+    score: RowScore,
+    text: str = "",
+    *,
+    has_header: bool,
+    repeats: bool = False,
 ) -> Iterator[Table] | None:
     """A table for each block, from the row that scores best; None if there is no such row.
 
@@ -44,7 +51,7 @@ def tables_in(
         return None
     begin = layout.end if has_header else layout.start
     lines = [line[1] for line in islice(lines_of(opening[begin:]), SAMPLED_LINES)]
-    parser = _Parser(file, layout, has_header, lines, text)
+    parser = _Parser(file, layout, has_header, lines, text, repeats)
     return parser.tables(chain(iter(first), blocks), len(opening[:begin].encode()))
 
 
@@ -57,6 +64,7 @@ class _Parser:
     has_header: bool
     lines: list[str]
     text: str
+    repeats: bool
     _rows: int = 0
     _short_rows: int = 0
     _first_short: int = 0
@@ -94,7 +102,8 @@ class _Parser:
         columns = None if untidy else self._clean(body, names, quoted)
         if columns is None:
             columns = self._untidy(body, names)
-        return _without_filler(columns, header[0] if self.has_header else "")
+        columns = _without_filler(columns, header[0] if self.has_header else "")
+        return columns.rename_columns(_told_apart(names)) if self.repeats else columns
 
     def _clean(self, body: memoryview, names: list[str], quoted: bool) -> pa.Table | None:
         delimiter = self.layout.delimiter
@@ -162,6 +171,16 @@ class _Parser:
 
 def _column_names(header: list[str]) -> list[str]:
     return [name.strip() or str(position) for position, name in enumerate(header, 1)]
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    apart = []
+    for name in names:
+        seen[key_of(name)] += 1
+        count = seen[key_of(name)]
+        apart.append(name if count == 1 else f"{name} #{count}")
+    return apart
 
 
 def _without_filler(table: pa.Table, first_name: str) -> pa.Table:

@@ -40,18 +40,25 @@ def header_of(file: File, known: str, encoding: str | None = None) -> list[str]:
     return [key_of(name) for name in layout.first_row] if layout else []
 
 
-def read_table(file: File, known: str, *, text: str = "", encoding: str | None = None) -> Table:
-    """A table with a header. Columns whose key matches `text` are never taken for numbers."""
-    return read_pieces(file, known, text=text, encoding=encoding).whole()
+def read_table(
+    file: File, known: str, *, text: str = "", encoding: str | None = None, repeats: bool = False
+) -> Table:
+    """A table with a header. Columns whose key matches `text` are never taken for numbers.
+
+    With `repeats`, a name may come again, and the second `x` is then called `x #2`.
+    """
+    return read_pieces(file, known, text=text, encoding=encoding, repeats=repeats).whole()
 
 
-def read_pieces(file: File, known: str, *, text: str = "", encoding: str | None = None) -> Pieces:
+def read_pieces(
+    file: File, known: str, *, text: str = "", encoding: str | None = None, repeats: bool = False
+) -> Pieces:
     """The same, for a table that may not fit in memory."""
     note_use(str(file))
     if file.suffix in PARQUET_SUFFIXES:
         return Pieces(_parquet_tables(file))
     blocks = text_blocks(file, encoding, last_row_end)
-    tables = tables_in(file, blocks, _known_keys(known), text, has_header=True)
+    tables = tables_in(file, blocks, _known_keys(known), text, has_header=True, repeats=repeats)
     if tables is None:
         first = head_text(file.read(HEAD_BYTES), encoding).strip().partition("\n")[0].strip()
         found = f"Its first line is {first[:120]!r}." if first else "It is empty."

@@ -112,7 +112,8 @@ class SensorLoggerExport:
         marks = pd.concat(map(_marks_in, self._rows(ANNOTATION, apart)))
         marks = marks.sort_values("start_ns", kind="stable", ignore_index=True)
         _, end_ns = extent
-        self.builder.add_spans(marks.assign(end_ns=np.append(marks["start_ns"], end_ns)[1:]))
+        spans = marks.assign(end_ns=np.append(marks["start_ns"], end_ns)[1:])
+        self.builder.add_spans(spans, stretched=True)
         self.builder.audit.entries += apart.audit.with_outcome("warning")
 
     def _rows(

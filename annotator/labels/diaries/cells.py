@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+NO_YEAR = "yyyy"  # stands in a date for the year that was not written
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 NUMBER = r"\d+([.,]\d*)?(e\+?\d+)?"
 
@@ -21,7 +22,11 @@ _CLOCK = re.compile(
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
 )
 _WORDS = {"noon": "12:00 pm", "midday": "12:00 pm", "midnight": "00:00"}
-_ANY_YEAR = 2000  # a leap year, so that every day is in it
+# After an offset, browsers and Java add the zone's name.
+_ZONE_NAME = r"([+-]\d\d:?\d\d) ?(\([^()]*\)|\[[^\[\]]*\])$"
+_BETWEEN_TIMES = re.compile(r" ?(?:-+>?|~|〜|→) ?| (?:to|till?|until|bis|à|tot) ")
+_LONGEST_RANGE = 100  # characters
+_ARABIC_HALVES = {"ص": "am", "م": "pm"}
 _UNITS_S = {"h": 3600, "m": 60, "s": 1}
 
 
@@ -39,7 +44,12 @@ class Moment(NamedTuple):
 
 def plain(cell: str) -> str:
     text = re.sub("[\u2010-\u2014\u2212]", "-", unicodedata.normalize("NFKC", cell).lower())
-    return " ".join(text.split())
+    if not text.isascii():
+        # Any script's digits count, and the marks that set the direction of writing do not.
+        shown = (c for c in text if unicodedata.category(c) != "Cf")
+        text = "".join(str(unicodedata.decimal(c, c)) for c in shown)
+        text = text.replace("\u066b", ".").replace("\u060c", ",")
+    return " ".join(_ARABIC_HALVES.get(word, word) for word in text.split())
 
 
 def weekday_of(cell: str) -> int | None:
@@ -48,9 +58,9 @@ def weekday_of(cell: str) -> int | None:
     return WEEKDAYS.index(found[1]) if found else None
 
 
-def moment_of(cell: str, year: int = _ANY_YEAR) -> Moment | None:
-    """None if the cell is neither a date nor a time. A date without its year gets `year`."""
-    text = re.sub(_WEEKDAY, "", plain(cell))
+def moment_of(cell: str) -> Moment | None:
+    """None if the cell is neither a date nor a time."""
+    text = re.sub(_WEEKDAY, "", re.sub(_ZONE_NAME, r"\1", plain(cell)))
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text).strip(" ,()")
     for pattern in (_DATE, _DATE_WITHOUT_YEAR):
         found = re.match(rf"(?P<date>{pattern})(?:$|[t_, ]+(?:at )?(?P<rest>.*))", text)
@@ -61,9 +71,23 @@ def moment_of(cell: str, year: int = _ANY_YEAR) -> Moment | None:
             continue
         date = found["date"].rstrip(".")
         if pattern == _DATE_WITHOUT_YEAR:
-            date += f".{year}" if "." in date else f"/{year}"
+            date += f".{NO_YEAR}" if "." in date else f"/{NO_YEAR}"
         return clock._replace(date=date)
     return clock_of(text)
+
+
+def range_of(cell: str) -> tuple[str, str] | None:
+    """The start and the end, if the cell can be read as both, like `9:00-10:30`."""
+    text = plain(cell)
+    whole = moment_of(text)
+    if len(text) > _LONGEST_RANGE or (whole and not whole.zone):
+        return None
+    for mark in _BETWEEN_TIMES.finditer(text):
+        halves = text[: mark.start()], text[mark.end() :]
+        start, end = map(moment_of, halves)
+        if start and end and start.seconds >= 0 and end.seconds >= 0:
+            return halves
+    return None
 
 
 def clock_of(text: str) -> Moment | None:

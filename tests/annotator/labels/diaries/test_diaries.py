@@ -1,65 +1,21 @@
 """Diaries as people type them."""
 
 import json
-import warnings
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
-import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import annotator
 from annotator import InputError, ReadSettings
-from tests.builders import ZONE, dropped, plain_acc, recording_of, write
-
-HEADER = "date,start,end,activity"
-WALK, MEAL = ("04 08:15", "04 08:45", "walking"), ("04 13:00", "04 13:20", "eating")
-
-
-def fixes(path, days=2):
-    times = pd.date_range("2024-03-04", periods=144 * days, freq="10min")
-    return write(path, "time,latitude,longitude", *(f"{t},52.5,13.4" for t in times))
+from tests.builders import dropped, plain_acc, recording_of, write
+from tests.typed_diaries import HEADER, MEAL, WALK, fixes, read, typed, workbook
 
 
 @pytest.fixture
 def logs(tmp_path):
     """Ida's, on Monday 4 and Tuesday 5 March."""
     return fixes(tmp_path / "logs" / "ida" / "gps.csv").parents[1]
-
-
-def read(logs, file=None, **settings):
-    """Each person's spans, and the warnings as one text."""
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
-        people = annotator.read_logs(
-            logs, ReadSettings(timezone=ZONE, labels=file and str(file), **settings)
-        )
-
-    def local(ns):
-        return f"{pd.Timestamp(ns, tz='UTC').tz_convert(ZONE):%d %H:%M}"
-
-    spans = {
-        p.user: [(local(s.start_ns), local(s.end_ns), s.activity) for s in p.spans.itertuples()]
-        for p in people
-    }
-    return spans, " ".join(str(warning.message) for warning in said)
-
-
-def typed(logs, text, **settings):
-    spans, said = read(logs, write(logs.parent / "diary.csv", *text.split("|")), **settings)
-    return spans["ida"], said
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(
@@ -200,8 +156,9 @@ def test_sheets_are_days_people_or_notes(logs, among_logs):
         ("04 23:00", "05 00:00", "tv"),
         ("05 13:00", "05 13:20", "eating"),
     ]
-    with pytest.raises(InputError, match="labels for jon, kim, but the logs are of ida"):
-        spans(jon=[header, meal], kim=[header, walk])
+    assert spans(Morning=[header, walk], Afternoon=[header, meal]) == [WALK, MEAL]
+    assert spans(Diary=[header, walk], Totals=[["Activity", "Total"], ["tv", 480]]) == [WALK]
+    assert spans(Diary=[header, walk], Example=[header[1:], meal[1:]]) == [WALK]
 
 
 STUDIO = [
@@ -253,59 +210,3 @@ def test_an_answer_with_a_bad_cell_costs_only_itself(logs):
     spans, said = read(logs)
     assert spans["ida"] == [WALK]
     assert "data row 2, column answering_s" in said
-
-
-CLOCKS = (
-    lambda t: f"{t:%H:%M}",
-    lambda t: f"{t.hour}.{t:%M}",
-    lambda t: f"{t:%H%M}",
-    lambda t: f"{t.hour}h{t:%M}",
-    lambda t: f"{t:%I:%M %p}".lstrip("0"),
-    lambda t: f"{t:%I.%M}{t:%p}".lower().replace("m", ".m."),
-)
-DATES = ("%Y-%m-%d", "%d.%m.%Y", "%a %d %b %Y", "%d/%m/%Y", "%B %d %Y", "%A")
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_any_mix_of_forms_gives_the_clean_result(logs, seed):
-    rng = np.random.default_rng(seed)
-    minutes = np.cumsum(rng.integers(11, 230, 12)) + rng.integers(400, 900)
-    edges = [datetime(2024, 3, 4) + timedelta(minutes=int(m)) for m in minutes]
-    spans = [
-        (a, b, f"task {n}") for n, (a, b) in enumerate(zip(edges[::2], edges[1::2], strict=True))
-    ]
-    clock = rng.choice(CLOCKS)
-    day = rng.choice(DATES)
-    ending = rng.choice(["end", "length", "next"])
-    dating = rng.choice(["each", "once", "within"])
-    rows = [(a, b, name) for a, b, name in spans]
-    if ending == "next":
-        rows = [
-            row
-            for a, b, name in spans
-            for row in ((a, b, name), (b, b, rng.choice(["-", "", "n/a"])))
-        ]
-    starts = [row[0] for row in rows]
-    dates = [t.strftime(day) for t in starts]
-    columns = {rng.choice(["Activity", "What", "label"]): [row[2] for row in rows]}
-    within = dating == "within" and day != "%A"
-    columns[rng.choice(["Start", "From", "begin time"])] = [
-        f"{d} {clock(t)}" if within else clock(t) for d, t in zip(dates, starts, strict=True)
-    ]
-    if not within:
-        columns["Date"] = pd.Series(dates).mask(
-            pd.Series(dates).duplicated() & (dating == "once"), ""
-        )
-    if ending == "end":
-        columns[rng.choice(["End", "To", "until"])] = [clock(row[1]) for row in rows]
-    elif ending == "length":
-        columns["Duration"] = [
-            f"{(b - a).seconds // 60}{rng.choice(['', ' min'])}" for a, b, _ in rows
-        ]
-    if rng.random() < 0.5:
-        columns["Subject"] = ["ida"] + [""] * (len(rows) - 1)
-    table = pd.DataFrame(columns)
-    path = logs.parent / "d.csv"
-    table[rng.permutation(table.columns)].to_csv(path, index=False, sep=rng.choice([*",;\t"]))
-    expected = [(f"{a:%d %H:%M}", f"{b:%d %H:%M}", name) for a, b, name in spans]
-    assert read(logs, path) == ({"ida": expected}, "")
