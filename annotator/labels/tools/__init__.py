@@ -44,7 +44,7 @@ def tool_diaries(
 
 def _diary(export: Export) -> Diary:
     """Each column is named by its role, perhaps with a unit: `start (s)`."""
-    rows = export.rows.drop(columns=["recording", "began_ns"])
+    rows = export.rows.drop(columns=["set", "recording", "began_ns"])
     if not rows["user"].any():
         rows = rows.drop(columns="user")
     for edge in ("start", "end"):

@@ -84,7 +84,7 @@ def _events(file: File, table: Table, settings: ReadSettings) -> pd.DataFrame:
             "has_own_clock": is_live | fact("time offset (s)").str.contains("[1-9]"),
             "user": _subjects(table, settings),
             "behavior": cells("behavior"),
-            "with_modifiers": modifiers,
+            "with_modifiers": modifiers.map(key_of),
             "category": cells("behavioral category").map(key_of),
             "type": cells("behavior type" if "behavior type" in table else "status").str.upper(),
         }

@@ -23,6 +23,8 @@ _MOST_COLUMNS = 1000
 _EAF = r"(?i).*\.eaf"
 _MEDIA = r"#(?P<name>.*) -- offset: (?P<offset_ms>-?\d+)"
 _DATE = r"\d[-/.]\d+[-/.]\d"
+# It may hold a tab or a line break. Between two stray quotes, there would be another row's times.
+_QUOTED_TEXT = re.compile(r'(?<=[\t,;])"[^"\d\t\r\n,;][^"\d]*"(?![^\t\r\n,;])')
 _SHORT_LABEL_S = 10
 
 
@@ -83,7 +85,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[str, list[str]]]:
     """Each row of the table, with the name of the file or the media that heads its part."""
     heading = ""
     is_in_heading = False
-    for line in lines_of(text):
+    for line in lines_of(_QUOTED_TEXT.sub(lambda cell: " ".join(cell[0].split()), text)):
         cells = _cells(line[1], delimiter)
         filled = [cell for cell in cells if cell]
         media = re.match(_MEDIA, filled[0]) if filled else None

@@ -88,6 +88,10 @@ def by_content(cells: pd.DataFrame) -> TimeColumns | None:
     def merit(times: TimeColumns) -> tuple[int, bool, int]:
         return len(times.positions), "end" in times.edges, times.positions[0]
 
+    # A first row without any time is the header of some other table.
+    first_row = cells.iloc[0]
+    if not first_row.str.fullmatch("|".join(_FORMS.values())).any():
+        return None
     return max(_fitting_layouts(cells), key=merit, default=None)
 
 
@@ -129,8 +133,8 @@ def _agree(cells: pd.DataFrame, columns: dict[str, range]) -> bool:
 
 
 def _mostly(fits: np.ndarray) -> bool:
-    """A few rows may be damaged. But a first row that does not fit is some other table's header."""
-    return bool(fits[0] and fits.mean() >= 0.5)
+    """A few rows may be damaged."""
+    return bool(fits.mean() >= 0.5)
 
 
 def _named_edges(headings: dict[int, str]) -> dict[str, int] | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from annotator.errors import MissingSettingError, listed
@@ -21,9 +22,12 @@ _SPAN = ["user", "recording", "began_ns", "start", "end"]
 def with_roles(export: Export, settings: ReadSettings) -> Export:
     """Its rows get a column for each role in place of `set` and `label`."""
     rows = export.rows[export.rows["label"] != ""]
+    if rows.empty:
+        warnings = [*export.warnings, f"{export.file} holds no labels."]
+        return replace(export, rows=rows[_SPAN].assign(activity=""), warnings=warnings)
     sets = _without_people(rows)
     configured = {str(role): key_of(name) for role, name in settings.diary.columns.items()}
-    roles = pd.Series("", rows.index).to_numpy(object, copy=True)
+    roles = np.full(len(rows), "", object)
     for role in USUAL_NAMES:
         name = configured.get(role)
         roles[((rows["set"] == name) | (sets == name)).to_numpy()] = role
@@ -43,7 +47,7 @@ def with_roles(export: Export, settings: ReadSettings) -> Export:
     notes = [
         f"{f'the {role} from' if role else 'passed over'} the {export.set_noun} {listed(names)}"
         for role, names in rows["set"].groupby(roles).unique().items()
-        if any(names)
+        if rows["set"].nunique() > 1
     ]
     spans = _side_by_side(rows.assign(role=roles)[roles != ""])
     return replace(export, rows=spans, notes=[*export.notes, *notes])

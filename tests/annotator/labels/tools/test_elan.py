@@ -61,6 +61,19 @@ def test_other_options_and_languages(lines, tmp_path):
     assert labelled(tmp_path, "elan.txt", *lines) == ({"ida": BOTH}, "")
 
 
+def test_quotes_hold_a_text_together_but_never_two_rows(tmp_path):
+    talk = rows(("talk", ""), spans=[(1, 2, '"well')])
+    walk = rows(("activity", ""), spans=[(10, 40, '"walking\nhome"')])
+    lines = [*talk, *walk, *rows(("talk", ""), spans=[(3, 4, 'then"')])]
+    assert labelled(tmp_path, "elan.txt", *lines)[0]["ida"] == [(10, 40, "walking home")]
+
+
+def test_an_export_without_labels_gets_a_warning(tmp_path):
+    spans, said = labelled(tmp_path, "elan.txt", header("moves"))
+    assert spans["ida"] == []
+    assert "holds no labels" in said
+
+
 def test_a_label_can_be_a_number(tmp_path):
     spans = [(10, 40, "3"), (50, 60, "1")]
     lines = rows(("moves",), ("a.eaf",), spans, forms=["msec"], edges="be")
@@ -72,7 +85,7 @@ def test_a_label_can_be_a_number(tmp_path):
     [
         (rows(edges="bd"), "taken as the begin and the duration"),
         ([MEDIA.format("front", 1500), *rows()], "media with an offset"),
-        ([*rows(), "moves\t\tsoon\t?\t?\t?\t?\t?\tresting"], "data row 3"),
+        (["moves\t\tsoon\t1.0\t?\t?\t?\t?\tresting", *rows()], "data row 1"),
     ],
 )
 def test_what_is_assumed_or_lost_is_said(lines, doubt, tmp_path):
