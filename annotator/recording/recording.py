@@ -30,6 +30,8 @@ class Recording:
         The first and last instant of each handling of the phone to answer a prompt.
     clock, audit
         The person's time zones, and the record of what was read and dropped.
+    corrections : list of DataFrame
+        The corrections that `spans` already has, as spans, in the order of their use.
 
     Examples
     --------
@@ -44,6 +46,7 @@ class Recording:
     interactions: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
     clock: Clock = field(default_factory=Clock)
     audit: Audit = field(default_factory=Audit)
+    corrections: list[pd.DataFrame] = field(default_factory=list)
 
     def stream(self, name: str) -> pd.DataFrame:
         """A stream's readings; an empty table with its columns if the sensor is missing."""

@@ -7,7 +7,8 @@ from annotator.progress import track
 from semctx.api.calls import public_call
 from semctx.cleaning.minutes import cleaned_minutes, cleaning_config
 from semctx.cleaning.result import Cleaning, audit_table
-from semctx.cleaning.suspects import suspect_labels
+from semctx.cleaning.shift import warn_of_shift
+from semctx.cleaning.suspects import review_labels
 from semctx.config import ConfigLike
 from semctx.report.folders import write_cleaning
 from semctx.sources.labelled import warn_of_misspellings
@@ -80,8 +81,11 @@ def clean(
     outlines = [recording.outline for recording, _ in people]
     for remark in warn_of_misspellings(minutes["activity"], source.config):
         outlines[0].audit.warn("labels", remark)
-    suspects = pd.concat(map(suspect_labels, movement), ignore_index=True)
-    cleaning = Cleaning(minutes, audit_table(outlines), suspects)
+    taxonomy = source.config.classifier.taxonomy
+    for outline, looks in zip(outlines, movement, strict=True):
+        warn_of_shift(outline, looks, taxonomy)
+    review = review_labels(pd.concat(movement, ignore_index=True), taxonomy)
+    cleaning = Cleaning(minutes, audit_table(outlines), review.suspects, review.unchecked)
     if out is not None:
-        write_cleaning(cleaning, movement, out)
+        write_cleaning(cleaning, cleaned, out)
     return cleaning

@@ -4,26 +4,28 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from annotator.clock import MINUTE, to_ns
 from annotator.errors import counted
+from annotator.labels.spans import no_spans, span_at
 from annotator.recording.alignment import Grid
 from annotator.recording.day_batches import DayBatches, LongRecording
+from semctx.cleaning.looks import LOOKS_FEATURES, looks_of
 from semctx.config import Config, FeatureSettings, load_config
 from semctx.extraction.batches import warn_of_lost_labels
 from semctx.extraction.families import look_back_ns
 from semctx.extraction.sensors import extract
-from semctx.tables.columns import COUNT_COLUMNS, INDEX_COLUMNS, REPORT_COLUMNS
+from semctx.tables.columns import COUNT_COLUMNS
 
 _MINUTE_S = 60
-# What the search for suspect labels reads, and the report draws.
-_MOVEMENT_FEATURES = ["acc.std_magnitude", "acc.periodicity", "gps.speed_mean"]
 
 
 class CleanedMinutes(NamedTuple):
-    """`records` are the rows of minutes.csv. `movement` has the same minutes with the features
-    that show how the phone moved."""
+    """`records` are the rows of minutes.csv. `movement` has the same minutes as `looks_of`
+    gives them, with their counts. `corrections` are the spans whose activity has been corrected."""
 
     records: pd.DataFrame
     movement: pd.DataFrame
+    corrections: pd.DataFrame
 
 
 def cleaning_config() -> Config:
@@ -36,25 +38,30 @@ def cleaned_minutes(person: LongRecording, stored: pd.DataFrame | None = None) -
     """This completes the person's audit. `stored` are the minutes of an export that have the
     service's features and counts, but have lost readings."""
     audit = person.outline.audit
-    settings = cleaning_config().features
+    has_labels = person.outline.spans["activity"].notna().any()
+    settings = LOOKS_FEATURES if has_labels else cleaning_config().features
     record_parts = []
     movement_parts = []
     for windows in DayBatches(person, Grid.of(_MINUTE_S), look_back_ns(), audit):
         audit.entries += windows.recording.audit.entries
         records = windows.records()
-        features = extract(windows, settings)[INDEX_COLUMNS + REPORT_COLUMNS + _MOVEMENT_FEATURES]
+        looks = looks_of(extract(windows, settings), with_model=has_labels)
         record_parts.append(records)
-        movement_parts.append(features.join(records[COUNT_COLUMNS]))
+        movement_parts.append(looks.join(records[COUNT_COLUMNS]))
     records = pd.concat(record_parts, ignore_index=True)
     movement = pd.concat(movement_parts, ignore_index=True)
     if stored is not None and len(stored):
         count = counted(len(stored), "minute")
         audit.note("files", f"{count} come from the service's features, and not from readings")
         records = _with_stored(records, stored)
-        movement = _with_stored(movement, stored)
+        movement = _with_stored(movement, looks_of(stored).join(stored.filter(COUNT_COLUMNS)))
     for remark in warn_of_lost_labels(person.outline, records["activity"], _MINUTE_S):
         audit.warn("labels", remark)
-    return CleanedMinutes(records, movement)
+    given = [spans.dropna(subset="activity") for spans in person.outline.corrections]
+    middle_ns = to_ns(movement["time"]) + MINUTE // 2
+    for spans in given:
+        movement["corrected"] |= span_at(spans, middle_ns) >= 0
+    return CleanedMinutes(records, movement, pd.concat([no_spans(), *given]))
 
 
 def _with_stored(table: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The outcome of cleaning a study: its minutes, its audit, and what to review."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,9 @@ class Cleaning:
     audit : DataFrame
         What was read, kept and dropped, and why.
     suspects : DataFrame
-        The stretches in which the sensors contradict the label.
+        The stretches in which the sensors contradict the label, the likeliest mistakes first.
+    unchecked : DataFrame
+        Each person's labels that could not be checked, with their minutes and the reason.
 
     Examples
     --------
@@ -33,6 +35,7 @@ class Cleaning:
     minutes: pd.DataFrame
     audit: pd.DataFrame
     suspects: pd.DataFrame
+    unchecked: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         users = listed(self.minutes["user"].unique(), 3)

@@ -1,7 +1,5 @@
 """The report on a context. It takes times, activities, sounds and place names: no positions."""
 
-import base64
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,7 +11,7 @@ import pandas as pd
 from annotator.clock import DAY, EARLIEST, SECOND
 from annotator.errors import listed
 from semctx.report.colours import place_styles_of, sound_styles_of, styles_of
-from semctx.report.page import write_page
+from semctx.report.page import packed, write_page
 from semctx.tables.durations import (
     coverage_of_pieces,
     duration_text,
@@ -81,7 +79,7 @@ class ContextReport:
 
 
 def _packed(pieces: pd.DataFrame, activities: pd.Index) -> dict[str, Any]:
-    """`windows` has the columns that days.js lists, as 32-bit integers, deflated.
+    """`windows` has the columns that days.js lists.
 
     A number that is missing is -1, and a time of day is given as a step from the row before.
     """
@@ -101,13 +99,12 @@ def _packed(pieces: pd.DataFrame, activities: pd.Index) -> dict[str, Any]:
         pieces["place_id"].fillna(-1),
         sound,
     )
-    numbers = np.concatenate([np.asarray(column).astype("<i4") for column in columns])
     return {
         "activities": list(activities),
         "places": [{"name": name, **s._asdict()} for name, s in place_styles_of(places).items()],
         "sounds": [{"name": name, **s._asdict()} for name, s in sound_styles_of(sounds).items()],
         "coverage": coverage_of_pieces(pieces).as_text(),
-        "windows": base64.b64encode(zlib.compress(numbers.tobytes())).decode(),
+        "windows": packed(columns),
     }
 
 

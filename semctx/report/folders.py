@@ -7,8 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
+from semctx.cleaning.minutes import CleanedMinutes
 from semctx.cleaning.result import Cleaning
 from semctx.config import Config
 from semctx.tables.outputs import PathLike, whole_folder
@@ -18,14 +17,14 @@ if TYPE_CHECKING:
     from semctx.evaluation.results import Evaluation
 
 
-def write_cleaning(cleaning: Cleaning, movement: Sequence[pd.DataFrame], out: PathLike) -> None:
+def write_cleaning(cleaning: Cleaning, people: Sequence[CleanedMinutes], out: PathLike) -> None:
     from semctx.report.cleaning import write_cleaning_report
 
     with whole_folder(out) as folder:
         write_table(cleaning.minutes, folder / "minutes.csv")
         write_table(cleaning.audit, folder / "audit.csv")
         write_table(cleaning.suspects, folder / "suspects.csv")
-        write_cleaning_report(folder / "report.html", cleaning, movement)
+        write_cleaning_report(folder / "report.html", cleaning, people)
 
 
 def write_evaluation(evaluation: "Evaluation", config: Config, out: PathLike) -> None:

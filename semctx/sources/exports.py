@@ -119,6 +119,7 @@ class ExportedUser:
             [recording] = open_logs(self.user, own, self.files)
         if self.corrections is not None:
             recording.outline.spans = with_corrections(recording.outline.spans, self.corrections)
+            recording.outline.corrections.append(self.corrections)
         recording.outline.audit.entries += self.audit.entries
         return recording
 

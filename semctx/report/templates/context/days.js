@@ -6,16 +6,8 @@ let days = [];
 let places = [];
 let sounds = [];
 
-async function unpackedColumns(packed) {
-  const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
-  const inflated = new Response(bytes.stream().pipeThrough(new DecompressionStream("deflate")));
-  const numbers = new Int32Array(await inflated.arrayBuffer());
-  const rows = numbers.length / PACKED_COLUMNS.length;
-  return Object.fromEntries(PACKED_COLUMNS.map((name, n) => [name, numbers.subarray(n * rows, (n + 1) * rows)]));
-}
-
 async function daysOf(person) {
-  const columns = await unpackedColumns(person.windows);
+  const columns = await unpackedColumns(person.windows, PACKED_COLUMNS);
   const activities = person.activities.map((name) => data.activities.indexOf(name));
   const found = new Map();
   let startMs = 0;

@@ -18,12 +18,6 @@ function drawAll() {
   drawStacks($("by-hour"), hourBars);
 }
 
-function make(tag, ...children) {
-  const element = document.createElement(tag);
-  element.append(...children);
-  return element;
-}
-
 function showTotals(windows) {
   const seconds = secondsBy(windows);
   const reported = secondsBy(windows.filter((w) => w.reported));

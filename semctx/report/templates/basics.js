@@ -1,4 +1,4 @@
-// What all parts of the page share. Times are in seconds, and sizes in pixels.
+// What the pages share. Times are in seconds, and sizes in pixels.
 const HOUR = 3600;
 const DAY = 24 * HOUR;
 const LEFT = 112;
@@ -73,4 +73,18 @@ function tip(event, lines) {
   box.textContent = lines.join("\n");
   box.style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - box.offsetWidth - 20), 0)}px`;
   box.style.top = `${Math.min(event.clientY + 14, innerHeight - box.offsetHeight - 4)}px`;
+}
+
+function make(tag, ...children) {
+  const element = document.createElement(tag);
+  element.append(...children);
+  return element;
+}
+
+async function unpackedColumns(packed, names) {
+  const bytes = new Blob([Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0))]);
+  const inflated = new Response(bytes.stream().pipeThrough(new DecompressionStream("deflate")));
+  const numbers = new Int32Array(await inflated.arrayBuffer());
+  const rows = numbers.length / names.length;
+  return Object.fromEntries(names.map((name, n) => [name, numbers.subarray(n * rows, (n + 1) * rows)]));
 }
