@@ -1,5 +1,7 @@
 """The call behind semctx evaluate."""
 
+from functools import partial
+
 from annotator.errors import InputError
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
@@ -8,6 +10,7 @@ from semctx.evaluation.results import Evaluation, evaluate_table
 from semctx.parallel import running
 from semctx.report.folders import write_evaluation
 from semctx.sources.labelled import labelled_rows
+from semctx.sources.looks import source_looks
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
 from semctx.tables.outputs import PathLike, check_target
@@ -77,7 +80,10 @@ def evaluate(
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened)
-        evaluation = evaluate_table(rows, opened.config, split, online=online, ask_every_s=every_s)
+        looks = partial(source_looks, opened, rows.trimmed)
+        evaluation = evaluate_table(
+            rows, opened.config, split, looks, online=online, ask_every_s=every_s
+        )
         if out is not None:
             write_evaluation(evaluation, opened.config, out)
     return evaluation

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import Floats
+from annotator.clock import to_ns
+from annotator.labels.spans import span_at
+from annotator.recording.recording import Recording
 from semctx.config import FeatureSettings
 from semctx.model.everyday.chain import MOVEMENTS, STILL, VEHICLE
 from semctx.model.everyday.motion import motion_inputs, steps_in
@@ -44,6 +47,17 @@ def looks_of(table: pd.DataFrame, *, with_model: bool = True) -> pd.DataFrame:
     numbers[CHANCES] = chances
     rows = table[[*INDEX_COLUMNS, "activity"]].assign(corrected=False)
     return pd.concat([rows, numbers.astype("float32")], axis=1)
+
+
+def with_corrected(looks: pd.DataFrame, person: Recording) -> pd.DataFrame:
+    """Marks the person's rows whose activity a correction has settled."""
+    for spans in person.corrections:
+        middle_ns = to_ns(looks["time"] + (looks["end"] - looks["time"]) / 2)
+        settled = span_at(spans.dropna(subset="activity"), middle_ns) >= 0
+        looks = looks.assign(
+            corrected=looks["corrected"] | (settled & (looks["user"] == person.user))
+        )
+    return looks
 
 
 @cache

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from annotator.clock import MINUTE, to_ns
 from annotator.errors import counted
-from annotator.labels.spans import no_spans, span_at
+from annotator.labels.spans import no_spans
 from annotator.recording.alignment import Grid
 from annotator.recording.day_batches import DayBatches, LongRecording
-from semctx.cleaning.looks import LOOKS_FEATURES, looks_of
+from semctx.cleaning.looks import LOOKS_FEATURES, looks_of, with_corrected
 from semctx.config import Config, FeatureSettings, load_config
 from semctx.extraction.batches import warn_of_lost_labels
 from semctx.extraction.families import look_back_ns
@@ -57,11 +56,8 @@ def cleaned_minutes(person: LongRecording, stored: pd.DataFrame | None = None) -
         movement = _with_stored(movement, looks_of(stored).join(stored.filter(COUNT_COLUMNS)))
     for remark in warn_of_lost_labels(person.outline, records["activity"], _MINUTE_S):
         audit.warn("labels", remark)
-    given = [spans.dropna(subset="activity") for spans in person.outline.corrections]
-    middle_ns = to_ns(movement["time"]) + MINUTE // 2
-    for spans in given:
-        movement["corrected"] |= span_at(spans, middle_ns) >= 0
-    return CleanedMinutes(records, movement, pd.concat([no_spans(), *given]))
+    corrections = pd.concat([no_spans(), *person.outline.corrections]).dropna(subset="activity")
+    return CleanedMinutes(records, with_corrected(movement, person.outline), corrections)
 
 
 def _with_stored(table: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:

@@ -47,7 +47,7 @@ def review_labels(looks: pd.DataFrame, taxonomy: Taxonomy) -> Review:
     rows = labelled_rows(looks)
     bouts = summarised(rows, rows["bout"].to_numpy())
     by_name = movements_by_name(bouts["activity"], taxonomy)
-    is_named = by_name.any(axis=1)
+    is_named = _has_any(by_name)
     expected = np.where(is_named[:, None], by_name, movements_elsewhere(bouts))
 
     moved = _moving_otherwise(rows, bouts, expected)
@@ -65,7 +65,7 @@ def review_labels(looks: pd.DataFrame, taxonomy: Taxonomy) -> Review:
 
 def _moving_otherwise(rows: pd.DataFrame, bouts: pd.DataFrame, expected: Mask) -> pd.DataFrame:
     """The stretches without an expected movement, each with the `doubt` of its label."""
-    rows = rows[expected.any(axis=1)[rows["bout"]]]
+    rows = rows[_has_any(expected)[rows["bout"]]]
     bout = rows["bout"].to_numpy()
     supported = (rows[CHANCES].to_numpy() * expected[bout]).sum(axis=1) >= _SUPPORTING_FIT
     supported |= rows["corrected"].to_numpy()
@@ -77,6 +77,10 @@ def _moving_otherwise(rows: pd.DataFrame, bouts: pd.DataFrame, expected: Mask) -
     rows = rows[rows["run"].isin(runs.index[(fit < _SUSPECT_FIT) & (is_most | is_long)])]
     pieces = summarised(rows, _pieces(rows))
     return pieces.assign(doubt=1 - (pieces[CHANCES] * expected[pieces["bout"]]).sum(axis=1))
+
+
+def _has_any(movements: Mask) -> Mask:
+    return np.asarray(movements.any(axis=1))
 
 
 def _pieces(rows: pd.DataFrame) -> Ints:
@@ -127,7 +131,7 @@ def _ranked(found: pd.DataFrame) -> pd.DataFrame:
 
 
 def _unchecked(bouts: pd.DataFrame, expected: Mask) -> pd.DataFrame:
-    causes = [bouts["measured"] == 0, ~expected.any(axis=1)[bouts["bout"]]]
+    causes = [bouts["measured"] == 0, ~_has_any(expected)[bouts["bout"]]]
     bouts = bouts.assign(reason=np.select(causes, [_NOT_MEASURED, _NO_MEANING], ""))
     minutes = bouts[bouts["reason"] != ""].groupby(["user", "activity", "reason"])["minutes"].sum()
     return minutes.round().astype(int).reset_index()[["user", "activity", "minutes", "reason"]]

@@ -14,6 +14,7 @@ from semctx.evaluation.asking import asked_predictions
 from semctx.evaluation.cross_validation import bare, held_out_predictions
 from semctx.evaluation.lazy_dict import Deferred, LazyDict
 from semctx.evaluation.splits import Split, split_table
+from semctx.evaluation.suspects import suspects_among_errors
 from semctx.parallel import running
 from semctx.parallel.placement import here
 from semctx.support.resources import is_bundled_model
@@ -58,6 +59,7 @@ def evaluate_table(
     rows: LabelledRows,
     config: Config,
     split_name: str,
+    looks: Callable[[], pd.DataFrame],
     *,
     online: bool = False,
     ask_every_s: float | None = None,
@@ -103,6 +105,7 @@ def evaluate_table(
         "confusion": _confusion(predictions, taxonomy),
         "by_person": {user: _of_person(own, taxonomy) for user, own in predictions.groupby("user")},
         "worst_confusions": advice.worst_confusions(predictions),
+        "suspects": suspects_among_errors(predictions, looks, taxonomy),
         "levels": _comparison(config, lambda: _one_level_against_two(rows, config, split)),
         "confidence": _confidence(predictions, config),
         "also": _other_labels(predictions, config),

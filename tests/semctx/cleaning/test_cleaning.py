@@ -3,6 +3,7 @@ import re
 import signal
 import subprocess
 import sys
+import zlib
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 
 import semctx
 from tests.builders import ZONE, Launch, plain_acc, write
+from tests.journeys import journey
 
 
 def diary(folder, *rows):
@@ -63,10 +65,8 @@ def test_a_label_too_short_for_any_window_is_reported(tmp_path):
 
 
 def test_running_while_the_phone_lay_still_is_listed_and_not_changed(tmp_path):
-    z = 9.8 + np.repeat([0, 0, 5], 600) * np.sin(np.arange(1800) * 1.7)
-    cleaning = semctx.clean(
-        plain_acc(tmp_path / "acc.csv", seconds=180, z=z, activity="running"), tmp_path / "out"
-    )
+    logs = journey(tmp_path / "logs", ("still", 2, "running"), ("running", 1, "running"))
+    cleaning = semctx.clean(logs, tmp_path / "out")
     assert cleaning.suspects[["minutes", "reason"]].to_numpy().tolist() == [
         [2, "the phone lay still"]
     ]
@@ -86,10 +86,11 @@ def test_the_report_shows_no_coordinates_network_ids_or_markup(tmp_path):
         launch.path(log).write_text(launch.path(log).read_text().replace(old, new, 1))
     semctx.clean(launch.folder, tmp_path / "out", timezone=ZONE)
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    pictures = [base64.b64decode(data).decode() for data in re.findall(r'base64,([^"]+)', page)]
-    assert len(pictures) == 2
+    [packed] = re.findall(r'"minutes": "([^"]+)', page)
+    numbers = np.frombuffer(zlib.decompress(base64.b64decode(packed)), "<i4")
+    assert len(numbers) == 8 * 5  # what is drawn of each minute, which leaves no room for more
     assert "&lt;img src=x&gt;" in page
-    assert not re.search(r"52\.5163|13\.3777|ab:cd|<img src=x", "".join([page, *pictures]))
+    assert not re.search(r"52\.5163|13\.3777|ab:cd|<img src=x", page)
 
 
 def test_the_audit_file_balances(tmp_path, simulated):

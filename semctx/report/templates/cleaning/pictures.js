@@ -26,7 +26,13 @@ function stripOf(pen, range, width) {
       box("#f5f7fa", range, top, height);
       for (const run of runsIn(range, (one, before) => one[key] !== before[key])) {
         const name = minutes[run.from][key];
-        if (name) box(fills[styleNumber(name)], run, top, height);
+        if (!name) continue;
+        box(fills[styleNumber(name)], run, top, height);
+        // Colours can be alike, so the name is written where it fits.
+        const needed = pen.widthOf(name) + 6;
+        if (xOf(run.to) - xOf(run.from) < needed + 6) continue;
+        pen.box("#fff", xOf(run.from) + 3, top + height / 2 - 7, needed, 14);
+        pen.say(name, xOf(run.from) + 6, top + height / 2 + 4, "left");
       }
     },
     corrected(top) {
@@ -70,9 +76,9 @@ function stripOf(pen, range, width) {
 function drawPicture(view, selected) {
   const shown = minutes.slice(view.from, view.to);
   const top = (key) => shown.reduce((most, minute) => Math.max(most, minute[key]), -1);
-  const rows = [{ title: "Label", height: 28, draw: (strip, y) => strip.band("label", y, 28) }];
+  const rows = [{ title: "Label", isBand: true, height: 28, draw: (strip, y) => strip.band("label", y, 28) }];
   if (shown.some((minute) => minute.movement)) {
-    rows.push({ title: "Movement, by the sensors", height: 14, draw: (strip, y) => strip.band("movement", y, 14) });
+    rows.push({ title: "Movement, by the sensors", isBand: true, height: 20, draw: (strip, y) => strip.band("movement", y, 20) });
   }
   if (top("shake") >= 0) {
     rows.push({ title: `Shaking, up to ${top("shake").toFixed(1)} m/s²`, height: 44, draw: (strip, y) => strip.bars("shake", FULL_SHAKE, y + 44, 44) });
@@ -88,7 +94,7 @@ function drawPicture(view, selected) {
   let y = 22;
   for (const row of rows) {
     row.draw(strip, y);
-    strip.cuts(y, y + row.height);
+    if (!row.isBand) strip.cuts(y, y + row.height);
     y += row.height + 22;
   }
   strip.corrected(18);
@@ -109,9 +115,9 @@ function drawDays() {
     const strip = stripOf(pen, day, $("days").clientWidth);
     pen.say(dayName(minutes[day.from].day), 0, top + 15, "left");
     strip.corrected(top + 18);
-    strip.band("label", top + 22, 16);
+    strip.band("label", top + 22, 18);
     strip.bars("shake", FULL_SHAKE, top + 60, 20);
-    strip.cuts(top + 22, top + 60);
+    strip.cuts(top + 40, top + 60);
     strip.times(top + 60);
   });
 }
