@@ -1,0 +1,26 @@
+// The steps that set a phone up.
+
+import { $, attempt, copy } from "./dom.js";
+import { subscribe } from "./notifications.js";
+import { on, session } from "./session.js";
+
+const RECENT_S = 600;
+
+const isArriving = () => session.status.readings > 0 && (session.status.last_push_age_s ?? Infinity) < RECENT_S;
+export const waitsForReadings = () => !!session.status && $("#setup").open && !isArriving();
+
+on("start", (pushToken) => {
+  $("#push-url").value = new URL(`v1/push?token=${pushToken}`, location);
+  $("#setup").open = !isArriving();
+  subscribe().then(() => ($("#setup").open ||= !$("#notify").hidden));
+});
+
+on("status", () => {
+  const arriving = isArriving();
+  $("#arrival").textContent = arriving ? "✓ Your readings are arriving." : "Waiting for your readings…";
+  $("#arrival").className = arriving ? "done" : "quiet";
+});
+
+$("#notify").onclick = attempt(async () => void (await subscribe({ ask: true })));
+$("#copy").onclick = attempt(() => copy($("#push-url").value));
+$("#copy-token").onclick = attempt(() => copy(localStorage.token));
