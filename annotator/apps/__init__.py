@@ -3,6 +3,7 @@
 from annotator.apps import (
     aware,
     beiwe,
+    cleaned,
     google_timeline,
     gpx,
     owntracks,
@@ -16,6 +17,7 @@ from annotator.apps import (
 )
 
 _APPS = (
+    cleaned,
     thesis,
     sensor_logger,
     phyphox,

@@ -36,14 +36,19 @@ CLEARED = "-"
 
 @dataclass
 class FoundLabels:
-    """One person's labels as they were found: unsorted, and perhaps at odds with each other."""
+    """One person's labels as they were found: unsorted, and perhaps at odds with each other.
+
+    `handled` are `interactions` whose answers have become spans already.
+    """
 
     answers: list[pd.DataFrame] = field(default_factory=list)
     spans: list[pd.DataFrame] = field(default_factory=list)
+    handled: list[Ints] = field(default_factory=list)
 
     def absorb(self, other: "FoundLabels") -> None:
         self.answers += other.answers
         self.spans += other.spans
+        self.handled += other.handled
 
     def forget(self, reason: str, audit: Audit) -> None:
         """Give up the labels found so far. Prompts still count as handling the phone."""
@@ -63,9 +68,10 @@ class FoundLabels:
 
     def interactions(self) -> Ints:
         """Shape (n, 2): each time that the phone was handled to answer a prompt."""
-        if not self.answers:
-            return np.empty((0, 2), np.int64)
-        return np.unique(interactions_of(pd.concat(self.answers)), axis=0)
+        found = [np.empty((0, 2), np.int64), *self.handled]
+        if self.answers:
+            found.append(interactions_of(pd.concat(self.answers)))
+        return np.unique(np.concatenate(found), axis=0)
 
     def resolved(self, aliases: Mapping[str, str], audit: Audit) -> pd.DataFrame:
         """Normalised spans that are sorted and never overlap."""

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from annotator.apps import cleaned
 from annotator.audit import Audit, EntryKind
 from annotator.errors import (
     DataWarning,
@@ -108,6 +109,7 @@ def _read(
     unclaimed = [file for file in unclaimed if not any(is_in(file.folder, at) for at in lost)]
     corrections = [file for file in corrections if not any(is_in(file.folder, at) for at in lost)]
     general = Audit()  # of what concerns no one person
+    _warn_if_cleaned_among_others(found, general)
     if minutes := minutes_as_labels(settings, given.diary, general):
         for builder in people.values():
             builder.labels.forget(f"replaced by {Path(minutes.source).name}", builder.audit)
@@ -141,6 +143,16 @@ def _read(
     return recordings
 
 
+def _warn_if_cleaned_among_others(found: Sequence[tuple[Reader, LogFiles]], audit: Audit) -> None:
+    tables = [log_files.files[0] for reader, log_files in found if reader is cleaned.READER]
+    if 0 < len(tables) < len(found):
+        audit.warn(
+            "files",
+            f"The cleaned readings in {tables[0].disk.parent} are read together with other logs. "
+            "If they were made from those, give only one of the two.",
+        )
+
+
 def _other_than(path: str | None, files: Sequence[File]) -> list[File]:
     return [file for file in files if not path or file.disk.resolve() != Path(path).resolve()]
 
@@ -168,7 +180,8 @@ def _read_each(
         for builder in read:
             faults += builder.faults
             kept = builder.as_duplicate() if copies.is_second(log_files, builder) else builder
-            label_from_path(kept, log_files, settings.labels)
+            if not reader.keeps_labels:
+                label_from_path(kept, log_files, settings.labels)
             builders.append((kept, folder))
     if builders:
         first, _ = builders[0]

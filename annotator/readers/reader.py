@@ -24,11 +24,15 @@ class LogFiles:
 
 @dataclass(frozen=True)
 class Reader:
-    """`read` gives one builder, or one for each person if the files name them."""
+    """`read` gives one builder, or one for each person if the files name them.
+
+    If it `keeps_labels`, the names of its files and folders are never taken as labels.
+    """
 
     name: str
     find: Callable[[Sequence[File], ReadSettings], Iterable[LogFiles]]
     read: Callable[[LogFiles, ReadSettings], Iterable[RecordingBuilder]]
+    keeps_labels: bool = False
 
 
 @contextmanager

@@ -140,30 +140,42 @@ def windows_on(grid: Grid, recording: Recording, since_ns: int = NO_TIME) -> Win
     audit = recording.audit
     starts = grid.occupied(streams.values())
     labels = window_labels(starts, grid.length_ns, spans, recording.clock.offsets_s(starts))
-    codes, names = pd.factorize(spans["activity"])
-    span_activity = np.append(codes, -1)  # so that row -1, "no span", has activity -1
-    window_activity = names.get_indexer(labels["activity"])
 
     for name, readings in streams.items():
         time = readings["time_ns"].to_numpy()
-        handled = _touch(time, _last_instants(readings), recording.interactions)
-        per_window = np.diff(np.searchsorted(time, starts), append=len(time))
-        wanted = np.repeat(window_activity, per_window)
-        labelled = ~handled & (wanted >= 0)
-        uncovered = np.zeros(len(time), bool)
-        uncovered[labelled] = span_activity[span_at(spans, time[labelled])] != wanted[labelled]
-        keep = ~handled & ~uncovered
         own = time >= since_ns
-        audit.drop(name, "the phone was being handled to answer a prompt", time[handled & own])
-        audit.drop(
-            name, "in a labelled window, but outside the label's span", time[uncovered & own]
-        )
+        keep = np.ones(len(time), bool)
+        for reason, rows in reasons_to_drop(
+            readings, recording, starts, labels["activity"]
+        ).items():
+            audit.drop(name, reason, time[rows & own])
+            keep &= ~rows
         audit.kept(name, time[keep & own])
         streams[name] = readings if keep.all() else readings[keep].reset_index(drop=True)
 
     occupied = np.isin(starts, grid.occupied(streams.values())) & (starts >= since_ns)
     labels = labels[occupied].reset_index(drop=True)
     return Windows(replace(recording, streams=streams), starts[occupied], grid.length_ns, labels)
+
+
+def reasons_to_drop(
+    readings: pd.DataFrame, recording: Recording, starts: Ints, activity: pd.Series
+) -> dict[str, Mask]:
+    """Which readings go for each reason, in windows with these starts and activities."""
+    codes, names = pd.factorize(recording.spans["activity"])
+    span_activity = np.append(codes, -1)  # so that row -1, "no span", has activity -1
+    time = readings["time_ns"].to_numpy()
+    handled = _touch(time, _last_instants(readings), recording.interactions)
+    per_window = np.diff(np.searchsorted(time, starts), append=len(time))
+    wanted = np.repeat(names.get_indexer(activity), per_window)
+    labelled = ~handled & (wanted >= 0)
+    uncovered = np.zeros(len(time), bool)
+    span = span_at(recording.spans, time[labelled])
+    uncovered[labelled] = span_activity[span] != wanted[labelled]
+    return {
+        "the phone was being handled to answer a prompt": handled,
+        "in a labelled window, but outside the label's span": uncovered,
+    }
 
 
 def _last_instants(readings: pd.DataFrame) -> Ints:

@@ -61,3 +61,10 @@ def _corrected(readings: pd.DataFrame, calibration: SensorCalibration) -> pd.Dat
     offset = np.outer(readings["has_gravity"], calibration.offset)
     values = (readings[_AXES].to_numpy() - offset) * GRAVITY_M_S2 / np.array(calibration.scale)
     return readings.assign(**dict(zip(_AXES, values.T, strict=True)))
+
+
+def uncorrected(readings: pd.DataFrame, calibration: SensorCalibration) -> pd.DataFrame:
+    """As they were before this calibration was applied."""
+    offset = np.outer(readings["has_gravity"], calibration.offset)
+    values = readings[_AXES].to_numpy() * np.array(calibration.scale) / GRAVITY_M_S2 + offset
+    return readings.assign(**dict(zip(_AXES, values.T, strict=True)))

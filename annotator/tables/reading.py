@@ -40,6 +40,14 @@ def header_of(file: File, known: str, encoding: str | None = None) -> list[str]:
     return [key_of(name) for name in layout.first_row] if layout else []
 
 
+def parquet_note(file: File, key: str) -> bytes:
+    """What a Parquet file says of itself under this key; nothing for any other file."""
+    if file.suffix not in PARQUET_SUFFIXES or not file.size:
+        return b""
+    with _parquet(file) as parquet:
+        return bytes((parquet.metadata.metadata or {}).get(key.encode(), b""))
+
+
 def read_table(
     file: File, known: str, *, text: str = "", encoding: str | None = None, repeats: bool = False
 ) -> Table:

@@ -1,20 +1,25 @@
 """The call behind semctx clean."""
 
+import warnings
+from collections.abc import Sequence
+
 import pandas as pd
 
-from annotator.logs.given import Logs
+from annotator.errors import DataWarning, counted
+from annotator.logs.given import Logs, inputs_of
 from annotator.progress import track
 from semctx.api.calls import public_call
 from semctx.cleaning.minutes import cleaned_minutes, cleaning_config
+from semctx.cleaning.readings import write_readings
 from semctx.cleaning.result import Cleaning, audit_table
 from semctx.cleaning.shift import warn_of_shift
 from semctx.cleaning.suspects import review_labels
 from semctx.config import ConfigLike
-from semctx.report.folders import write_cleaning
+from semctx.report.folders import check_cleaning_target, check_readings_target, write_cleaning
 from semctx.sources.labelled import warn_of_misspellings
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
-from semctx.tables.outputs import PathLike, check_target
+from semctx.tables.outputs import PathLike, whole_folder
 
 _TABLE_REFUSAL = (
     "holds features, not sensor readings, so there is nothing to clean. "
@@ -27,6 +32,7 @@ def clean(
     logs: Logs,
     out: PathLike | None = None,
     *,
+    readings: bool = False,
     config: ConfigLike = "default",
     timezone: str | None = None,
     user: str | None = None,
@@ -42,6 +48,9 @@ def clean(
         Files, folders or zips of phone logs, or tables of plain readings.
     out : path, optional
         A folder for minutes.csv, audit.csv, suspects.csv and report.html.
+    readings : bool
+        Whether to write the readings with their labels too, as readings.parquet. Every call then
+        takes the folder as its logs.
     config : str, path or dict
         A preset's name, a TOML file, or a dictionary of settings.
     timezone, user, format, labels, corrections : optional
@@ -63,8 +72,11 @@ def clean(
     >>> semctx.clean("recordings", labels="folder", user="me")
     <Cleaning of me: 18 minutes, 12 labelled, 0 suspect stretches>
     """
+    logs = inputs_of(logs)  # an iterator could be gone through only once
     if out is not None:
-        check_target(out, folder=True)
+        check_cleaning_target(out)
+    if readings:
+        check_readings_target(out, logs)
     options = LogOptions(timezone, user, format, labels, corrections)
     source = open_source(logs, config, options, table_refusal=_TABLE_REFUSAL)
     by_minute = source.with_config(cleaning_config())
@@ -86,6 +98,21 @@ def clean(
         warn_of_shift(outline, looks, taxonomy)
     review = review_labels(pd.concat(movement, ignore_index=True), taxonomy)
     cleaning = Cleaning(minutes, audit_table(outlines), review.suspects, review.unchecked)
-    if out is not None:
-        write_cleaning(cleaning, cleaned, out)
+    if out is None:
+        return cleaning
+    with whole_folder(out) as folder:
+        write_cleaning(cleaning, cleaned, folder)
+        if readings:
+            _warn_of_minutes_without_readings([stored for _, stored in people])
+            recordings = [recording for recording, _ in people]
+            write_readings(recordings, source.config.logs.calibration, folder)
     return cleaning
+
+
+def _warn_of_minutes_without_readings(stored: Sequence[pd.DataFrame | None]) -> None:
+    if count := sum(len(minutes) for minutes in stored if minutes is not None):
+        remark = (
+            f"For {counted(count, 'minute')}, the export has only features, which readings.parquet "
+            "cannot hold. To train on those too, give the export itself."
+        )
+        warnings.warn(remark, DataWarning, stacklevel=1)

@@ -21,13 +21,21 @@ app = typer.Typer()
 def clean(
     logs: opt.Logs,
     output: opt.OutFolder,
+    readings: Annotated[
+        bool,
+        Option(
+            "--readings",
+            help="Also write the readings with their labels. Every command takes that folder as "
+            "its logs.",
+        ),
+    ] = False,
     config: opt.Config = "default",
     *,
     reading: InputOptions,
 ) -> None:
     """Align labels with readings, minute by minute, and account for every reading."""
     with reporting():
-        minutes = semctx.clean(logs, output, config=config, **reading).minutes
+        minutes = semctx.clean(logs, output, readings=readings, config=config, **reading).minutes
     say(f"Found {rows_of(minutes, 'minute')}, with {minutes['activity'].count():,} labelled.")
     say(f"Open {output / 'report.html'}.")
 

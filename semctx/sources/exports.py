@@ -8,13 +8,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
 from annotator.audit import Audit
 from annotator.errors import DataWarning, InputError, counted, listed
+from annotator.files.digest import digest
 from annotator.files.file import File
+from annotator.labels.corrections import read_corrections
 from annotator.labels.precedence import with_corrections
+from annotator.logs.correcting import corrections_among
 from annotator.logs.listing import is_documentation
 from annotator.logs.reading import open_logs
 from annotator.readers.people import is_in, name_of
@@ -27,7 +31,7 @@ from semctx.config.idle import changed_settings
 from semctx.extraction.families import columns_for
 from semctx.features.audio import events
 from semctx.sources.corrected import corrected_windows
-from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest, digest
+from semctx.sources.manifest import FEATURES_ONLY, LABELLED, MANIFEST, WHOLE, Manifest
 from semctx.tables.columns import (
     COUNT_COLUMNS,
     INDEX_COLUMNS,
@@ -116,7 +120,10 @@ class ExportedUser:
         recording = LongRecording(Recording(self.user), {})
         if self.manifest.reading_files:
             own = settings.model_copy(update={"user": self.user, "corrections": None})
-            [recording] = open_logs(self.user, own, self.files)
+            served = corrections_among(self.files, own)
+            [recording] = open_logs(self.user, own, [f for f in self.files if f not in served])
+            for file in served:
+                _add_service_corrections(recording.outline, file, own)
         if self.corrections is not None:
             recording.outline.spans = with_corrections(recording.outline.spans, self.corrections)
             recording.outline.corrections.append(self.corrections)
@@ -152,6 +159,14 @@ class ExportedUser:
             return replace(file, disk=disk, size=disk.stat().st_size if disk.exists() else 0)
         member = Path(file.members[-1]).with_name(name).as_posix()
         return replace(file, members=(*file.members[:-1], member))
+
+
+def _add_service_corrections(outline: Recording, file: File, settings: ReadSettings) -> None:
+    """None is lost for want of readings, since the stored minutes have them all."""
+    corrections = read_corrections(file, settings, outline.audit)
+    spans = corrections.checked(np.ones(len(corrections.rows), bool), "", outline.audit)
+    outline.spans = with_corrections(outline.spans, spans)
+    outline.audit.read_as(file.name, "corrections")
 
 
 def find_exports(files: Sequence[File]) -> Iterator[ExportedUser]:

@@ -1,6 +1,5 @@
 """What the service says of an export that it wrote, and the names of its files."""
 
-import hashlib
 from typing import Literal
 
 from pydantic import BaseModel
@@ -37,7 +36,3 @@ class Manifest(BaseModel):
     lacking_columns: list[str] = []
     reading_files: list[str]
     label_files: dict[str, str]
-
-
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()

@@ -4,6 +4,7 @@ from typing import IO, NamedTuple
 
 import pandas as pd
 
+from annotator.files.digest import digest
 from semctx.model.file import model_bytes
 from semctx.service.export.files import Opener, csv_bytes, in_zip, write_file
 from semctx.service.export.minutes import write_minutes
@@ -13,7 +14,7 @@ from semctx.service.live.models import Models
 from semctx.service.live.tables import context_table
 from semctx.service.store.contexts import latest_contexts
 from semctx.service.store.users import User
-from semctx.sources.manifest import MANIFEST, Manifest, digest
+from semctx.sources.manifest import MANIFEST, Manifest
 
 
 class WrittenUser(NamedTuple):

@@ -93,3 +93,26 @@ def test_no_export_leaves_its_zip_behind(service, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         call("GET", "export")
     assert not list(service.app.state.scratch.iterdir())
+
+
+@pytest.mark.filterwarnings("ignore::annotator.errors.DataWarning")
+def test_corrections_reach_stored_minutes_and_override_the_service(study, tmp_path):
+    """Ann's minute has no readings any more, and the service has corrected it already."""
+    before = semctx.extract_features(study.export)
+    rows = [(before["activity"] == "napping").idxmax(), (before["user"] == "bob").idxmax()]
+    corrections = before.loc[rows, ["user", "time", "end"]].assign(corrected_to=["tea", "cake"])
+    expected = before["activity"].copy()
+    expected[rows] = ["tea", "cake"]
+    assert semctx.extract_features(study.export, corrections=corrections)["activity"].equals(
+        expected
+    )
+    bobs = semctx.extract_features(study.export, corrections=corrections, user="bob")
+    assert bobs["activity"][0] == "cake"
+
+    with pytest.warns(semctx.DataWarning, match="the export has only features, which readings"):
+        cleaning = semctx.clean(study.export, tmp_path, readings=True, corrections=corrections)
+    labelled = cleaning.minutes.query("activity in ['tea', 'cake']")
+    assert sorted(labelled["time"]) == sorted(corrections["time"])
+    kept = cleaning.audit.query("stream == 'corrections' and outcome == 'kept'")
+    assert kept.set_index("user")["count"].to_dict() == {"ann": 3, "bob": 1}
+    assert semctx.extract_features(tmp_path, user="bob")["activity"][0] == "cake"
