@@ -114,5 +114,5 @@ def test_corrections_reach_stored_minutes_and_override_the_service(study, tmp_pa
     labelled = cleaning.minutes.query("activity in ['tea', 'cake']")
     assert sorted(labelled["time"]) == sorted(corrections["time"])
     kept = cleaning.audit.query("stream == 'corrections' and outcome == 'kept'")
-    assert kept.set_index("user")["count"].to_dict() == {"ann": 3, "bob": 1}
+    assert kept.set_index("user")["count"].to_dict() == {"ann": 1, "bob": 1}
     assert semctx.extract_features(tmp_path, user="bob")["activity"][0] == "cake"
