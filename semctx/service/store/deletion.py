@@ -17,6 +17,8 @@ _LARGE_TABLES = {
     "clips": _LargeTable("time", 1_000),
     "minutes": _LargeTable("minute", 500),
     "contexts": _LargeTable("minute", 2_000),
+    "sightings": _LargeTable("minute", 5_000),
+    "mornings": _LargeTable("minute", 20),
 }
 # Every table that holds a user's data, as against their account.
 DATA_TABLES = (
@@ -29,6 +31,10 @@ DATA_TABLES = (
     "models",
     "prompts",
     "past_zones",
+    "slots",
+    "place_names",
+    "sparse_minutes",
+    "behind",
 )
 _RESET_USER = """UPDATE users SET readings = 0, generation = generation + 1,
     trained_version = labels_version, problem = NULL, training_problem = NULL,

@@ -32,3 +32,58 @@ WHERE user IN (
 INSERT OR IGNORE INTO pending
     SELECT user, minute, strftime('%s') * 1000000000 FROM contexts WHERE stale;
 DROP TABLE mistaught;
+
+-- The place columns of each minute that tells where its user was, apart from its many features.
+CREATE TABLE sightings (
+    user INTEGER NOT NULL,
+    minute INTEGER NOT NULL,
+    latitude REAL, longitude REAL, accuracy_m REAL, access_points TEXT, speed_m_s REAL,
+    PRIMARY KEY (user, minute)
+) WITHOUT ROWID;
+INSERT INTO sightings SELECT * FROM (
+    SELECT user, minute,
+        json_extract(features, '$."place.latitude"') AS latitude,
+        json_extract(features, '$."place.longitude"'),
+        json_extract(features, '$."place.accuracy_m"') AS accuracy_m,
+        json_extract(features, '$."place.access_points"') AS access_points,
+        json_extract(features, '$."gps.speed_mean"')
+    FROM minutes WHERE instr(features, '"place.')
+) WHERE access_points IS NOT NULL OR (latitude IS NOT NULL AND ifnull(accuracy_m, 0) <= 250);
+
+-- What had been learnt by the `minute` of each local day's first sighting. Mornings and slots are
+-- deleted when something that they drew on changes, and are made again when they are needed.
+CREATE TABLE mornings (
+    user INTEGER NOT NULL,
+    minute INTEGER NOT NULL,
+    day INTEGER NOT NULL,
+    basis TEXT NOT NULL,
+    known BLOB NOT NULL,
+    past BLOB NOT NULL,
+    PRIMARY KEY (user, minute)
+);
+
+-- What the routine model keeps of the ten minutes that begin at `minute`.
+CREATE TABLE slots (
+    user INTEGER NOT NULL,
+    minute INTEGER NOT NULL,
+    utc_offset_s REAL, handled REAL, away REAL,
+    PRIMARY KEY (user, minute)
+) WITHOUT ROWID;
+
+-- A user's own names. A place is known by its centre and its networks, as its number can change.
+CREATE TABLE place_names (
+    id INTEGER PRIMARY KEY,
+    user INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    latitude REAL, longitude REAL, access_points TEXT
+);
+
+-- The first and the last minute with a fix from an app that falls silent at rest.
+CREATE TABLE sparse_minutes (
+    user INTEGER PRIMARY KEY,
+    first INTEGER NOT NULL,
+    last INTEGER NOT NULL
+);
+
+-- From this minute on, the contexts have yet to follow a silence or a late fix.
+CREATE TABLE behind (user INTEGER PRIMARY KEY, minute INTEGER NOT NULL);
