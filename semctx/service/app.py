@@ -18,8 +18,9 @@ from semctx.service.live.models import Models
 from semctx.service.routes import ROUTERS
 from semctx.service.routes.gate import Gate
 from semctx.service.settings import study_in
-from semctx.service.store.database import WRITE_ERRORS, Database, is_disk_full
+from semctx.service.store.database import Database
 from semctx.service.store.facts import remember_config
+from semctx.service.store.faults import DiskError, disk_fault
 from semctx.service.study.accounts import Accounts
 from semctx.tables.outputs import PathLike
 
@@ -66,7 +67,7 @@ def create_app(data: PathLike, config: Config) -> FastAPI:
     app.add_middleware(Gate, database=database, study=study)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(RequestValidationError, _refuse)
-    for kind in WRITE_ERRORS:
+    for kind in (DiskError, OSError):
         app.add_exception_handler(kind, _out_of_space)
     return app
 
@@ -78,9 +79,10 @@ def _refuse(_: Request, error: Any) -> JSONResponse:
 
 
 def _out_of_space(_: Request, error: Exception) -> JSONResponse:
-    if not is_disk_full(error):
+    cause = disk_fault(error)
+    if cause is None:
         raise error
-    return JSONResponse({"detail": "The server's disk is full. Send this again later."}, 507)
+    return JSONResponse({"detail": f"The server cannot store this: {cause}. Try again later."}, 507)
 
 
 def _first_fault(fault: dict[str, Any]) -> str:

@@ -14,13 +14,16 @@ from semctx.config.files import parsed_toml, validated
 
 STUDY_FILE = "study.toml"
 _MOST_BYTES = 2**17
-# Those of Chrome, Firefox, Safari and Edge.
+# Those of Chrome, Chromium, Firefox, Safari and Edge.
 _BROWSERS_PUSH_SERVICES = [
     "https://fcm.googleapis.com",
+    "https://jmt17.google.com",
     "https://updates.push.services.mozilla.com",
     "https://*.push.apple.com",
     "https://*.notify.windows.com",
 ]
+# A name that can exist on the internet: no number, and none that is reserved for local use.
+PUBLIC_HOST = r"(?i:([\w-]+\.)+(?!(local|localhost|invalid|internal)$)[^\W\d][\w-]+)"
 
 TimeOfDay = Annotated[str, StringConstraints(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
 Origin = Annotated[str, StringConstraints(pattern=r"^https?://(\*\.)?[a-z0-9.-]+(:\d+)?$")]
@@ -65,12 +68,19 @@ class Study(Settings):
 
     title: str = Field(default="semctx", min_length=1, max_length=100)
     url: str | None = Field(default=None, pattern=r"^https?://[^\s/?#]+[^\s?#]*$")
-    contact: str | None = Field(default=None, pattern=r"^[\w.+-]+@[\w.-]+$")
+    contact: str | None = None
     consent: str = Field(default="", max_length=50_000)
     activities: list[Annotated[str, Field(min_length=1, max_length=100)]] = []
     prompts: PromptSettings = PromptSettings()
     push_services: list[Origin] = _BROWSERS_PUSH_SERVICES
     show_errors_in_sensor_logger: bool = False
+
+    @field_validator("contact")
+    @classmethod
+    def _is_public_address(cls, contact: str | None) -> str | None:
+        if contact is not None and not re.fullmatch(rf"[\w.+-]+@{PUBLIC_HOST}", contact):
+            raise ValueError("push services need a whole email address, such as you@example.org")
+        return contact
 
     @field_validator("activities")
     @classmethod

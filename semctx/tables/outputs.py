@@ -2,9 +2,11 @@
 
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import wraps
@@ -17,6 +19,16 @@ from annotator.files.inputs import watching_inputs
 PathLike = str | os.PathLike[str]
 P = ParamSpec("P")
 R = TypeVar("R")
+
+# A power cut can leave a scratch folder. One with personal data must not be hidden.
+_UNFINISHED = "semctx-unfinished-"
+# Its input ends when the process that started it does, however that happens.
+_SWEEPER = """
+import shutil, signal, sys
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+sys.stdin.read()
+shutil.rmtree(sys.argv[1], ignore_errors=True)
+"""
 
 
 @dataclass
@@ -86,30 +98,65 @@ def check_new_folder(path: PathLike) -> None:
     """For an output that must not mix with what an earlier one left."""
     check_target(path, folder=True)
     if Path(path).is_dir() and any(Path(path).iterdir()):
-        raise InputError(f"{path} is not empty. Choose a new folder.")
+        raise _not_empty(path)
 
 
 @contextmanager
 def whole_folder(folder: PathLike) -> Iterator[Path]:
     """A scratch folder whose content moves into `folder` if the block succeeds."""
     folder = Path(folder)
+    with _scratch_for(folder, ".semctx-") as scratch:
+        yield scratch
+        _move_content(scratch, folder)
+
+
+@contextmanager
+def whole_file(path: PathLike) -> Iterator[Path]:
+    with whole_folder(Path(path).parent) as scratch:
+        yield scratch / Path(path).name
+
+
+@contextmanager
+def private_folder(folder: PathLike) -> Iterator[Path]:
+    """Like `whole_folder`, for a new folder that only its owner can read.
+
+    Of two commands that write the same one, at most one succeeds.
+    """
+    check_new_folder(folder)
+    folder = Path(folder)
+    with _scratch_for(folder, _UNFINISHED) as scratch:
+        # An existing folder may be a disk of its own, so it is filled and not replaced.
+        is_inside = scratch.parent == folder.absolute()
+        if is_inside and list(scratch.parent.iterdir()) != [scratch]:
+            raise _not_empty(folder)
+        yield scratch
+        _make_private(scratch)
+        if is_inside:
+            with suppress(PermissionError):
+                folder.chmod(0o700)
+            _move_content(scratch, folder)
+        else:
+            _rename_to_new(scratch, folder)
+
+
+@contextmanager
+def private_file(path: PathLike) -> Iterator[Path]:
+    """Like `whole_file`, for one that only its owner can read."""
+    path = Path(path)
+    with _scratch_for(path.parent, _UNFINISHED) as scratch:
+        yield scratch / path.name
+        _make_private(scratch)
+        _move_content(scratch, path.parent)
+
+
+@contextmanager
+def _scratch_for(folder: Path, prefix: str) -> Iterator[Path]:
+    """It is on the same disk as the folder, so that moving is renaming."""
     try:
-        # On the same disk as the target, so that moving is renaming.
-        scratch = Path(
-            tempfile.mkdtemp(prefix=".semctx-", dir=_nearest_existing(folder.absolute()))
-        )
+        scratch = Path(tempfile.mkdtemp(prefix=prefix, dir=_nearest_existing(folder.absolute())))
         try:
-            yield scratch
-            moves = {
-                made: folder / made.relative_to(scratch) for made in sorted(scratch.rglob("*"))
-            }
-            _about_to_write(moves.values())
-            folder.mkdir(parents=True, exist_ok=True)
-            for made, target in moves.items():
-                if made.is_dir():
-                    target.mkdir(exist_ok=True)
-                else:
-                    made.replace(target)
+            with _removed_if_killed(scratch):
+                yield scratch
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
@@ -117,9 +164,46 @@ def whole_folder(folder: PathLike) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_file(path: PathLike) -> Iterator[Path]:
-    with whole_folder(Path(path).parent) as scratch:
-        yield scratch / Path(path).name
+def _removed_if_killed(scratch: Path) -> Iterator[None]:
+    command = [sys.executable, "-I", "-S", "-c", _SWEEPER, str(scratch)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as sweeper:
+        try:
+            yield
+        finally:
+            sweeper.kill()
+
+
+def _move_content(scratch: Path, folder: Path) -> None:
+    moves = {made: folder / made.relative_to(scratch) for made in sorted(scratch.rglob("*"))}
+    _about_to_write(moves.values())
+    folder.mkdir(parents=True, exist_ok=True)
+    for made, target in moves.items():
+        if made.is_dir():
+            target.mkdir(exist_ok=True)
+        else:
+            made.replace(target)
+
+
+def _rename_to_new(scratch: Path, folder: Path) -> None:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        scratch.rename(folder)
+    except OSError:
+        check_new_folder(folder)
+        raise
+
+
+def _make_private(scratch: Path) -> None:
+    """Its files are also flushed to the disk, since they may become the only copy."""
+    for path in scratch.rglob("*"):
+        path.chmod(0o700 if path.is_dir() else 0o600)
+        if path.is_file():
+            with path.open("r+b") as file:
+                os.fsync(file.fileno())
+
+
+def _not_empty(folder: PathLike) -> InputError:
+    return InputError(f"{folder} is not empty. Choose a new folder.")
 
 
 def _nearest_existing(path: Path) -> Path:

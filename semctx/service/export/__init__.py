@@ -10,13 +10,7 @@ from semctx.service.live.models import Models
 from semctx.service.store.database import Database
 from semctx.service.store.facts import served_config
 from semctx.service.store.users import all_users
-from semctx.tables.outputs import (
-    PathLike,
-    check_new_folder,
-    check_target,
-    whole_file,
-    whole_folder,
-)
+from semctx.tables.outputs import PathLike, check_target, private_file, private_folder
 
 
 @public_call
@@ -47,10 +41,9 @@ def export(data: PathLike, out: PathLike, *, readings: bool = True) -> dict[str,
     models = Models(database, served_config(database))
     if str(out).lower().endswith(".zip"):
         check_target(out)
-        with whole_file(out) as draft, in_zip(draft) as opener:
+        with private_file(out) as draft, in_zip(draft) as opener:
             return _write_study(models, opener, readings=readings)
-    check_new_folder(out)
-    with whole_folder(out) as folder:
+    with private_folder(out) as folder:
         return _write_study(models, in_folder(folder), readings=readings)
 
 

@@ -3,6 +3,7 @@
 import { $ } from "./dom.js";
 import { call } from "./requests.js";
 
+const SUBSCRIBER = "subscriber";
 export const isIphone = /iPhone|iPad/.test(navigator.userAgent);
 const registered = navigator.serviceWorker?.register("service-worker.js").then(() => navigator.serviceWorker.ready, () => null);
 
@@ -33,6 +34,8 @@ export async function subscribe({ ask = false } = {}) {
       return manager.subscribe(options);
     });
     await call("POST", "notifications", subscription.toJSON());
+    // The service worker needs these to renew the subscription, and cannot read localStorage.
+    await (await caches.open(SUBSCRIBER)).put(SUBSCRIBER, new Response(JSON.stringify({ token: localStorage.token, options })));
     return say("✓ Notifications are on.", { on: true });
   } catch (error) {
     return say(`Notifications could not be turned on. ${error.message}`, { canAsk: true });
@@ -40,6 +43,7 @@ export async function subscribe({ ask = false } = {}) {
 }
 
 export async function unsubscribe() {
+  await self.caches?.delete(SUBSCRIBER);
   const subscription = await (await registered)?.pushManager?.getSubscription();
   if (!subscription) return;
   // If this fails, the push service tells the server that the subscription is gone.

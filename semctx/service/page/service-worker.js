@@ -1,4 +1,4 @@
-// Shows prompts as notifications, and keeps the page's own files for use offline. It caches no data.
+// Shows prompts as notifications, and keeps the page's own files for use offline. It caches no readings or labels.
 
 const CACHE = "page";
 const FILES = [
@@ -29,6 +29,21 @@ self.onpush = (event) => event.waitUntil(Promise.all([
   registration.showNotification("What are you doing?", { body: "Tap to answer.", icon: "icon-192.png", tag: "prompt", renotify: true }),
   clients.matchAll().then((pages) => pages.forEach((page) => page.postMessage("prompt"))),
 ]));
+
+// A browser may replace or drop its subscription while the page is closed. If this fails, the next visit mends it.
+self.addEventListener("pushsubscriptionchange", (event) => event.waitUntil(renewSubscription(event)));
+
+async function renewSubscription({ oldSubscription, newSubscription }) {
+  const kept = await caches.match("subscriber", { cacheName: "subscriber" });
+  if (!kept) return;
+  const { token, options } = await kept.json();
+  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${token}` };
+  const tell = (method, body) => fetch("v1/notifications", { method, headers, body: JSON.stringify(body) });
+  const subscription = (newSubscription ?? (await registration.pushManager.subscribe(options))).toJSON();
+  const reply = await tell("POST", subscription);
+  const old = oldSubscription?.endpoint;
+  if (reply.ok && old && old !== subscription.endpoint) await tell("DELETE", { endpoint: old });
+}
 
 self.onnotificationclick = (event) => {
   event.notification.close();

@@ -101,8 +101,8 @@ def _blocks(file: IO[bytes], closing: ExitStack) -> Iterator[bytes]:
 def delete(request: Request) -> dict[str, bool]:
     """Delete all readings, labels, contexts and the model. The name, settings and tokens stay.
 
-    The reply has `overwritten: false` if a reader still holds the old pages on disk. They are
-    overwritten within a minute of its closing.
+    The reply has `overwritten: false` if some of it may remain on disk: in old pages that a reader
+    still holds, or as fragments in a database that is too large to rewrite at once.
     """
     overwritten = forget(request.app.state.database, request.user.id)
     return {"deleted": True} if overwritten else {"deleted": True, "overwritten": False}

@@ -17,6 +17,7 @@ from semctx.service.ingest import uploads
 from semctx.service.ingest.intake import adding
 from semctx.service.ingest.sensor_logger import Push, batch_of
 from semctx.service.routes import messages
+from semctx.service.store.faults import DiskError
 
 router = APIRouter(prefix="/v1")
 
@@ -92,5 +93,7 @@ async def _received(request: Request, name: str) -> AsyncIterator[Path]:
                 file.write(chunk)
         try:
             yield path
+        except DiskError:
+            raise
         except InputError as error:
             raise InputError(str(error).replace(f"{folder}/", "")) from None

@@ -1,17 +1,18 @@
 """One SQLite file holds everything. A transaction is on disk when it ends."""
 
-import errno
 import os
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from annotator.errors import InputError
 from annotator.files.inputs import user_path
 from annotator.labels.normaliser import normal_label
+from semctx.service.store.faults import DiskError, naming_disk_faults
+from semctx.service.store.locks import Connection, FileLock
 
 # schema/N.sql leads from version N - 1 to version N. A released one is never changed.
 SCHEMA_VERSION = 3
@@ -20,15 +21,7 @@ _PATIENCE_S = 120
 _BRIEF_MS = 100
 _SETTINGS = ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
 
-# What a write raises when the disk is full, among other causes.
-WRITE_ERRORS = (OSError, sqlite3.OperationalError)
-
 _Row = TypeVar("_Row")
-
-
-class _Connection(sqlite3.Connection):
-    def __del__(self) -> None:
-        self.close()
 
 
 class Database:
@@ -39,11 +32,13 @@ class Database:
         self.path = self.folder / FILE_NAME
         self._local = threading.local()
         self._writer = threading.Lock()
+        self._writing_process = FileLock(self.folder / ".semctx-writer", _PATIENCE_S)
         try:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not self.path.exists():
-                self.path.touch(mode=0o600)
-            self._prepare()
+            with naming_disk_faults(self.folder):
+                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                if not self.path.exists():
+                    self.path.touch(mode=0o600)
+                self._prepare()
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"{self.path} cannot be opened as a database: {error}.") from None
 
@@ -59,8 +54,7 @@ class Database:
         if connection.in_transaction:
             yield
             return
-        # SQLite makes a waiting writer sleep and retry, which is slower than a lock.
-        with self._writer, connection:
+        with self._alone(), connection:
             connection.execute("BEGIN IMMEDIATE")
             yield
 
@@ -101,26 +95,51 @@ class Database:
         """
         self.rows(f"PRAGMA busy_timeout = {_BRIEF_MS}")
         try:
-            [(busy, _, _)] = self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+            with self._alone():
+                [(busy, _, _)] = self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
             return not busy
         finally:
             self.rows(f"PRAGMA busy_timeout = {1000 * _PATIENCE_S}")
 
+    def rewrite(self) -> bool:
+        """Build the file anew from its rows. Says whether the disk had room for that."""
+        try:
+            with self._alone():
+                self.rows("VACUUM")
+        except DiskError:
+            return False
+        return True
+
+    def used_bytes(self) -> int:
+        pages = self.value("PRAGMA page_count") - self.value("PRAGMA freelist_count")
+        return pages * self.value("PRAGMA page_size")
+
     @contextmanager
     def as_only_server(self) -> Iterator[None]:
-        """SQLite's lock works on every system, and ends with the process however that ends."""
-        with closing(sqlite3.connect(self.folder / ".semctx-lock", timeout=0)) as lock:
+        with ExitStack() as stack:
             try:
-                lock.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError:
+                with naming_disk_faults(self.folder):
+                    stack.enter_context(FileLock(self.folder / ".semctx-lock", 0).held())
+            except TimeoutError:
                 raise InputError(
                     f"Another server is running on {self.folder}. Stop that one first."
                 ) from None
             yield
 
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """No other connection, of any process, writes or checkpoints meanwhile.
+
+        Up to SQLite 3.51.2, a commit that coincides with another connection's checkpoint can be
+        lost (sqlite.org/wal.html#walresetbug). SQLite's own lock does not prevent that: the
+        checkpoint that follows a commit runs without it, and so does one that waited in vain.
+        """
+        with self._writer, naming_disk_faults(self.folder), self._writing_process.held():
+            yield
+
     def _connection(self) -> sqlite3.Connection:
         if not hasattr(self._local, "connection"):
-            self._local.connection = _Connection(
+            self._local.connection = Connection(
                 self.path, timeout=_PATIENCE_S, isolation_level=None, check_same_thread=False
             )
             for setting in _SETTINGS:
@@ -134,9 +153,11 @@ class Database:
                 f"{self.path} has schema {version}, and this semctx reads up to {SCHEMA_VERSION}. "
                 "Upgrade semctx."
             )
-        if version == SCHEMA_VERSION:
+        # A backup has no log.
+        if version == SCHEMA_VERSION and self.value("PRAGMA journal_mode") == "wal":
             return
-        with self.as_only_server():  # an older one could not work with the new tables
+        # An older server could not work with the new tables.
+        with self.as_only_server(), self._alone():
             self.rows("PRAGMA journal_mode = WAL")
             steps = range(self.value("PRAGMA user_version") + 1, SCHEMA_VERSION + 1)
             files = (Path(__file__).with_name("schema") / f"{step}.sql" for step in steps)
@@ -157,25 +178,30 @@ def database_file(folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def is_disk_full(error: Exception) -> bool:
-    if isinstance(error, OSError):
-        return error.errno == errno.ENOSPC
-    return getattr(error, "sqlite_errorname", None) == "SQLITE_FULL"
-
-
 def copy_database(source: Path, target: Path) -> str | None:
-    """Copy the database as it is at one instant, and check the copy. Returns any fault."""
+    """Copy the database as it is at one instant, and check the copy. Returns any fault.
+
+    The copy has no write-ahead log, so it can be read from a read-only disk.
+    """
     target.touch(mode=0o600)
     try:
-        with closing(sqlite3.connect(source)) as original:
+        with closing(sqlite3.connect(_address_to_read(source), uri=True)) as original:
             original.execute("VACUUM INTO ?", (str(target.absolute()),))
         with closing(sqlite3.connect(target)) as copy:
             [verdict] = copy.execute("PRAGMA quick_check(1)").fetchone()
             copy.execute("SELECT 1 FROM users")
-            copy.execute("PRAGMA journal_mode = WAL")
     except sqlite3.Error as error:
         return str(error)
     return None if verdict == "ok" else verdict
+
+
+def _address_to_read(path: Path) -> str:
+    """Earlier releases left backups in WAL mode, whose readers must make files beside them.
+
+    Where that cannot be done, a database without a log is whole, and no server has it open.
+    """
+    is_frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    return f"{path.absolute().as_uri()}?immutable={int(is_frozen)}"
 
 
 def _is_no_label(text: str | None) -> bool:

@@ -40,10 +40,16 @@ _RESET_USER = """UPDATE users SET readings = 0, generation = generation + 1,
     trained_version = labels_version, problem = NULL, training_problem = NULL,
     seen = NULL, newest = NULL, refused = NULL, refusal = NULL WHERE id = ?"""
 _TRIES_TO_EMPTY = 10
+# Rewriting stops all writers, which is bearable for a few seconds.
+_MOST_BYTES_TO_REWRITE = 250 * 10**6
 
 
 def forget(database: Database, user_id: int) -> bool:
-    """Delete a user's data. Says whether it is overwritten on disk yet."""
+    """Delete a user's data. Says whether all of it is overwritten on disk yet.
+
+    SQLite overwrites a deleted row, but not the copies that it left in the unused part of a page
+    when it moved the row earlier. Only rewriting the file removes those.
+    """
     _note_deletion(database, user_id)
     for name, table in _LARGE_TABLES.items():
         _delete_most(database, user_id, name, table)
@@ -51,15 +57,17 @@ def forget(database: Database, user_id: int) -> bool:
         for name in (*DATA_TABLES, "deletions"):
             database.write(f"DELETE FROM {name} WHERE user = ?", user_id)
         database.write(_RESET_USER, user_id)
-    return any(database.empty_log() for _ in range(_TRIES_TO_EMPTY))
+    rewritten = database.used_bytes() <= _MOST_BYTES_TO_REWRITE and database.rewrite()
+    emptied = any(database.empty_log() for _ in range(_TRIES_TO_EMPTY))
+    return rewritten and emptied
 
 
-def remove_user(database: Database, user_id: int) -> None:
-    """Delete the account, and then the data."""
+def remove_user(database: Database, user_id: int) -> bool:
+    """Delete the account, and then `forget` the data."""
     with database.writing():
         database.write("DELETE FROM users WHERE id = ?", user_id)
         _note_deletion(database, user_id)
-    forget(database, user_id)
+    return forget(database, user_id)
 
 
 def unfinished_deletions(database: Database) -> set[int]:

@@ -2,10 +2,11 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from typing import Any, get_args
 
-from annotator.errors import InputError, listed
+from annotator.errors import DataWarning, InputError, listed
 from semctx.config import seconds_in
 from semctx.config.files import validated
 from semctx.service.settings import UserSettings, study_in
@@ -115,7 +116,13 @@ class Accounts:
 
     def remove(self, name: str) -> None:
         """Delete the user and all their data."""
-        remove_user(self._database, self._user(name).id)
+        if not remove_user(self._database, self._user(name).id):
+            remark = (
+                f"The data of {name} is deleted, but fragments may remain in unused parts of the "
+                "database's file. A new backup has none: stop the server, make one, restore it, "
+                "and delete the old folder."
+            )
+            warnings.warn(remark, DataWarning, stacklevel=2)
 
     def names(self) -> list[str]:
         """The names of all users."""

@@ -1,13 +1,12 @@
 """A copy of a study's folder that is safe to make while the server runs."""
 
 import shutil
-from pathlib import Path
 
 from annotator.errors import InputError
 from semctx.api.calls import public_call
 from semctx.service.settings import STUDY_FILE
 from semctx.service.store.database import FILE_NAME, copy_database, database_file
-from semctx.tables.outputs import PathLike, check_new_folder, whole_folder
+from semctx.tables.outputs import PathLike, private_folder
 
 
 @public_call
@@ -67,11 +66,9 @@ def restore(backup: PathLike, data: PathLike) -> None:
 
 def _copy(folder: PathLike, out: PathLike) -> None:
     source = database_file(folder)
-    check_new_folder(out)
-    with whole_folder(out) as draft:
+    with private_folder(out) as draft:
         if fault := copy_database(source, draft / FILE_NAME):
             raise InputError(f"{source} cannot be copied: {fault}.")
         settings = source.with_name(STUDY_FILE)
         if settings.is_file():
             shutil.copy(settings, draft)
-    Path(out).chmod(0o700)

@@ -19,6 +19,8 @@ class _Handler(BaseHTTPRequestHandler):
         service.received.append((self.path, self.headers, message))
         self.send_response(service.status)
         self.send_header("Location", "/elsewhere")
+        if service.retry_after:
+            self.send_header("Retry-After", service.retry_after)
         self.end_headers()
 
     def log_message(self, *_):
@@ -32,6 +34,7 @@ class PushService(ThreadingHTTPServer):
         self.secret = os.urandom(16)
         self.origin = f"http://127.0.0.1:{self.server_port}"
         self.status = 201
+        self.retry_after = None
         self.received = []
 
     def subscription(self):

@@ -1,11 +1,14 @@
 """How prompts reach a phone."""
 
+import base64
 import json
+import time
 
 import pytest
 from py_vapid import Vapid
 
 import semctx
+from semctx.service.prompting import web_push
 from semctx.service.settings import Study
 from tests.semctx.service.conftest import Service
 
@@ -78,6 +81,7 @@ def test_the_default_list_has_the_browsers_services_and_no_lookalikes():
     """These are only compared as text. Nothing is sent."""
     allowed = [
         "https://fcm.googleapis.com/fcm/send/a:b-c_d",
+        "https://jmt17.google.com/fcm/send/a:b",
         "https://updates.push.services.mozilla.com/wpush/v2/a",
         "https://web.push.apple.com/a",
         "https://wns2-par02p.notify.windows.com/w/?token=a%2bb%3d",
@@ -92,3 +96,75 @@ def test_the_default_list_has_the_browsers_services_and_no_lookalikes():
         "https://web.push.apple.com/a\r\nHost: example.org",
     ]
     assert list(filter(Study().may_send_to, allowed + refused)) == allowed
+
+
+def try_again(service):
+    service.worker.notifier._retry_at.clear()
+    service.worker.prompt()
+
+
+def claims_of(headers):
+    return json.loads(base64.urlsafe_b64decode(headers["Authorization"].split(".")[1] + "=="))
+
+
+@pytest.mark.parametrize(
+    ("study", "subject"),
+    [
+        (Study(contact="me@lab.example.org"), "mailto:me@lab.example.org"),
+        (Study(url="https://study.example.org:8443/a"), "https://study.example.org"),
+        (Study(url="http://127.0.0.1:8000"), "mailto:semctx@example.org"),
+        (Study(url="https://lab.local"), "mailto:semctx@example.org"),
+        (Study(), "mailto:semctx@example.org"),
+    ],
+)
+def test_the_subject_is_never_local(subscribed, mock_push, study, subject):
+    service = subscribed[0]
+    study = study.model_copy(update={"push_services": [mock_push.origin]})
+    service.worker.notifier = web_push.Notifier(service.worker.database, study)
+    service.worker.prompt()
+    [(_, headers, _)] = mock_push.received
+    expiry_s = time.time_ns() // 10**9 + 12 * 3600
+    assert claims_of(headers) == {"sub": subject, "aud": mock_push.origin, "exp": expiry_s}
+
+
+@pytest.mark.parametrize("contact", ["me@lab", "me@localhost", "me@lab.local", "me@lab..org", "me"])
+def test_a_contact_that_push_services_refuse_stops_the_start(tmp_path, contact):
+    with pytest.raises(semctx.InputError, match=r"contact.*whole email address"):
+        Service(tmp_path / "data", f'contact = "{contact}"')
+
+
+def test_a_message_that_cannot_be_made_shows_in_the_status(subscribed, monkeypatch):
+    monkeypatch.setattr(web_push.Vapid, "sign", lambda *_: 1 / 0)
+    service = subscribed[0]
+    service.worker.prompt()
+    assert "could not be made" in str(semctx.status(service.data)["users"][0]["problems"])
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "sent_early"),
+    [("600", 1), ("Mon, 13 May 2024 09:11:00 GMT", 1), ("soon", 2), ("-5", 2)],
+)
+def test_retry_after_is_obeyed(subscribed, mock_push, set_time, retry_after, sent_early):
+    service = subscribed[0]
+    mock_push.status = 429
+    mock_push.retry_after = retry_after
+    service.worker.prompt()
+    set_time("2024-05-13T09:10:59Z")
+    try_again(service)
+    assert len(mock_push.received) == sent_early
+    mock_push.status = 201
+    set_time("2024-05-13T09:11:01Z")
+    try_again(service)
+    assert deliveries(service) == ["sent"]
+
+
+def test_a_token_is_used_for_hours_and_replaced_before_it_expires(subscribed, mock_push, set_time):
+    service, call = subscribed
+    times = ["09:00", "11:00", "20:00"]
+    call("PUT", "settings", json={"prompt_times": times})
+    for time_of_day in times:
+        set_time(f"2024-05-13T{time_of_day}:30Z")
+        service.worker.prompt()
+    first, second, third = (headers for _, headers, _ in mock_push.received)
+    assert first["Authorization"] == second["Authorization"]
+    assert claims_of(third)["exp"] - claims_of(first)["exp"] == 11 * 3600

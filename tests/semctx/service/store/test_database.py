@@ -2,16 +2,22 @@
 
 import ast
 import re
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import semctx
 from semctx.service.settings import UserSettings
+from semctx.service.store.database import Database
+from semctx.service.store.locks import FileLock
 from semctx.service.store.users import add_user
 from tests.semctx.service.phones import (
     batch,
 )
+from tests.semctx.service.released import version_2
 
 
 def test_a_full_disk_is_named(service):
@@ -69,3 +75,60 @@ def test_a_transaction_inside_another_is_undone_with_it(service):
         assert add_user(database, "ann", UserSettings())
         raise ZeroDivisionError
     assert service.accounts.names() == []
+
+
+# No file of this process can grow, which is how a full disk looks to it.
+WITHOUT_ROOM = """
+import resource
+from semctx.cli import main
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+main()
+"""
+
+
+@pytest.mark.parametrize("command", [["user", "add", "zoe"], ["status"]])
+@pytest.mark.parametrize("state", ["open elsewhere", "released"])
+def test_commands_name_a_full_disk(tmp_path, command, state):
+    pytest.importorskip("resource")
+    data = tmp_path / "data"
+    if state == "released":
+        version_2(data)
+    else:
+        accounts = semctx.Accounts(data)
+        accounts.add("ann")
+    arguments = [sys.executable, "-B", "-c", WITHOUT_ROOM, *command, "--data", data]
+    run = subprocess.run(arguments, capture_output=True, text=True)
+    if (state, command) == ("open elsewhere", ["status"]):
+        assert "ann" in run.stdout
+    else:
+        assert run.stderr.endswith(f"Error: Cannot write to {data}: the disk is full or failing.\n")
+    assert "zoe" not in semctx.Accounts(data).names()
+
+
+def test_no_checkpoint_coincides_with_a_commit_of_another_connection(tmp_path):
+    """Each Database stands for a process. SQLite checkpoints by itself within COMMIT."""
+    writer = Database(tmp_path)
+    other = FileLock(tmp_path / ".semctx-writer", 0)
+    locked = {}
+
+    def note(sql):
+        try:
+            with other.held():
+                locked[sql] = False
+        except TimeoutError:
+            locked[sql] = True
+
+    writer._connection().set_trace_callback(note)
+    add_user(writer, "ann", UserSettings())
+    writer.empty_log()
+    writer.rewrite()
+    writer.rows("SELECT 1")
+    assert locked["COMMIT"] and locked["PRAGMA wal_checkpoint(TRUNCATE)"] and locked["VACUUM"]
+    assert not locked["SELECT 1"]
+
+    checkpoint = threading.Thread(target=Database(tmp_path).empty_log)
+    with writer.writing():
+        checkpoint.start()
+        checkpoint.join(0.4)  # by itself, SQLite would have gone ahead after 0.1 s
+        assert checkpoint.is_alive()
+    checkpoint.join()

@@ -1,11 +1,14 @@
 """Deletion leaves nothing."""
 
+import random
 import sqlite3
 from contextlib import closing
 
 import pytest
 
+import semctx
 from semctx.service.store import deletion
+from semctx.service.store.database import Database
 from semctx.service.store.deletion import DATA_TABLES
 from tests.semctx.service.phones import batch
 
@@ -64,3 +67,39 @@ def test_a_deletion_goes_in_pieces_and_one_that_was_cut_short_is_finished(servic
     service.worker.expire()
     assert database.rows("SELECT user, count(*) FROM readings GROUP BY 1") == [(2, size)]
     assert ann("GET", "status")["readings"] == 0
+
+
+def with_moved_rows(folder, seed):
+    """Three users' contexts grow side by side, so SQLite moves rows between their pages."""
+    for name in ("ann", "bob", "eve"):
+        semctx.Accounts(folder).add(name)
+    database = Database(folder)
+    lengths = random.Random(seed)
+    sql = "INSERT INTO contexts (user, minute, context) VALUES (?, ?, ?)"
+    with database.writing():
+        for minute in range(400):
+            for user, word in enumerate(["public..", "secret..", "public.."], 1):
+                database.write(sql, user, minute, word * lengths.randint(1, 50))
+    return database
+
+
+def has_secret(folder):
+    return any(b"secret." in path.read_bytes() for path in folder.glob("*.sqlite*"))
+
+
+def test_copies_of_moved_rows_are_removed_or_else_warned_of(tmp_path, monkeypatch):
+    stray = 0
+    for seed in range(10):
+        small = with_moved_rows(tmp_path / f"small{seed}", seed)
+        assert deletion.forget(small, 2)
+        assert not has_secret(small.folder)
+        assert small.value("SELECT count(*) FROM contexts") == 800
+
+        large = with_moved_rows(tmp_path / f"large{seed}", seed)
+        with monkeypatch.context() as patch, pytest.warns(semctx.DataWarning, match="fragments"):
+            patch.setattr(deletion, "_MOST_BYTES_TO_REWRITE", 0)
+            semctx.Accounts(large.folder).remove("bob")
+        semctx.backup(large.folder, tmp_path / f"copy{seed}")
+        assert not has_secret(tmp_path / f"copy{seed}")
+        stray += has_secret(large.folder)
+    assert stray, "These rows no longer leave copies, so the test shows nothing."
