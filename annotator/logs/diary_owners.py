@@ -11,7 +11,7 @@ from annotator.errors import InputError, MissingSettingError, listed
 from annotator.files.file import File, single_file
 from annotator.files.workbooks import WORKBOOK_SUFFIXES
 from annotator.labels.diaries.cells import moment_of, weekday_of
-from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header
+from annotator.labels.diaries.columns import Diary, diary_of, has_diary_header, has_start_header
 from annotator.labels.diaries.kinds import with_kind
 from annotator.logs.diary_rows import add_diary
 from annotator.logs.listing import sheets_of
@@ -114,7 +114,7 @@ def _diaries_in(
     named = [s for s in diaries if not diaries[s].guessed or has_diary_header(s, settings)]
     for sheet in sheets:
         name = "/".join(sheet.path[-2:])
-        if sheet in faults and has_diary_header(sheet, settings):
+        if sheet in faults and has_start_header(sheet, settings):
             audit.skip("labels", faults[sheet])
         elif sheet in faults:
             audit.passed_over(name, "it is not a diary")
@@ -130,6 +130,8 @@ def _add_sheet(
 ) -> None:
     """`users` has each row's person, if they have logs."""
     notes = []
+    if users.empty:
+        _first(people).audit.warn("labels", f"{diary.table.source} has no rows.")
     if users.notna().any():
         diary, decision = with_kind(diary, settings)
         if decision:

@@ -33,7 +33,7 @@ def tables_in(
     text: str = "",
     *,
     has_header: bool,
-    repeats: bool = False,
+    loose: bool = False,
 ) -> Iterator[Table] | None:
     """A table for each block, from the row that scores best; None if there is no such row.
 
@@ -51,7 +51,7 @@ def tables_in(
         return None
     begin = layout.end if has_header else layout.start
     lines = [line[1] for line in islice(lines_of(opening[begin:]), SAMPLED_LINES)]
-    parser = _Parser(file, layout, has_header, lines, text, repeats)
+    parser = _Parser(file, layout, has_header, lines, text, loose)
     return parser.tables(chain(iter(first), blocks), len(opening[:begin].encode()))
 
 
@@ -64,7 +64,7 @@ class _Parser:
     has_header: bool
     lines: list[str]
     text: str
-    repeats: bool
+    loose: bool
     _rows: int = 0
     _short_rows: int = 0
     _first_short: int = 0
@@ -103,7 +103,7 @@ class _Parser:
         if columns is None:
             columns = self._untidy(body, names)
         columns = _without_filler(columns, header[0] if self.has_header else "")
-        return columns.rename_columns(_told_apart(names)) if self.repeats else columns
+        return columns.rename_columns(_told_apart(names)) if self.loose else columns
 
     def _clean(self, body: memoryview, names: list[str], quoted: bool) -> pa.Table | None:
         delimiter = self.layout.delimiter
@@ -150,7 +150,10 @@ class _Parser:
         ]
         width = max(named, default=1)
         for number, row in enumerate(rows, self._rows + 1):
-            if len(row) > width and "".join(row[width:]).strip():
+            is_wider = len(row) > width and bool("".join(row[width:]).strip())
+            if is_wider and self.loose and not re.search(r"\d", "".join(row)):
+                return  # the header of another table
+            if is_wider:
                 raise InputError(
                     f"{self.file}, data row {number}: {len(row)} fields, but the header has "
                     f"{width}. Look for a decimal comma, an unquoted separator or two lines run "

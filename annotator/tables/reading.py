@@ -49,24 +49,25 @@ def parquet_note(file: File, key: str) -> bytes:
 
 
 def read_table(
-    file: File, known: str, *, text: str = "", encoding: str | None = None, repeats: bool = False
+    file: File, known: str, *, text: str = "", encoding: str | None = None, loose: bool = False
 ) -> Table:
     """A table with a header. Columns whose key matches `text` are never taken for numbers.
 
-    With `repeats`, a name may come again, and the second `x` is then called `x #2`.
+    A `loose` table may repeat a name: the second `x` is called `x #2`. It may also have a wider
+    table below it, whose further columns are cut off.
     """
-    return read_pieces(file, known, text=text, encoding=encoding, repeats=repeats).whole()
+    return read_pieces(file, known, text=text, encoding=encoding, loose=loose).whole()
 
 
 def read_pieces(
-    file: File, known: str, *, text: str = "", encoding: str | None = None, repeats: bool = False
+    file: File, known: str, *, text: str = "", encoding: str | None = None, loose: bool = False
 ) -> Pieces:
     """The same, for a table that may not fit in memory."""
     note_use(str(file))
     if file.suffix in PARQUET_SUFFIXES:
         return Pieces(_parquet_tables(file))
     blocks = text_blocks(file, encoding, last_row_end)
-    tables = tables_in(file, blocks, _known_keys(known), text, has_header=True, repeats=repeats)
+    tables = tables_in(file, blocks, _known_keys(known), text, has_header=True, loose=loose)
     if tables is None:
         first = head_text(file.read(HEAD_BYTES), encoding).strip().partition("\n")[0].strip()
         found = f"Its first line is {first[:120]!r}." if first else "It is empty."

@@ -61,6 +61,7 @@ def weekday_of(cell: str) -> int | None:
 def moment_of(cell: str) -> Moment | None:
     """None if the cell is neither a date nor a time."""
     text = re.sub(_WEEKDAY, "", re.sub(_ZONE_NAME, r"\1", plain(cell)))
+    text = re.sub(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]", r"\1-\2-\3 ", text)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text).strip(" ,()")
     for pattern in (_DATE, _DATE_WITHOUT_YEAR):
         found = re.match(rf"(?P<date>{pattern})(?:$|[t_, ]+(?:at )?(?P<rest>.*))", text)

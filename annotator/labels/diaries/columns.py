@@ -91,17 +91,24 @@ def has_diary_header(file: File, settings: ReadSettings) -> bool:
     return _is_enough(roles) and ("activity" in roles or is_plain)
 
 
+def has_start_header(file: File, settings: ReadSettings) -> bool:
+    return "start" in _roles(header_of(file, _known(settings), settings.encoding), settings)
+
+
 def diary_of(file: File, settings: ReadSettings, users: Collection[str]) -> Diary:
     """The columns are told by their names where those are enough, and else by their content."""
     known = f"{_known(settings)}|{_TIME}|{STAMPED}"
     roles = _roles_with_any_time(header_of(file, known, settings.encoding), settings)
     if _is_enough(roles):
-        table = read_table(file, known, text=".*", encoding=settings.encoding, repeats=True)
+        table = read_table(file, known, text=".*", encoding=settings.encoding, loose=True)
         table = _first_table(table, roles)
         filled_roles = _roles_with_any_time(_filled_keys(table), settings)
         diary = Diary(table, filled_roles if _is_enough(filled_roles) else roles)
         if "activity" in roles and "activity" not in filled_roles:
             diary = _completed(Diary(table, filled_roles), users) or diary
+        # A time tracker's project and its description can each be the activity.
+        if diary.roles.get("activity") == "project" and "description" in _filled_keys(table):
+            diary = replace(diary, guessed=True)
         # An end or a person in a column of another name must not be passed over.
         return _without_rivals(_completed(diary, users) or diary)
     if (whole := _any_table(file, settings)) is None:
@@ -130,7 +137,7 @@ def _any_table(file: File, settings: ReadSettings) -> Table | None:
     if any(map(_is_time, first_row)):
         return table
     known = "|".join(re.escape(key) for key in map(key_of, first_row) if key)
-    return read_table(file, known, text=".*", encoding=settings.encoding, repeats=True)
+    return read_table(file, known, text=".*", encoding=settings.encoding, loose=True)
 
 
 def _filled_keys(table: Table) -> list[str]:
@@ -252,7 +259,7 @@ def _completed(diary: Diary, users: Collection[str]) -> Diary | None:
             [roles[role]] = spare[role]
     if not _is_enough(roles):
         return None
-    return Diary(diary.table, roles, guessed=roles != diary.roles)
+    return Diary(diary.table, roles, guessed=diary.guessed or roles != diary.roles)
 
 
 def _kind(column: pd.Series, users: Collection[str]) -> str:

@@ -73,13 +73,16 @@ def _holds_ranges(diary: Diary, settings: ReadSettings) -> bool:
     """`09:00-10:00` is a range. After a date, `-10:00` could also be an offset from UTC."""
     cells = diary.cells("start")
     ranges = [cell for cell in cells if range_of(cell)]
-    if 2 * len(ranges) < (cells != "").sum() or not ranges:
+    if not ranges:
         return False
     moments = [moment_of(cell) for cell in ranges]
     if not all(moment and moment.date for moment in moments):
         return True
     if any(re.search(r"\dt\d|:\d\d:\d\d(\.\d+)? ?-|utc|gmt", plain(cell)) for cell in ranges):
         return False
+    others = [moment_of(cell) for cell in set(cells) - set(ranges)]
+    if any(moment and moment.seconds >= 0 and not moment.zone for moment in others):
+        return True
     offsets_s = np.array([offset_of(moment.zone) for moment in moments if moment])
     starts_s = np.array([moment.seconds for moment in moments if moment])
     if not ((offsets_s >= -12 * 3600) & (offsets_s % 1800 == 0)).all():

@@ -154,6 +154,9 @@ class DiaryTimes:
         self._fault("end", (last_day == NO_TIME) & ~same_day, _NO_SUCH_DATE)
 
         undated = (stated_dates == "").to_numpy()
+        if self.diary.has_ranges and "length" not in self.diary.roles:
+            lone = self._is_empty("end") & start["seconds"].notna().to_numpy()
+            self._fault("start", lone, "has no end", "Write it like 9:00-10:30")
         if "end" in self.diary.roles:
             self._fault_strays(undated, same_day)
         rows = DayRows(start, end, first_day, undated, same_day)
@@ -235,7 +238,7 @@ class DiaryTimes:
                 f"{self.diary.table.where(self.diary.roles['start'], timed)} "
                 "has no date. Add a `date` column, or write it like 2024-03-31 14:05."
             )
-        self._fault("start", undated, "has no date, nor has any row above it")
+        self._fault("start", undated & timed, "has no date, nor has any row above it")
         return dates
 
     def _midnights(self, dates: pd.Series) -> Ints:

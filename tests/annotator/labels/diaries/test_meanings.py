@@ -24,6 +24,7 @@ def logs(tmp_path):
         f"{HEADER}|\u200f۰۴/۰۳/۲۰۲۴,۰۸:۱۵,۰۸:۴۵,walking|,१३:००,१३:२०,eating",  # noqa: RUF001
         "start,end,activity|Mon Mar 04 2024 07:15:00 GMT+0000 (Greenwich Mean Time),8:45,walking"
         "|2024-03-04T13:00+01:00[Europe/Berlin],13:20,eating",
+        f"{HEADER}|2024年3月4日,8:15,8:45,walking|,13:00,13:20,eating",
         "task,project,date,start,end|,walking,2024-03-04,8:15,8:45|x,eating,,13:00,13:20",
         f"tag,Tag,{HEADER},activity|a,b,2024-03-04,8:15,8:45,walking,|a,c,,13:00,13:20,eating,",
         "StartDate,EndDate,activity|2024-03-04 8:15,2024-03-04 8:45,walking"
@@ -33,6 +34,12 @@ def logs(tmp_path):
 )
 def test_each_form_gives_the_same_without_a_warning(logs, text):
     assert typed(logs, text) == ([WALK, MEAL], "")
+
+
+def test_one_range_among_single_times_is_still_a_range(logs):
+    spans, said = typed(logs, "date,time,activity|2024-03-04,08:15-08:45,walking|,9:00,a|,10:00,b")
+    assert spans == [WALK]
+    assert "data row 2, column time: '9:00' has no end" in said
 
 
 def test_a_range_is_told_from_an_offset(logs):
@@ -134,7 +141,9 @@ def test_a_date_without_a_year_is_near_the_readings(tmp_path, dates):
     )
 
 
-@pytest.mark.parametrize("header", ["activity,duration,share,|", "", "Summe,,,|"])
+@pytest.mark.parametrize(
+    "header", ["activity,duration,share,|", "", "Summe,,,|", "activity,total,n,%,mean|"]
+)
 def test_totals_below_a_diary_are_no_rows(logs, header):
     text = "activity,duration,start,end|walking,0:30,2024-03-04 8:15,2024-03-04 8:45"
     spans, said = typed(logs, f"{text}||{header}walking,0:30,10.15,")
