@@ -13,7 +13,7 @@ NUMBER = r"\d+([.,]\d*)?(e\+?\d+)?"
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(day|s|sday|nesday|r|rs|rsday|urday)?\b\.?,?"
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _PART = rf"(\d{{1,4}}|{_MONTH})"
-_DATE = rf"{_PART}[./ -] ?{_PART}[.,/ -] ?\d{{2,4}}\.?"
+_DATE = rf"{_PART}[./ -] ?{_PART}[.,/ -] ?\d{{2,4}}\.?|\d{{4}}[./-]\d\d?[./-]\d\.?"
 _DATE_WITHOUT_YEAR = rf"\d\d?[./ -] ?{_MONTH}|{_MONTH}[./ -] ?\d\d?|\d\d?/\d\d?|\d\d?\.\d\d?\."
 _CLOCK = re.compile(
     r"(?:(?P<hour>\d\d?)(?: ?(?P<mark>[:.,h]) ?(?P<minute>\d\d)?)?"

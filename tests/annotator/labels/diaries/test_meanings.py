@@ -25,6 +25,7 @@ def logs(tmp_path):
         "start,end,activity|Mon Mar 04 2024 07:15:00 GMT+0000 (Greenwich Mean Time),8:45,walking"
         "|2024-03-04T13:00+01:00[Europe/Berlin],13:20,eating",
         f"{HEADER}|2024年3月4日,8:15,8:45,walking|,13:00,13:20,eating",
+        "start,end,activity|2024/3/4 8:15,8:45,walking|2024/3/4 13:00,13:20,eating",
         "task,project,date,start,end|,walking,2024-03-04,8:15,8:45|x,eating,,13:00,13:20",
         f"tag,Tag,{HEADER},activity|a,b,2024-03-04,8:15,8:45,walking,|a,c,,13:00,13:20,eating,",
         "StartDate,EndDate,activity|2024-03-04 8:15,2024-03-04 8:45,walking"
