@@ -38,17 +38,20 @@ CLEARED = "-"
 class FoundLabels:
     """One person's labels as they were found: unsorted, and perhaps at odds with each other.
 
-    `handled` are `interactions` whose answers have become spans already.
+    Cleaned readings also have `handled`, the `interactions` whose answers have become spans, and
+    the `corrections` of their cleaning, which outlast any other labels.
     """
 
     answers: list[pd.DataFrame] = field(default_factory=list)
     spans: list[pd.DataFrame] = field(default_factory=list)
     handled: list[Ints] = field(default_factory=list)
+    corrections: list[pd.DataFrame] = field(default_factory=list)
 
     def absorb(self, other: "FoundLabels") -> None:
         self.answers += other.answers
         self.spans += other.spans
         self.handled += other.handled
+        self.corrections += other.corrections
 
     def forget(self, reason: str, audit: Audit) -> None:
         """Give up the labels found so far. Prompts still count as handling the phone."""
@@ -60,10 +63,18 @@ class FoundLabels:
         self.answers = [answers.assign(activity="") for answers in self.answers]
 
     def shift(self, by_ns: int) -> None:
-        """For a made-up clock, which only spans can have."""
-        self.spans = [
-            spans.assign(start_ns=spans["start_ns"] + by_ns, end_ns=spans["end_ns"] + by_ns)
-            for spans in self.spans
+        """For a made-up clock, which answers cannot have."""
+
+        def shifted(spans: pd.DataFrame) -> pd.DataFrame:
+            return spans.assign(start_ns=spans["start_ns"] + by_ns, end_ns=spans["end_ns"] + by_ns)
+
+        self.spans = list(map(shifted, self.spans))
+        self.corrections = list(map(shifted, self.corrections))
+
+    def normal_corrections(self, aliases: Mapping[str, str]) -> list[pd.DataFrame]:
+        return [
+            with_normal_labels(layer, aliases).mask(layer == CLEARED, layer)
+            for layer in self.corrections
         ]
 
     def interactions(self) -> Ints:

@@ -83,7 +83,8 @@ def correct(recording: LongRecording, own: Corrections) -> None:
         met |= meets(name, stream.chunks, start_ns, edits.rows["end_ns"].to_numpy())
     spans = edits.checked(met, f"at a time when {outline.user} has no reading", outline.audit)
     outline.spans = with_corrections(outline.spans, spans)
-    outline.corrections.append(spans)
+    if own.stream == "corrections":  # minutes that serve as labels may still be wrong
+        outline.corrections = [*outline.corrections, spans]
 
 
 def named_corrections(settings: ReadSettings, given: File | None, audit: Audit) -> Corrections:

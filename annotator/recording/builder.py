@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from annotator.arrays import Ints, Mask, changes, run_edges
 from annotator.audit import Audit
 from annotator.clock import DAY, EARLIEST, HOUR, SECOND, Clock
 from annotator.errors import InputError
-from annotator.labels.precedence import FoundLabels
+from annotator.labels.precedence import FoundLabels, with_corrections
 from annotator.labels.sense import RowName, checked
 from annotator.labels.spans import as_spans
 from annotator.recording.chunks import Chunk, FileReadings, Stream, are_whole_seconds
@@ -123,6 +124,8 @@ class RecordingBuilder:
         self.audit.warn_of_losses()
         recording.interactions = self.labels.interactions()
         recording.spans = self.labels.resolved(settings.final_aliases, self.audit)
+        recording.corrections = self.labels.normal_corrections(settings.final_aliases)
+        recording.spans = reduce(with_corrections, recording.corrections, recording.spans)
         return LongRecording(recording, streams)
 
     def _make_room_for(self, other: "RecordingBuilder") -> None:

@@ -166,6 +166,7 @@ def _add_service_corrections(outline: Recording, file: File, settings: ReadSetti
     corrections = read_corrections(file, settings, outline.audit)
     spans = corrections.checked(np.ones(len(corrections.rows), bool), "", outline.audit)
     outline.spans = with_corrections(outline.spans, spans)
+    outline.corrections.append(spans)
     outline.audit.read_as(file.name, "corrections")
 
 

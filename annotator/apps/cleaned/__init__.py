@@ -26,6 +26,7 @@ from annotator.files.digest import digest
 from annotator.files.file import File, by_folder
 from annotator.files.uses import note_use
 from annotator.labels.normaliser import LABEL_COLUMNS
+from annotator.labels.precedence import FoundLabels
 from annotator.readers.people import is_in
 from annotator.readers.reader import LogFiles, Reader
 from annotator.recording.builder import RecordingBuilder
@@ -34,15 +35,16 @@ from annotator.recording.recording import Recording
 from annotator.recording.sensors import SENSORS
 from annotator.recording.six_positions import uncorrected
 from annotator.settings import ReadSettings
-from annotator.tables import Table, read_pieces
-from annotator.tables.reading import parquet_note
+from annotator.tables import Table, header_of, read_pieces
+from annotator.tables.reading import PARQUET_SUFFIXES, parquet_note
 
+_OWN_COLUMNS = {"user", "utc_offset_s", "sensor", "has_gravity", "clip"}
 # Each person's readings of each sensor.
 Streams = dict[tuple[str, str], list[Chunk]]
 
 
 def find(files: Sequence[File], settings: ReadSettings) -> Iterator[LogFiles]:
-    for folder, tables in by_folder(f for f in files if parquet_note(f, NOTE_KEY)).items():
+    for folder, tables in by_folder(filter(_is_cleaned, files)).items():
         clips = [file for file in files if is_in(file.folder, (*folder, CLIPS))]
         yield LogFiles(tables[0].path, tables + clips)
 
@@ -69,9 +71,6 @@ def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuild
                 _add(builder, sensor, parts, note, settings)
         if not person.zones and (first_ns := builder.first_ns()) is not None:
             builder.clocks.append(Clock.in_zone(settings.zone, np.array([first_ns])))
-        if person.is_corrected and settings.labels not in (None, "folder", "name"):
-            remark = f"--labels replaces the labels of {table}, also those that were corrected."
-            builder.audit.warn("labels", remark)
         if person is note.people[0] and _has_unused_edits(table, note, settings):
             builder.audit.warn(
                 "labels",
@@ -81,7 +80,15 @@ def read(log_files: LogFiles, settings: ReadSettings) -> Iterator[RecordingBuild
         yield builder
 
 
+def _is_cleaned(file: File) -> bool:
+    """By its columns, since saving it again loses the note. It must not then pass for a plain
+    table, whose reader would leave out its sound and time zones."""
+    return file.suffix in PARQUET_SUFFIXES and set(header_of(file, "time")) >= _OWN_COLUMNS
+
+
 def _note_of(file: File) -> Note:
+    if not parquet_note(file, NOTE_KEY):
+        raise _edited(file)
     try:
         return Note.model_validate_json(parquet_note(file, NOTE_KEY))
     except ValidationError:
@@ -92,9 +99,14 @@ def _note_of(file: File) -> Note:
 
 def _builder_of(outline: Recording) -> RecordingBuilder:
     builder = RecordingBuilder(outline.user, clocks=[outline.clock])
-    if len(outline.spans):
-        builder.add_spans(outline.spans)
-    builder.labels.handled.append(outline.interactions)
+    # These labels had their check of sense when they were first read.
+    builder.labels = FoundLabels(
+        spans=[outline.spans], handled=[outline.interactions], corrections=outline.corrections
+    )
+    builder.audit.read("labels", outline.spans["start_ns"].to_numpy())
+    for layer in outline.corrections:
+        builder.audit.read("corrections", layer["start_ns"].to_numpy())
+        builder.audit.kept("corrections", layer["start_ns"].to_numpy())
     return builder
 
 
@@ -128,8 +140,8 @@ def _readings(table: Table, sensor: str) -> pd.DataFrame:
 
 def _edited(file: File) -> InputError:
     return InputError(
-        f"{file} was changed after semctx wrote it. Clean the logs again, and change labels with "
-        "--corrections."
+        f"{file} was changed after semctx wrote it. Clean the logs again. Change labels with "
+        "--corrections, and pick a person with --user."
     )
 
 

@@ -30,6 +30,7 @@ _RENAMED = {("audio", "file"): "clip"} | {("mag", axis): f"mag_{axis}" for axis 
 _Text = str | None
 _Ns = Annotated[int, Field(ge=-(2**63), lt=2**63)]
 _OffsetS = Annotated[float, Field(gt=-86_400, lt=86_400)]
+_Spans = list[tuple[_Ns, _Ns, _Text, _Text, _Text, _Text, _Ns]]
 
 
 class Person(BaseModel):
@@ -37,13 +38,12 @@ class Person(BaseModel):
 
     user: str
     zones: list[tuple[_Ns, str | _OffsetS]]
-    spans: list[tuple[_Ns, _Ns, _Text, _Text, _Text, _Text, _Ns]]
+    spans: _Spans
     interactions: list[tuple[_Ns, _Ns]]
-    is_corrected: bool
+    corrections: list[_Spans]
 
     @classmethod
     def of(cls, outline: Recording) -> Self:
-        spans = as_spans(outline.spans).astype(object)
         zones = [
             (since_ns, zone.key if isinstance(zone, ZoneInfo) else _offset_s(zone.utcoffset(None)))
             for since_ns, zone in outline.clock.zones
@@ -51,9 +51,9 @@ class Person(BaseModel):
         return cls(
             user=outline.user,
             zones=zones,
-            spans=spans.where(spans.notna(), None).to_numpy().tolist(),
+            spans=_as_rows(outline.spans),
             interactions=outline.interactions.tolist(),
-            is_corrected=outline.audit.total("corrections", "kept") > 0,
+            corrections=[_as_rows(layer) for layer in outline.corrections],
         )
 
     def outline(self) -> Recording:
@@ -63,9 +63,10 @@ class Person(BaseModel):
         )
         return Recording(
             self.user,
-            spans=as_spans(pd.DataFrame(self.spans, columns=no_spans().columns)),
+            spans=_as_spans(self.spans),
             interactions=np.array(self.interactions, np.int64).reshape(-1, 2),
             clock=Clock(zones),
+            corrections=[_as_spans(layer) for layer in self.corrections],
         )
 
 
@@ -87,6 +88,15 @@ def columns_of(sensor: str) -> dict[str, str]:
 
 def labels_at(spans: pd.DataFrame, time_ns: Ints) -> pd.DataFrame:
     return spans[list(LABEL_COLUMNS)].reset_index(drop=True).reindex(span_at(spans, time_ns))
+
+
+def _as_rows(spans: pd.DataFrame) -> _Spans:
+    cells = as_spans(spans).astype(object)
+    return list(cells.where(cells.notna(), None).itertuples(index=False, name=None))
+
+
+def _as_spans(rows: _Spans) -> pd.DataFrame:
+    return as_spans(pd.DataFrame(rows, columns=no_spans().columns))
 
 
 def _offset_s(offset: timedelta | None) -> float:

@@ -122,6 +122,7 @@ def test_the_folder_gives_what_the_corrected_logs_give(make, activities, tmp_pat
     )
     second = semctx.clean("moved")
     pd.testing.assert_frame_equal(second.minutes, first.minutes)
+    pd.testing.assert_frame_equal(second.suspects, first.suspects)
     warned = [set(c.audit["reason"][c.audit["outcome"] == "warning"]) for c in (first, second)]
     assert warned[1] <= warned[0]
 
@@ -195,6 +196,20 @@ def test_edits_within_the_folder_are_used_or_named(cleaning, tmp_path):
     pq.write_table(edited.replace_schema_metadata(note), "cleaned/readings.parquet")
     with pytest.raises(InputError, match="was changed after semctx wrote it"):
         semctx.extract_features("cleaned")
+    table.to_pandas().to_parquet("saved-again.parquet")
+    with pytest.raises(InputError, match="was changed after semctx wrote it"):
+        semctx.extract_features("saved-again.parquet")
+
+
+def test_corrections_outlast_other_labels_and_follow_new_aliases(tmp_path):
+    options = diary(tmp_path / "logs")
+    options["corrections"].write_text(
+        options["corrections"].read_text() + "me,2023-10-29T01:01:00Z,2023-10-29T01:02:00Z,thee\n"
+    )
+    semctx.clean("logs", "cleaned", readings=True, **options)
+    config = {"logs": {"aliases": {"thee": "tea"}}}
+    minutes = semctx.clean("cleaned", labels=options["labels"], config=config).minutes
+    assert minutes["activity"].fillna("").tolist() == ["lopen", "", "eating", "tea", ""]
 
 
 def test_a_calibration_is_applied_once(tmp_path):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import semctx
+from annotator import ReadSettings, read_logs
 from annotator.errors import DataWarning, InputError
 from tests.builders import ZONE, write
 
@@ -190,6 +191,8 @@ def test_edited_minutes_serve_as_labels_and_as_corrections(corrected):
         assert labels(table, "location")[1:4] == ["home", "park", "home"]
         table = semctx.extract_features("study", labels=given)
         assert labels(table) == ["eating", "", "reading", "reading", "", ""]
+    [recording] = read_logs("study", ReadSettings(labels="edited.csv"))
+    assert recording.corrections == []
     audit = semctx.clean("study", corrections="edited.csv").audit
     assert audit.query("stream == 'corrections'")["count"].tolist() == [3, 3]
 
