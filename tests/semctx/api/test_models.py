@@ -40,6 +40,9 @@ def test_context_has_a_row_for_each_row_in_its_order(model, tmp_path):
         "confidence",
         "uses_future",
         "answer",
+        "movement",
+        "place",
+        "place_id",
     ]
     assert written["time"].tolist() == [time.isoformat() for time in table["time"]]
     assert (context["activity"].to_numpy() == table["activity"].to_numpy()).mean() > 0.97
