@@ -5,6 +5,7 @@ from .api.enrich import enrich, episodes
 from .api.evaluation import evaluate
 from .api.features import extract_features, write_features
 from .api.info import info
+from .api.lift import lift
 from .api.personal import calibrate, personalise
 from .api.prediction import predict, worth_asking
 from .api.reports import plot_timeline, write_report
@@ -49,6 +50,7 @@ __all__ = [
     "export",
     "extract_features",
     "info",
+    "lift",
     "load_model",
     "personalise",
     "plot_timeline",

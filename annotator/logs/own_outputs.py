@@ -33,6 +33,8 @@ _BEGINNINGS = {
     MODEL: rb"PK\x03\x04.{26}model\.json",
     "a report": rb"<!doctype html>.{,200}<title>semctx: ",
     "scores": rb'{\s+"split": "\w+",\s+"online"',
+    "a lift's scores": rb'{\s+"intervals": {',
+    "a re-ranker": rb'{"kind":"semctx reranker"',
     "a calibration": rb"\[logs\.calibration]\s+offset = [^=]+= \[[^=]+$",
 }
 _FEATURE = re.compile(r"(acc|mag|audio|gps|wifi)\.")

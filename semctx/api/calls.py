@@ -25,6 +25,7 @@ class _Kind(NamedTuple):
 
 
 _PATHS = ("out", "data", "backup")
+_COLUMN_NAMES = ("time_column", "user_column", "item_column", "rating_column")
 _SWITCHES = ("online", "probabilities", "use_labels", "fill_gaps", "cache", "readings")
 # An argument means the same in every call, so its name says which types it takes.
 _KINDS = {
@@ -32,6 +33,7 @@ _KINDS = {
     **dict.fromkeys(("jobs", "folds", "count", "days", "port"), _Kind(Integral, "a whole number")),
     **dict.fromkeys(("precision", "keep_days"), _Kind(Real, "a number")),
     **dict.fromkeys(("format", "split", "scheduler", "column", "host"), _Kind(str, "text")),
+    **dict.fromkeys(_COLUMN_NAMES, _Kind(str, "a column's name")),
     "user": _Kind(str | Integral, "a name"),
     "timezone": _Kind(str | tzinfo, "a name such as Europe/Paris"),
     "labels": _Kind(str | os.PathLike | pd.DataFrame, 'a path, a DataFrame, "folder" or "name"'),

@@ -27,6 +27,8 @@ def enrich(
     format: str | None = None,
     labels: Labels = None,
     corrections: Labels = None,
+    time_column: str | None = None,
+    user_column: str | None = None,
 ) -> pd.DataFrame:
     """Add to each event the context that was known at its time.
 
@@ -48,6 +50,8 @@ def enrich(
         The zone of times that have none, and whose the events are if they do not say.
     format, labels, corrections : optional
         These have no effect here.
+    time_column, user_column : str, optional
+        The events' columns, where they have none of the usual names.
 
     Returns
     -------
@@ -66,8 +70,9 @@ def enrich(
     if out is not None:
         check_table_target(out)
     known = read_context(context, settings)
-    rows, table = read_events(events, settings.encoding)
-    added = context_columns(known, table, max_age_s, settings).set_axis(rows.index)
+    given = read_events(events, {"time": time_column, "user": user_column}, settings.encoding)
+    rows = given.rows
+    added = context_columns(known, given, max_age_s, settings).set_axis(rows.index)
     if out is not None:
         write_events(rows, added, out)
     return pd.concat([rows, added], axis=1)

@@ -19,22 +19,82 @@ _PANEL = "For a recommender"
 _MaxGap = Annotated[
     str, Option(metavar="LENGTH", help="A gap that is longer than this ends an episode.")
 ]
+_MaxAge = Annotated[
+    str, Option(metavar="LENGTH", help="Context that is older than this is not used.")
+]
+_Events = Annotated[
+    Path, Argument(metavar="EVENTS", help="A table of events, each with a user and a time.")
+]
+_Column = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="That column of the events, if it has none of the usual names.",
+        rich_help_panel="Reading the input",
+    ),
+]
+
+
+class _EventOptions(Whose):
+    time_column: _Column
+    user_column: _Column
+
+
+class _ChoiceOptions(_EventOptions):
+    item_column: _Column
+    rating_column: _Column
+
+
+@app.command(rich_help_panel=_PANEL)
+@with_groups
+def lift(
+    context: opt.Context,
+    events: _Events,
+    output: opt.OutFolder,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Use only this column of the context. It can be repeated."),
+    ] = None,
+    scores: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Your recommender's score for each user and item."),
+    ] = None,
+    before: Annotated[
+        str | None,
+        Option(metavar="LENGTH", help="Take each event's context from so long before it."),
+    ] = None,
+    max_age: _MaxAge = "10min",
+    config: opt.Config = "default",
+    *,
+    reading: _ChoiceOptions,
+) -> None:
+    """Measure whether context helps a recommender, beyond the time of day and chance."""
+    with reporting():
+        metrics = semctx.lift(
+            context,
+            events,
+            output,
+            by=by or None,
+            scores=scores,
+            before=before,
+            max_age=max_age,
+            config=config,
+            **reading,
+        )
+    say(metrics["verdict"])
+    say(f"Open {output / 'report.html'}.")
 
 
 @app.command(rich_help_panel=_PANEL)
 @with_groups
 def enrich(
     context: opt.Context,
-    events: Annotated[
-        Path, Argument(metavar="EVENTS", help="A table of events, with the columns user and time.")
-    ],
+    events: _Events,
     output: opt.OutTable,
-    max_age: Annotated[
-        str, Option(metavar="LENGTH", help="Context that is older than this is not used.")
-    ] = "10min",
+    max_age: _MaxAge = "10min",
     config: opt.Config = "default",
     *,
-    reading: Whose,
+    reading: _EventOptions,
 ) -> None:
     """Add to each event the context that was known at its time."""
     with reporting():

@@ -12,20 +12,33 @@ from annotator.clock import NO_TIME, SECOND, to_ns
 from annotator.errors import DataWarning, counted, listed
 from annotator.settings import ReadSettings
 from annotator.tables import Table
-from annotator.times import read_times
-from annotator.user_ids import USER_COLUMNS, matching_users, spellings_of_one
+from annotator.times import Times, read_times
+from annotator.user_ids import matching_users, spellings_of_one
+from semctx.recommend.events import Events
 from semctx.tables.columns import INDEX_COLUMNS
 
 
 def context_columns(
-    context: pd.DataFrame, events: Table, max_age_s: float, settings: ReadSettings
+    context: pd.DataFrame, events: Events, max_age_s: float, settings: ReadSettings
 ) -> pd.DataFrame:
     """The columns to add to the events, row for row."""
-    user_key = events.find("user", USER_COLUMNS)
-    events.require(["time"] if settings.user or user_key else ["user", "time"])
-    time_ns = _event_times(events, settings)
+    users = event_users(events, settings)
+    time_ns = event_times(events, settings).ns
+    if timeless := int((time_ns == NO_TIME).sum()):
+        remark = f"No context is added to {counted(timeless, 'event')} without a time."
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    added = context_at(context, users, time_ns, max_age_s)
+    taken = [name for name in added if name in events.table]
+    for remark in _remarks(added, taken, events.table, list(context["user"].unique())):
+        warnings.warn(remark, DataWarning, stacklevel=3)
+    return added.rename(columns={name: _free_name(name, events.table) for name in taken})
+
+
+def context_at(
+    context: pd.DataFrame, names: pa.ChunkedArray, time_ns: Ints, max_age_s: float
+) -> pd.DataFrame:
+    """For each user's name and time, the latest window that had ended, and its `context_age_s`."""
     owner, users = pd.factorize(context["user"])
-    names = events.unguarded(user_key) if user_key else pa.repeat(settings.user, len(events))
     user = _user_numbers(names, users.tolist())
     end_ns = to_ns(context["end"])
     row = _latest_ended(owner, end_ns, user, time_ns)
@@ -37,24 +50,23 @@ def context_columns(
     added = pd.DataFrame(
         {name: values.array.take(row, allow_fill=True) for name, values in added.items()}
     )
-    added["context_age_s"] = np.where(row < 0, np.nan, age_s)
-    taken = [name for name in added if name in events]
-    for remark in _remarks(added, taken, events, list(users)):
-        warnings.warn(remark, DataWarning, stacklevel=3)
-    return added.rename(columns={name: _free_name(name, events) for name in taken})
+    return added.assign(context_age_s=np.where(row < 0, np.nan, age_s))
 
 
-def _event_times(events: Table, settings: ReadSettings) -> Ints:
+def event_users(events: Events, settings: ReadSettings) -> pa.ChunkedArray:
+    if settings.user and "user" not in events.keys:
+        return pa.chunked_array([pa.repeat(settings.user, len(events.table))])
+    return events.table.unguarded(events.key_for("user"))
+
+
+def event_times(events: Events, settings: ReadSettings) -> Times:
     """An empty cell gives NO_TIME. Any other cell must be a time."""
-    time_ns = read_times(events, "time", settings).ns
-    timeless = time_ns == NO_TIME
-    if timeless.any():
-        unread = np.asarray(timeless & (events.text("time") != ""))
-        if unread.any():
-            events.fail("time", unread, "is not a time. Write it like 2024-03-31T14:05:00Z")
-        remark = f"No context is added to {counted(int(timeless.sum()), 'event')} without a time."
-        warnings.warn(remark, DataWarning, stacklevel=4)
-    return time_ns
+    key = events.key_for("time")
+    times = read_times(events.table, key, settings)
+    timeless = times.ns == NO_TIME
+    if timeless.any() and (unread := np.asarray(timeless & (events.table.text(key) != ""))).any():
+        events.table.fail(key, unread, "is not a time. Write it like 2024-03-31T14:05:00Z")
+    return times
 
 
 def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:

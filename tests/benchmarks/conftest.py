@@ -163,4 +163,6 @@ def weeks(data, tmp_path_factory):
         for file in (f"{name}/logs/gps.parquet", f"{name}/truth.parquet"):
             rows = pd.read_parquet(data / file, filters=[("user", "in", users)])
             rows[rows["time"] < rows["time"].min() + pd.Timedelta(days=9)].to_parquet(folder / file)
+    meals = pd.read_parquet(data / "students/meals.parquet", filters=[("user", "==", "s01")])
+    meals.to_parquet(folder / "students/meals.parquet")
     return folder

@@ -200,3 +200,9 @@ def test_whole_days(run, weeks):
     rows = run("whole_days", weeks)
     assert names(rows) == ["1 even", "1 odd", "all 2", "cb", "cc", "all minutes"]
     assert are_shares(rows[:3], "at home or not", "the commonest position at night")
+
+
+def test_lift(run, weeks):
+    rows = run("lift", weeks, STUDIES=1, EFFECTS=["hour"])
+    assert names(rows) == ["activity and place", "place_id", "hour"]
+    assert are_shares(rows[-1:], "baseline", "context")

@@ -125,3 +125,14 @@ def test_the_config_can_fix_the_activities_of_vectors():
     assert list(vectors.filter(regex=r"^p\.")) == ["p.walking", "p.swimming", "p.other"]
     likeliest = vectors.filter(regex=r"^p\.").idxmax(axis=1)
     assert (likeliest == np.where(table["activity"] == "walking", "p.walking", "p.other")).all()
+
+
+@pytest.mark.parametrize("name", ["timestamp", "ts", "Played_At", "when it was"])
+def test_the_time_may_have_a_usual_name_or_a_given_one(name, tmp_path):
+    known = pd.DataFrame({"user": ["ann"], "time": ["2024-05-13T08:00Z"], "activity": ["walking"]})
+    events = pd.DataFrame({"user": ["ann"], name: ["2024-05-13T08:02Z"], "created_by": ["x"]})
+    events.to_csv(tmp_path / "plays.csv", index=False)
+    named = {"time_column": name} if " " in name else {}
+    for source in (events, tmp_path / "plays.csv"):
+        enriched = semctx.enrich(known, source, **named)
+        assert enriched.iloc[0, :4].to_dict() == events.iloc[0].to_dict() | {"activity": "walking"}

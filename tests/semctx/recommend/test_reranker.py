@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import semctx
 from semctx import InputError, Reranker
 
 RATINGS = pd.DataFrame({"item": "film", "location": ["home"] * 30 + ["cinema"] * 30})
@@ -57,3 +58,39 @@ def test_context_older_than_the_greatest_age_shifts_and_teaches_nothing():
         reranker.rerank(scores, running)
     reranker.fit(plays.assign(context_age_s=900.0))
     assert reranker.rerank(scores, running | {"age_s": 0}).to_dict() == scores
+
+
+def plays_by_hour():
+    time = pd.date_range("2024-05-13", periods=480, freq="h", tz="Asia/Tokyo")
+    track = np.where(time.hour < 12, 7, 8)
+    return pd.DataFrame({"user_id": "007", "played_at": time, "track_id": track, "place": "home"})
+
+
+@pytest.mark.parametrize("personal", [False, True])
+def test_a_saved_reranker_uses_the_local_time_of_day_as_before(tmp_path, personal):
+    fitted = semctx.Reranker(["time_of_day", "place"], personal=personal).fit(plays_by_hour())
+    fitted.save(tmp_path / "reranker.json")
+    loaded = semctx.Reranker.load(tmp_path / "reranker.json")
+    for hour, best in (("08", 7), ("20", 8)):
+        now = {"user": "007", "time": f"2024-07-01T{hour}:00:00+09:00", "place": "home"}
+        ranked = loaded.rerank({7: 0.0, 8: 0.0}, now)
+        pd.testing.assert_series_equal(ranked, fitted.rerank({7: 0.0, 8: 0.0}, now))
+        assert ranked.index[0] == best
+    assert loaded.rerank({7: 0.1, 8: 0.2}, {}).tolist() == [0.2, 0.1]
+
+
+def test_times_without_a_zone_give_no_time_of_day():
+    plays = plays_by_hour()
+    in_seconds = plays.assign(played_at=plays["played_at"].dt.as_unit("s").astype("int64"))
+    with pytest.raises(semctx.InputError, match="Give the Reranker a timezone"):
+        semctx.Reranker(["hour"]).fit(in_seconds)
+    told = semctx.Reranker(["hour"], timezone="Asia/Tokyo").fit(in_seconds)
+    expected = semctx.Reranker(["hour"]).fit(plays)
+    pd.testing.assert_frame_equal(told.shifts_["hour"], expected.shifts_["hour"])
+
+
+@pytest.mark.parametrize("content", ["", "{}", "[" * 5000, '{"kind": "other"}'])
+def test_another_file_is_no_reranker(tmp_path, content):
+    (tmp_path / "file.json").write_text(content)
+    with pytest.raises(semctx.InputError, match=r"file\.json"):
+        semctx.Reranker.load(tmp_path / "file.json")

@@ -1,0 +1,1 @@
+"""Whether context helps a recommender, beyond the time of day. Start at `trial.py`."""
