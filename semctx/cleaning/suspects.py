@@ -8,7 +8,7 @@ import pandas as pd
 from annotator.arrays import Ints, Mask, changes
 from semctx.cleaning.bouts import labelled_rows, movements_by_name, movements_elsewhere, summarised
 from semctx.cleaning.likeness import lookalikes
-from semctx.cleaning.looks import CHANCES, TRAITS
+from semctx.cleaning.looks import CHANCES, SPEED, TRAITS
 from semctx.config import Taxonomy
 
 SUSPECT_COLUMNS = [
@@ -53,7 +53,10 @@ def review_labels(looks: pd.DataFrame, taxonomy: Taxonomy) -> Review:
     moved = _moving_otherwise(rows, bouts, expected)
     trusted = bouts[(bouts["measured"] > 0) & ~bouts["bout"].isin(moved["bout"])]
     movement = pd.Series(np.array(CHANCES)[moved[CHANCES].to_numpy().argmax(axis=1)], moved.index)
+    # Without GPS, busy hands can look like a vehicle.
+    is_unsure = (movement == "in a vehicle") & moved[SPEED].isna()
     moved = moved.assign(
+        doubt=moved["doubt"].mask(is_unsure, moved["doubt"] / 2),
         reason=movement.map(_SEEN).astype("str")
         + np.where(is_named[moved["bout"]], "", ", unlike elsewhere under this label"),
         suggested=_own_names(moved, movement, trusted, taxonomy),

@@ -35,8 +35,11 @@ def clean(
 ) -> None:
     """Align labels with readings, minute by minute, and account for every reading."""
     with reporting():
-        minutes = semctx.clean(logs, output, readings=readings, config=config, **reading).minutes
+        cleaning = semctx.clean(logs, output, readings=readings, config=config, **reading)
+    minutes = cleaning.minutes
     say(f"Found {rows_of(minutes, 'minute')}, with {minutes['activity'].count():,} labelled.")
+    if count := len(cleaning.suspects):
+        say(f"The sensors contradict the label in {counted(count, 'stretch', 'stretches')}.")
     say(f"Open {output / 'report.html'}.")
 
 

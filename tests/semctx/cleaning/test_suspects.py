@@ -131,3 +131,11 @@ def test_an_evaluation_points_to_the_wrong_label_among_its_errors(tmp_path, as_t
     assert stretch["time"] == "2024-05-14T09:12:00+02:00"
     assert stretch["suggested"] == stretch["predicted"] == "zitten"
     assert "2024-05-14 09:12, for 3 min" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_vehicle_that_no_speed_confirms_comes_last():
+    rows = looks(*apart(("eating", "in a vehicle", 9, np.nan), ("eating", "running", 5, np.nan)))
+    assert review_labels(rows, Taxonomy()).suspects["suggested"].tolist() == [
+        "running",
+        "in a vehicle",
+    ]

@@ -13,8 +13,8 @@ from tests.builders import UNTUNED, feature_rows
 
 KEYS = [
     "split", "online", "accuracy", "macro_f", "baseline", "rows", "folds", "notes", "splits",
-    "people", "activities", "confusion", "by_person", "worst_confusions", "levels", "confidence",
-    "also", "without", "label_days", "config",
+    "people", "activities", "confusion", "by_person", "worst_confusions", "suspects", "levels",
+    "confidence", "also", "without", "label_days", "config",
 ]  # fmt: skip
 
 
