@@ -7,11 +7,13 @@ import pandas as pd
 from annotator.errors import DataWarning
 from annotator.logs.given import Logs
 from semctx.api.calls import public_call
-from semctx.config import ConfigLike, Length, load_config, with_options
+from semctx.config import Config, ConfigLike, Length, load_config, seconds_in, with_options
 from semctx.evaluation.backfill import backfill_context
 from semctx.model.everyday.movement import has_everyday_columns
 from semctx.model.file import read_model_file
 from semctx.parallel import running
+from semctx.recommend.episodes import MAX_GAP
+from semctx.recommend.vectors import vectors_of
 from semctx.sources.labelled import labelled_rows, warn_if_unlabelled, warn_unless_live
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
@@ -33,6 +35,7 @@ def backfill(
     *,
     use_labels: bool = False,
     fill_gaps: bool = False,
+    vectors: bool = False,
     window: Length | None = None,
     config: ConfigLike = "everyday",
     cache: bool = True,
@@ -61,6 +64,9 @@ def backfill(
     fill_gaps : bool
         Whether to add the minutes between readings, where those can be told. They have
         `observed` false.
+    vectors : bool
+        Whether to give the vectors that the service serves, as `semctx.vectors` describes them.
+        Their names are those of the config's [vectors], or else of the preset `live`.
     window : str, float or timedelta, optional
         The length of a window, such as "10s". By default, the config decides.
     config : str, path or dict
@@ -106,6 +112,13 @@ def backfill(
             context = backfill_context(
                 rows, opened.config, start, use_labels=use_labels, fill_gaps=fill_gaps
             )
+    if vectors:
+        context = vectors_of(context, [], _with_vector_names(config), seconds_in(MAX_GAP))
     if out is not None:
         write_table(context, out)
     return context
+
+
+def _with_vector_names(config: Config) -> Config:
+    names = config.vectors.activities or load_config("live").vectors.activities
+    return with_options(config, {"vectors": {"activities": names}})

@@ -26,7 +26,7 @@ class _Kind(NamedTuple):
 
 _PATHS = ("out", "data", "backup")
 _COLUMN_NAMES = ("time_column", "user_column", "item_column", "rating_column")
-_SWITCHES = ("online", "probabilities", "use_labels", "fill_gaps", "cache", "readings")
+_SWITCHES = ("online", "probabilities", "use_labels", "fill_gaps", "vectors", "cache", "readings")
 # An argument means the same in every call, so its name says which types it takes.
 _KINDS = {
     **dict.fromkeys(_SWITCHES, _Kind(int | np.bool_, "True or False")),

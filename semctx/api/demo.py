@@ -9,8 +9,10 @@ from semctx.api.cleaning import clean
 from semctx.api.enrich import enrich
 from semctx.api.evaluation import evaluate
 from semctx.api.features import extract_features
+from semctx.api.lift import lift
 from semctx.api.prediction import predict
 from semctx.api.reports import write_report
+from semctx.api.timeline import timeline
 from semctx.api.training import train
 from semctx.config import load_config
 from semctx.datasets.simulator import TIMEZONE, simulate
@@ -30,7 +32,7 @@ _README = "SIMULATED.txt"
 
 @public_call
 def demo(out: PathLike = "demo", *, days: int = 3) -> Evaluation:
-    """Run the whole chain on one person's simulated days, from cleaning to a re-ranked list.
+    """Run the whole chain on one person's simulated days, from cleaning to `timeline` and `lift`.
 
     Parameters
     ----------
@@ -75,4 +77,7 @@ def demo(out: PathLike = "demo", *, days: int = 3) -> Evaluation:
         served = backfill(features, use_labels=True, config=config)
         plays = enrich(served, folder / "events.csv", folder / "enriched.csv")
         write_table(reranked_chart(plays, _SHOWN_ACTIVITIES), folder / "reranked.csv")
+
+        timeline(logs, folder / "days", timezone=TIMEZONE)
+        lift(served, folder / "events.csv", folder / "lift")
     return evaluation

@@ -3,6 +3,7 @@
 import atexit
 import csv
 import gc
+import json
 import signal
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +16,14 @@ from semctx.cli import days, logs, models, recommending, service, studies
 from semctx.cli import options as opt
 from semctx.cli.console import exit_as_reported, reporting, say
 from semctx.cli.summaries import say_scores
+
+_DEMO_REPORTS = {
+    "days/report.html": "the days and places, found without labels",
+    "cleaned/report.html": "the labels and the cleaning",
+    "report.html": "the personal model's scores",
+    "timeline.html": "the days by the personal model",
+    "lift/report.html": "whether context helps the recommender",
+}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -41,9 +50,9 @@ def semctx_command(
     """Tell from a phone's logs what its owner is doing each minute."""
 
 
-@app.command()
+@app.command(rich_help_panel=opt.FIRST_STEPS)
 def demo(output: opt.OutFolder = Path("demo")) -> None:
-    """Run the whole chain on a few simulated days, from cleaning to a re-ranked list."""
+    """Run the whole chain on a few simulated days, from cleaning to timeline and lift."""
     with reporting():
         evaluation = semctx.demo(output)
     say_scores(evaluation.metrics)
@@ -51,8 +60,10 @@ def demo(output: opt.OutFolder = Path("demo")) -> None:
     with (output / "reranked.csv").open(encoding="utf-8", newline="") as file:
         for context, *tracks in zip(*csv.reader(file), strict=True):
             say(f"  {context}: {', '.join(tracks)}")
-    say(f"\nOpen {output / 'timeline.html'} to see the days.")
-    say(f"The other reports are {output / 'report.html'} and {output / 'cleaned' / 'report.html'}.")
+    say("\n" + json.loads((output / "lift" / "metrics.json").read_bytes())["verdict"])
+    say("\nOpen these reports:")
+    for name, subject in _DEMO_REPORTS.items():
+        say(f"  {output / name}: {subject}")
 
 
 def main() -> None:

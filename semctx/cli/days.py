@@ -15,7 +15,7 @@ from semctx.cli.summaries import time_table
 app = typer.Typer()
 
 
-@app.command()
+@app.command(rich_help_panel=opt.FIRST_STEPS)
 @with_groups
 def timeline(
     source: opt.Source,

@@ -16,7 +16,7 @@ from semctx.cli.summaries import rows_of
 app = typer.Typer()
 
 
-@app.command()
+@app.command(rich_help_panel=opt.CLEANING)
 @with_groups
 def clean(
     logs: opt.Logs,
@@ -43,7 +43,7 @@ def clean(
     say(f"Open {output / 'report.html'}.")
 
 
-@app.command()
+@app.command(rich_help_panel=opt.TRAINING)
 @with_groups
 def features(
     logs: opt.Logs,
@@ -60,7 +60,7 @@ def features(
     say(f"Wrote {counted(sum(rows.values()), 'row')} of {listed(rows, 3)} to {output}.")
 
 
-@app.command()
+@app.command(rich_help_panel=opt.PAPERS)
 @with_groups
 def calibrate(
     logs: opt.Logs,

@@ -15,7 +15,7 @@ from semctx.cli.summaries import rows_of, say_description, say_model, say_scores
 app = typer.Typer()
 
 
-@app.command()
+@app.command(rich_help_panel=opt.TRAINING)
 @with_groups
 def train(
     source: opt.Source,
@@ -32,7 +32,7 @@ def train(
     say_model(semctx.info(model), output)
 
 
-@app.command()
+@app.command(rich_help_panel=opt.TRAINING)
 @with_groups
 def predict(
     model: opt.Model,
@@ -81,7 +81,7 @@ def predict(
     say_time_spent(context)
 
 
-@app.command()
+@app.command(rich_help_panel=opt.FIRST_STEPS)
 def report(
     context: opt.Context,
     output: Annotated[
@@ -95,7 +95,7 @@ def report(
     say(f"Open {output}.")
 
 
-@app.command()
+@app.command(rich_help_panel=opt.TRAINING)
 @with_groups
 def evaluate(
     source: opt.Source,
@@ -129,7 +129,7 @@ def evaluate(
     say(f"Open {output / 'report.html'}.")
 
 
-@app.command()
+@app.command(rich_help_panel=opt.FIRST_STEPS)
 @with_groups
 def info(
     source: Annotated[
@@ -146,7 +146,7 @@ def info(
     say_description(description)
 
 
-@app.command()
+@app.command(rich_help_panel=opt.PAPERS)
 @with_groups
 def personalise(
     model: opt.Model,

@@ -132,3 +132,12 @@ FillGaps = Annotated[
     bool,
     Option("--fill-gaps", help="Add the minutes between readings, where those can be told."),
 ]
+
+
+# The groups of commands in --help, which are those of the manual.
+FIRST_STEPS = "First steps"
+CLEANING = "Cleaning logs"
+TRAINING = "Training a model for each person"
+RECOMMENDING = "Feeding a recommender"
+LIVE = "The live service"
+PAPERS = "Repeating the papers' studies"

@@ -15,7 +15,6 @@ from semctx.cli.summaries import rows_of, say_observed
 
 app = typer.Typer()
 
-_PANEL = "For a recommender"
 _MaxGap = Annotated[
     str, Option(metavar="LENGTH", help="A gap that is longer than this ends an episode.")
 ]
@@ -45,7 +44,7 @@ class _ChoiceOptions(_EventOptions):
     rating_column: _Column
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.RECOMMENDING)
 @with_groups
 def lift(
     context: opt.Context,
@@ -85,7 +84,7 @@ def lift(
     say(f"Open {output / 'report.html'}.")
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.RECOMMENDING)
 @with_groups
 def enrich(
     context: opt.Context,
@@ -104,7 +103,7 @@ def enrich(
     say(f"Wrote {counted(len(table), 'event')} to {output}, {matched:,} with context.")
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.RECOMMENDING)
 def episodes(context: opt.Context, output: opt.OutTable, max_gap: _MaxGap = "5min") -> None:
     """Write each stretch of one activity, with its start and end."""
     with reporting():
@@ -112,7 +111,7 @@ def episodes(context: opt.Context, output: opt.OutTable, max_gap: _MaxGap = "5mi
     say(f"Wrote {counted(len(table), 'episode')} to {output}.")
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.RECOMMENDING)
 def vectors(
     model: opt.Model,
     context: opt.Context,
@@ -129,13 +128,16 @@ def vectors(
     say(f"Wrote {counted(len(table), 'row')} to {output}.")
 
 
-@app.command()
+@app.command(rich_help_panel=opt.RECOMMENDING)
 @with_groups
 def backfill(
     source: opt.Source,
     output: opt.OutTable,
     use_labels: opt.UseLabels = False,
     fill_gaps: opt.FillGaps = False,
+    vectors: Annotated[
+        bool, Option("--vectors", help="Write the vectors that the service would have served.")
+    ] = False,
     _: Annotated[bool, Option("--probabilities", hidden=True)] = True,  # they are always there
     window: opt.Window = None,
     config: opt.Config = "everyday",
@@ -150,6 +152,7 @@ def backfill(
             output,
             use_labels=use_labels,
             fill_gaps=fill_gaps,
+            vectors=vectors,
             window=window,
             config=config,
             **reading,

@@ -17,9 +17,9 @@ from semctx.tables.outputs import check_target, whole_file
 
 app = typer.Typer()
 users = typer.Typer(no_args_is_help=True, help="Manage the service's users and tokens.")
-app.add_typer(users, name="user", rich_help_panel="Live")
+app.add_typer(users, name="user", rich_help_panel=opt.LIVE)
 tokens = typer.Typer(no_args_is_help=True, help="Manage researchers' and recommenders' tokens.")
-app.add_typer(tokens, name="token", rich_help_panel="Live")
+app.add_typer(tokens, name="token", rich_help_panel=opt.LIVE)
 
 _Data = Annotated[Path, Option(metavar="DIR", help="The folder of the service's data.")]
 _Name = Annotated[str, Argument(metavar="NAME", help="The user's name.")]
@@ -33,7 +33,7 @@ def _existing(data: Path) -> "semctx.Accounts":
     return semctx.Accounts(database_file(data).parent)
 
 
-@app.command(rich_help_panel="Live")
+@app.command(rich_help_panel=opt.LIVE)
 def serve(
     data: _Data,
     port: Annotated[int, Option(metavar="N", help="The port to listen on.")] = 8000,
@@ -52,14 +52,14 @@ def serve(
         semctx.serve(data, port=port, host=host, keep_days=keep_days, sounds=sounds, config=config)
 
 
-@app.command(rich_help_panel="Live")
+@app.command(rich_help_panel=opt.LIVE)
 def status(data: _Data) -> None:
     """Show who is sending readings and answering prompts."""
     with reporting():
         say_status(semctx.status(data))
 
 
-@app.command(rich_help_panel="Live")
+@app.command(rich_help_panel=opt.LIVE)
 def export(
     data: _Data,
     output: Annotated[
@@ -76,7 +76,7 @@ def export(
     say(f"Wrote {total} of {counted(len(minutes), 'user')} to {output}.")
 
 
-@app.command(rich_help_panel="Live")
+@app.command(rich_help_panel=opt.LIVE)
 def backup(data: _Data, output: opt.OutFolder) -> None:
     """Copy the service's data into a new folder. The server can keep running."""
     with reporting():
@@ -84,7 +84,7 @@ def backup(data: _Data, output: opt.OutFolder) -> None:
     say(f"Wrote a checked backup to {output}.")
 
 
-@app.command(rich_help_panel="Live")
+@app.command(rich_help_panel=opt.LIVE)
 def restore(
     source: Annotated[Path, Argument(metavar="BACKUP", help="A folder from semctx backup.")],
     data: _Data,

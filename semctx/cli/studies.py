@@ -13,7 +13,6 @@ from semctx.cli.groups import InputOptions, Work, with_groups
 
 app = typer.Typer()
 
-_PANEL = "Studies"
 _Folds = Annotated[
     int, Option(metavar="N", help="The greatest number of folds in cross-validation.")
 ]
@@ -27,7 +26,7 @@ _Learners = Annotated[
 ]
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.PAPERS)
 @with_groups
 def compare(
     source: opt.Source,
@@ -57,7 +56,7 @@ def compare(
     _say_results(results[["learner", "model", "accuracy", "macro_f", "vote_error"]], output)
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.PAPERS)
 @with_groups
 def curves(
     source: opt.Source,
@@ -85,7 +84,7 @@ def curves(
     _say_results(results, output)
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command(rich_help_panel=opt.PAPERS)
 @with_groups
 def sweep(
     logs: opt.Logs,

@@ -1,16 +1,18 @@
 """A context from a file or a DataFrame, checked once on entry."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import pandas as pd
 
-from annotator.errors import InputError
+from annotator.errors import DataWarning, InputError, listed
 from annotator.files.file import single_file
 from annotator.logs.given import Logs, inputs_of, with_index_as_columns
 from annotator.settings import ReadSettings
 from annotator.tables import Table, read_table
 from annotator.tables.table import is_text
+from annotator.user_ids import spellings_of_one
 from semctx.tables.columns import INDEX_COLUMNS
 from semctx.tables.contract import index_of
 from semctx.tables.outputs import PathLike
@@ -38,6 +40,14 @@ def read_context(source: Logs, settings: ReadSettings) -> pd.DataFrame:
     context = pd.concat(parts, ignore_index=True)
     flags = {name: context[name].fillna(usual) for name, usual in _FLAGS.items() if name in context}
     return context.assign(**flags).astype(dict.fromkeys(flags, bool))
+
+
+def warn_of_spellings(users: Iterable[str]) -> None:
+    for spellings in spellings_of_one(users):
+        remark = (
+            f"The context has {listed(spellings)}, which are kept apart. Spell one person one way."
+        )
+        warnings.warn(remark, DataWarning, stacklevel=1)
 
 
 def _read(source: PathLike | pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:

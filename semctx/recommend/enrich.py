@@ -13,7 +13,8 @@ from annotator.errors import DataWarning, counted, listed
 from annotator.settings import ReadSettings
 from annotator.tables import Table
 from annotator.times import Times, read_times
-from annotator.user_ids import matching_users, spellings_of_one
+from annotator.user_ids import matching_users
+from semctx.recommend.context_table import warn_of_spellings
 from semctx.recommend.events import Events
 from semctx.tables.columns import INDEX_COLUMNS
 
@@ -83,11 +84,7 @@ def _user_numbers(names: pa.ChunkedArray, users: list[str]) -> Ints:
             f"The context has no rows of {listed(map(repr, strangers))}, so their events get none."
         )
         warnings.warn(remark, DataWarning, stacklevel=1)
-    for spellings in spellings_of_one(users):
-        remark = (
-            f"The context has {listed(spellings)}, which are kept apart. Spell one person one way."
-        )
-        warnings.warn(remark, DataWarning, stacklevel=1)
+    warn_of_spellings(users)
     numbers = pd.Index(users).get_indexer(list(meant.values()))
     return numbers[np.asarray(pc.index_in(names, typed))]
 

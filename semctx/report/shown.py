@@ -4,7 +4,7 @@ import pandas as pd
 
 from annotator.errors import InputError, listed
 from annotator.logs.given import Logs
-from semctx.recommend.context_table import read_context
+from semctx.recommend.context_table import read_context, warn_of_spellings
 from semctx.sources.options import LogOptions
 
 
@@ -15,4 +15,5 @@ def shown_context(context: Logs, column: str, timezone: str | None) -> pd.DataFr
         raise InputError(f"The context has no column {column}. It has {listed(table, 12)}.")
     if table[column].isna().all():
         raise InputError(f"The column {column} is empty, so there is nothing to show.")
+    warn_of_spellings(table["user"].unique())
     return table.assign(activity=table[column].astype("str"))

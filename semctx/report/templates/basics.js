@@ -66,15 +66,6 @@ function fillOf({ colour, stripes }) {
   return context.createPattern(tile, "repeat");
 }
 
-/** Without lines, the tip is hidden. */
-function tip(event, lines) {
-  const box = $("tip");
-  box.hidden = !lines.length;
-  box.textContent = lines.join("\n");
-  box.style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - box.offsetWidth - 20), 0)}px`;
-  box.style.top = `${Math.min(event.clientY + 14, innerHeight - box.offsetHeight - 4)}px`;
-}
-
 function make(tag, ...children) {
   const element = document.createElement(tag);
   element.append(...children);

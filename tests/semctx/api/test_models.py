@@ -145,3 +145,5 @@ def test_the_demo_does_the_whole_job_and_says_that_it_is_simulated(tmp_path, mon
     )
     assert set(minutes["time"]) <= set(context["time"])
     assert minutes["n_audio"].mean() > 0.9
+    assert len(pd.read_csv(tmp_path / "demo" / "days" / "days.csv")) == 2
+    assert "verdict" in (tmp_path / "demo" / "lift" / "metrics.json").read_text(encoding="utf-8")

@@ -111,7 +111,7 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
         (lambda: semctx.clean(READINGS, timezone=2), "`timezone` must be"),
         (lambda: semctx.clean(DIARY), "needs the columns time, x, y, z"),
         (lambda: semctx.predict(READINGS, "everyday"), "model.*DataFrame"),
-        (lambda: semctx.predict("evryday", READINGS), "everyday or starter"),
+        (lambda: semctx.predict("evryday", READINGS), "everyday, routine or starter"),
         (lambda: semctx.predict("everyday", READINGS, online="no"), "True or False"),
         (lambda: semctx.predict("everyday", READINGS, precision="high"), "a number"),
         (lambda: semctx.extract_features(READINGS, jobs="2"), "a whole number"),

@@ -147,3 +147,51 @@ def test_logs_given_as_the_context_get_an_error_that_says_so(tmp_path):
     ):
         with pytest.raises(semctx.InputError, match=f"{cause}.*`semctx predict` writes"):
             semctx.write_report(logs, tmp_path / "report.html")
+
+
+def test_ids_that_differ_only_in_case_draw_a_warning(tmp_path):
+    with pytest.warns(semctx.DataWarning, match="ann, Ann, which are kept apart"):
+        semctx.write_report(pd.concat([context(), context("Ann")]), tmp_path / "report.html")
+
+
+@pytest.fixture
+def two_people(tmp_path):
+    both = pd.concat([context(), context("bo & c+d", "2024-05-20T08:00+02:00")[:60]])
+    semctx.write_report(both, tmp_path / "report.html")
+    return (tmp_path / "report.html").as_uri()
+
+
+def test_the_keys_step_through_the_bars_and_a_screen_reader_hears_each(two_people):
+    with chromium() as browser:
+        page = browser.new_page()
+        page.goto(two_people)
+        expect(page.locator("#person")).to_have_text("ann")
+        spoken = page.get_by_role("status")
+        page.locator("#cut").press("Tab")
+        page.keyboard.press("ArrowRight")
+        expect(spoken).to_have_text("walking. Mon 2024-05-13, 23:00 to 24:00. 75% confidence")
+        page.keyboard.press("ArrowDown")
+        expect(spoken).to_contain_text("Tue 2024-05-14, 00:00 to 00:30. reported by the person")
+        expect(page.locator("#tip")).to_be_visible()
+        picture(page, "context-keys")
+        page.keyboard.press("Escape")
+        expect(page.locator("#tip")).to_be_hidden()
+        page.keyboard.press("Tab")
+        page.keyboard.press("End")
+        expect(spoken).to_have_text(f"Tue 2024-05-14. {HOSTILE}: 30 min")
+
+
+def test_on_a_phone_details_close_and_a_reload_keeps_the_person(two_people):
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 375, "height": 700}, has_touch=True)
+        page.goto(two_people)
+        for close in (page.locator("#coverage").tap, page.get_by_role("link", name="bo").tap):
+            page.locator("#timeline").tap(position={"x": 200, "y": 35})
+            expect(page.locator("#tip")).to_contain_text("walking")
+            close()
+            expect(page.locator("#tip")).to_be_hidden()
+        page.reload()
+        expect(page.locator("#person")).to_have_text("bo & c+d")
+        page.locator("#who").select_option("ann")
+        page.reload()
+        expect(page.locator("#person")).to_have_text("ann")

@@ -60,6 +60,7 @@ function showBand(table, kinds, key, windows) {
 
 async function showPerson(number) {
   const person = data.people[number];
+  closeDetails();
   days = await daysOf(person);
   places = person.places.map((place) => ({ ...place, fill: fillOf(place) }));
   sounds = person.sounds.map((sound) => ({ ...sound, fill: fillOf(sound) }));
@@ -78,15 +79,21 @@ async function showPerson(number) {
   drawAll();
 }
 
-$("who").onchange = () => showPerson($("who").selectedIndex);
+/** The address names the person, so that a link or a reload shows the same one. */
+function personInAddress() {
+  const name = new URLSearchParams(location.hash.slice(1)).get("person");
+  return [...$("who").options].findIndex((option) => option.value === name);
+}
+
+$("who").onchange = () => {
+  history.replaceState(null, "", `#person=${encodeURIComponent($("who").value)}`);
+  showPerson($("who").selectedIndex);
+};
 $("cut").onchange = layOut;
-for (const canvas of document.querySelectorAll("canvas")) {
-  canvas.onpointerleave = (event) => {
-    if (event.pointerType === "mouse") tip(event, []);
-  };
-}
-for (const link of document.querySelectorAll("[data-person]")) {
-  link.onclick = () => showPerson(Number(link.dataset.person));
-}
+onhashchange = async () => {
+  await showPerson(Math.max(personInAddress(), 0));
+  $("person").focus();
+};
 onresize = drawAll;
-showPerson(0);
+if (personInAddress() >= 0) onhashchange();
+else showPerson(0);

@@ -30,6 +30,11 @@ function drawStacks(canvas, bars) {
     });
     if (n % Math.ceil(44 / slot) === 0) pen.say(bar.label, left + (n + 0.5) * slot, floor + 16, "center");
   });
+  stepThrough(canvas, 1, () => bars.map((bar, n) => ({
+    lines: linesOfBar(bar),
+    along: n,
+    box: () => ({ x: left + n * slot, y: top, width: slot, height: floor - top }),
+  })));
   canvas.onpointermove = (event) => {
     const bar = bars[Math.floor((event.offsetX - left) / slot)];
     tip(event, bar ? linesOfBar(bar) : []);
@@ -39,5 +44,5 @@ function drawStacks(canvas, bars) {
 function linesOfBar({ name, seconds }) {
   const topFirst = [...seconds.keys()].filter((activity) => seconds[activity]).reverse();
   const lines = topFirst.map((activity) => `${data.activities[activity]}: ${duration(seconds[activity])}`);
-  return lines.length ? [name, ...lines] : [];
+  return [name, ...(lines.length ? lines : ["nothing is known"])];
 }

@@ -30,6 +30,7 @@ function layOut() {
     else placeOnClock(windows, shared);
   }
   zoom(0, 1);
+  stepThrough(timeline, days.length, stopsOfDay);
 }
 
 function placeOnClock(windows, { first, last }) {
@@ -62,25 +63,24 @@ const bandHeight = () => heightOfBand(places) + heightOfBand(sounds);
 const rowHeight = () => BAR + bandHeight() + ($("cut").checked ? 24 : 9);
 const plotWidth = () => timeline.clientWidth - LEFT - RIGHT;
 const viewWidth = () => view.to - view.from;
+const xOf = (share) => LEFT + clamp((share - view.from) / viewWidth(), 0, 1) * plotWidth();
 const shareAt = (x) => view.from + clamp((x - LEFT) / plotWidth(), 0, 1) * viewWidth();
 
 function drawTimeline() {
   const cut = $("cut").checked;
   const row = rowHeight();
-  const width = plotWidth();
   const height = days.length * row;
   const pen = penFor(timeline, height);
   const axis = penFor($("axis"), cut ? 0 : 18);
-  const xOf = (share) => LEFT + clamp((share - view.from) / viewWidth(), 0, 1) * width;
-  if (!cut) drawClock(pen, axis, xOf, height);
+  if (!cut) drawClock(pen, axis, height);
   days.forEach(({ day, windows }, number) => {
     const floor = (number + 1) * row - 3 - bandHeight();
     pen.say(dayName(day), LEFT - 6, floor - 7, "right");
     const shown = windows.filter((w) => xOf(w.to) > xOf(w.from));
-    for (const w of shown) drawWindow(pen, w, xOf, floor);
-    drawPlaces(pen, shown, xOf, floor + 1);
-    drawSounds(pen, shown, xOf, floor + 1 + heightOfBand(places));
-    if (cut) drawStartTimes(pen, shown, windows.filter((w) => w.opens), xOf, floor - BAR - 6);
+    for (const w of shown) drawWindow(pen, w, floor);
+    drawPlaces(pen, shown, floor + 1);
+    drawSounds(pen, shown, floor + 1 + heightOfBand(places));
+    if (cut) drawStartTimes(pen, shown, windows.filter((w) => w.opens), floor - BAR - 6);
   });
   if (dragged) {
     const left = xOf(Math.min(dragged.from, dragged.to));
@@ -88,7 +88,7 @@ function drawTimeline() {
   }
 }
 
-function drawClock(pen, axis, xOf, height) {
+function drawClock(pen, axis, height) {
   const { first, last } = extent();
   const since = first + view.from * (last - first);
   const until = first + view.to * (last - first);
@@ -100,7 +100,7 @@ function drawClock(pen, axis, xOf, height) {
   }
 }
 
-function drawWindow(pen, w, xOf, floor) {
+function drawWindow(pen, w, floor) {
   // Whole pixels leave no seams between neighbours.
   const left = Math.round(xOf(w.from));
   const width = Math.max(Math.round(xOf(w.to)) - left, 1);
@@ -110,7 +110,7 @@ function drawWindow(pen, w, xOf, floor) {
 }
 
 /** A white line parts two places of one colour. */
-function drawPlaces(pen, windows, xOf, top) {
+function drawPlaces(pen, windows, top) {
   windows.forEach((w, n) => {
     if (w.place < 0) return;
     const left = Math.round(xOf(w.from));
@@ -120,7 +120,7 @@ function drawPlaces(pen, windows, xOf, top) {
   });
 }
 
-function drawSounds(pen, windows, xOf, top) {
+function drawSounds(pen, windows, top) {
   for (const w of windows.filter((each) => each.sound >= 0)) {
     const left = Math.round(xOf(w.from));
     pen.box(sounds[w.sound].fill, left, top, Math.max(Math.round(xOf(w.to)) - left, 1), BAND);
@@ -128,7 +128,7 @@ function drawSounds(pen, windows, xOf, top) {
 }
 
 /** Without a shared clock, each stretch gets its start time, and other windows do where there is room. */
-function drawStartTimes(pen, windows, openers, xOf, y) {
+function drawStartTimes(pen, windows, openers, y) {
   const rightmost = LEFT + plotWidth() - 20;
   let freeFrom = 0;
   for (const w of windows) {
@@ -161,7 +161,7 @@ function linesOfWindow(day, w) {
   if (w.sound >= 0) lines.push(`sound: ${sounds[w.sound].name}`);
   if (!w.observed) lines.push("filled in between readings");
   if (w.reported) lines.push("reported by the person");
-  else if (w.confidence >= 0) lines.push(`${w.confidence}% confidence`);
+  else if (w.confidence >= 0) lines.push(`${Math.round(w.confidence)}% confidence`);
   return lines;
 }
 
@@ -173,6 +173,38 @@ function linesUnderPointer(event) {
   const within = (slack) => row.windows.find((w) => w.from - slack <= share && share < w.to + slack);
   const found = within(0) ?? within(twoPixels);
   return found ? linesOfWindow(row.day, found) : [];
+}
+
+/** Windows in a row that show the same, as one window with their mean confidence. */
+function stretchesOf(windows) {
+  const stretches = [];
+  for (const w of windows) {
+    const last = stretches.at(-1);
+    const alike = last && ["activity", "place", "placeId", "sound", "reported"].every((key) => last[key] === w[key]);
+    if (!alike || w.start - last.start - last.length > LONGEST_SHOWN_GAP) {
+      stretches.push({ ...w, count: 1 });
+      continue;
+    }
+    last.count += 1;
+    last.confidence += (w.confidence - last.confidence) / last.count;
+    last.observed ||= w.observed;
+    last.length = w.start + w.length - last.start;
+    last.to = w.to;
+  }
+  return stretches;
+}
+
+function stopsOfDay(number) {
+  const { day, windows } = days[number];
+  return stretchesOf(windows).map((stretch) => ({
+    lines: linesOfWindow(day, stretch),
+    along: stretch.start,
+    box() {
+      if (stretch.to <= view.from || stretch.from >= view.to) zoom(stretch.from, stretch.from + viewWidth());
+      const x = xOf(stretch.from);
+      return { x, y: number * rowHeight(), width: xOf(stretch.to) - x, height: rowHeight() };
+    },
+  }));
 }
 
 function endDrag(event) {
@@ -188,7 +220,6 @@ timeline.onpointerdown = (event) => {
   const share = shareAt(event.offsetX);
   dragged = { from: share, to: share };
   timeline.setPointerCapture(event.pointerId);
-  timeline.onpointermove(event);
 };
 timeline.onpointermove = (event) => {
   tip(event, linesUnderPointer(event));

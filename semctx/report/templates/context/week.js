@@ -32,14 +32,19 @@ function drawWeek() {
   const week = usualWeek();
   const pen = penFor(canvas, WEEK_TOP + 7 * WEEK_ROW);
   const slotWidth = (canvas.clientWidth - LEFT - RIGHT) / SLOTS;
-  const xOf = (slot) => Math.round(LEFT + slot * slotWidth);
+  const xOfSlot = (slot) => Math.round(LEFT + slot * slotWidth);
   const labelEvery = slotWidth > 9 ? 6 : 12;
-  for (let slot = 0; slot <= SLOTS; slot += labelEvery) pen.say(clock(slot * SLOT), xOf(slot), 13, "center");
+  for (let slot = 0; slot <= SLOTS; slot += labelEvery) pen.say(clock(slot * SLOT), xOfSlot(slot), 13, "center");
   week.forEach((slots, number) => {
     const floor = WEEK_TOP + number * WEEK_ROW + WEEK_BAR;
     pen.say(weekday(A_MONDAY + number), LEFT - 6, floor - 8, "right");
-    slots.forEach((totals, slot) => drawSlot(pen, totals, xOf(slot), xOf(slot + 1) - xOf(slot), floor));
+    slots.forEach((totals, slot) => drawSlot(pen, totals, xOfSlot(slot), xOfSlot(slot + 1) - xOfSlot(slot), floor));
   });
+  stepThrough(canvas, week.length, (number) => week[number].map((totals, slot) => ({
+    lines: linesOfSlot(number, slot, totals),
+    along: slot,
+    box: () => ({ x: xOfSlot(slot), y: WEEK_TOP + number * WEEK_ROW, width: slotWidth, height: WEEK_BAR + BAND }),
+  })));
   canvas.onpointermove = (event) => {
     const number = Math.floor((event.offsetY - WEEK_TOP) / WEEK_ROW);
     const slot = Math.floor((event.offsetX - LEFT) / slotWidth);
@@ -69,5 +74,5 @@ function linesOfSlot(number, slot, totals) {
     .map(({ name, percent }) => `${name}: ${percent}%`);
   const when = `${weekday(A_MONDAY + number)}, ${clock(slot * SLOT)} to ${clock((slot + 1) * SLOT)}`;
   const names = places.map((place) => place.name);
-  return whole ? [when, ...shares(totals.activities, data.activities), ...shares(totals.places, names)] : [];
+  return whole ? [when, ...shares(totals.activities, data.activities), ...shares(totals.places, names)] : [when, "nothing is known"];
 }

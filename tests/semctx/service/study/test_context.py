@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import semctx
-from tests.semctx.service.phones import exported
+from tests.semctx.service.phones import batch, exported
 
 
 def test_live_vectors_equal_offline_ones_and_keep_their_names(study, tmp_path):
@@ -25,3 +25,15 @@ def test_live_vectors_equal_offline_ones_and_keep_their_names(study, tmp_path):
     assert reply["vector"]["minutes_in_activity"] > 1
     bob = service.caller(service.accounts.new_token("bob", "context"))
     assert list(bob("GET", "context?vector=true")["vector"]) == list(live)
+
+
+def test_backfill_writes_the_served_vectors_without_a_model(service, tmp_path):
+    ann = service.caller(service.accounts.add("ann"))
+    for minute in range(4):
+        ann("POST", "push", json=batch(minute))
+    service.settle()
+    reply = ann("GET", "context?history=100&vector=true")
+    live = pd.DataFrame(minute["vector"] for minute in reply["history"])
+    offline = semctx.backfill(exported(ann, tmp_path)[0], vectors=True)
+    assert list(offline)[-len(live.columns) :] == list(live)
+    np.testing.assert_allclose(offline[list(live)], live, atol=1e-6, equal_nan=False)
