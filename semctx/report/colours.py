@@ -52,7 +52,7 @@ _SOUNDS = {
     "water": "#aaddff",
     "traffic": "#222222",
     "quiet": "#ddeecc",
-    "other": "#aaaaaa",
+    "other": "#ccbbcc",
 }
 _NAMED = _RESERVED | _USUAL
 _SHARED = [*_USUAL.values(), *_SPARE.split()]
