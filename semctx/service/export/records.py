@@ -27,7 +27,11 @@ def label_tables(database: Database, user: User, config: Config) -> dict[str, pd
     they override the rest."""
     clock = clock_of(database, user)
     answers = [answer._asdict() for answer in answers_between(database, user.id)]
-    spans = [span._asdict() for span in spans_between(database, user.id) if span.activity]
+    spans = [
+        {name: getattr(span, name) for name in (*_SPAN, *LABEL_COLUMNS)}
+        for span in spans_between(database, user.id)
+        if span.activity
+    ]
     corrections = _corrections(database, user, config)
     corrected = _timed(corrections, _SPAN, clock).rename(columns={"activity": "corrected_to"})
     return {

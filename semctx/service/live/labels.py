@@ -4,17 +4,19 @@ import json
 from bisect import bisect_right
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
-from annotator.clock import MINUTE
+from annotator.clock import MINUTE, to_datetimes
 from annotator.labels.normaliser import normal_label
 from annotator.labels.precedence import resolved_window
+from annotator.labels.spans import AFTERWARDS, written_afterwards_ns
 from semctx.config import Config
 from semctx.service.live.tables import Cells, parsed_times
 from semctx.service.store.database import Database
-from semctx.service.store.labels import answers_between, corrections_in
+from semctx.service.store.labels import StoredCorrection, answers_between, corrections_in
 from semctx.service.store.minutes import MeasuredMinute, measured_labels
-from semctx.service.store.users import User
+from semctx.service.store.users import User, clock_of
 from semctx.tables.columns import LABEL_COLUMNS, LABELLED_AT, REPORT_COLUMNS
 from semctx.tables.contract import with_merged_activities
 
@@ -30,10 +32,30 @@ def with_final_labels(
         return {}
     corrections = corrections_in(database, user.id, range(min(rows), max(rows) + 1))
     aliases = config.logs.final_aliases
-    return {
-        minute: resolved_window(cells, corrections.get(minute), aliases)
-        for minute, cells in rows.items()
+    corrected = {
+        minute: correction
+        for minute, correction in corrections.items()
+        if minute in rows and normal_label(correction.activity, aliases)
     }
+    final = {minute: resolved_window(cells, None, aliases) for minute, cells in rows.items()}
+    for minute, given in _times_given(database, user, corrected).items():
+        final[minute] = resolved_window(rows[minute], corrected[minute].activity, aliases)
+        final[minute][LABELLED_AT] = given
+    return final
+
+
+def _times_given(
+    database: Database, user: User, corrections: Mapping[int, StoredCorrection]
+) -> dict[int, str]:
+    """A correction whose time was not kept counts as given when a diary would."""
+    if not corrections:
+        return {}
+    start_ns = np.array(list(corrections), np.int64) * MINUTE
+    offset_s = clock_of(database, user).offsets_s(start_ns)
+    later_ns = written_afterwards_ns(start_ns, start_ns + MINUTE, offset_s)
+    given_ns = np.array([correction.given_ns for correction in corrections.values()])
+    given_ns = np.where(given_ns == AFTERWARDS, later_ns, given_ns)
+    return dict(zip(corrections, map(str, to_datetimes(given_ns)), strict=True))
 
 
 def reported_activities(

@@ -17,7 +17,7 @@ from semctx.service.live.tables import minutes_table
 from semctx.service.store.contexts import StoredContext, save_contexts, stale_minutes
 from semctx.service.store.database import Database
 from semctx.service.store.minutes import MeasuredMinute, last_minute, minutes_in, save_minutes
-from semctx.service.store.models import note_labels_changed
+from semctx.service.store.models import note_labels_changed, withdrawn_version
 from semctx.service.store.pending import pending_in
 from semctx.service.store.users import User, set_problem, still_has_data
 from semctx.tables.columns import INDEX_COLUMNS
@@ -28,6 +28,7 @@ _MEMORY_MINUTES = MEMORY // pd.Timedelta(minutes=1)
 def update(models: Models, user: User, pending: range) -> None:
     """Measure these minutes, and the later ones that look back on them. Predict what changed."""
     database = models.database
+    withdrawn = withdrawn_version(database, user.id)
     reached = last_minute(database, user.id, range(pending.stop, pending.stop + reach_minutes()))
     minutes = range(pending.start, reached + 1) if reached else pending
     rows = measure(database, user, models.config, minutes)
@@ -36,14 +37,19 @@ def update(models: Models, user: User, pending: range) -> None:
     after = before | {row.minute: row for row in rows}
 
     stale = stale_minutes(database, user.id, minutes)
-    due = [row.minute for row in rows if row.minute in stale or _has_new_features(row, before)]
+    due = [row.minute for row in rows if _has_new_features(row, before)]
     current = bool(after) and max(after) >= (last_minute(database, user.id) or 0)
     if current:  # whatever came may have been an answer, which counts at once
         due.append(max(after))
-    contexts = _predicted(models, user, after, min(due), current=current) if due else []
+    # New features change all that follows them, but a stale context is replaced by itself.
+    first = min(due, default=around.stop)
+    wanted = {minute for minute in after if minute >= first or minute in stale}
+    contexts = _predicted(models, user, after, min(wanted), current=current) if wanted else []
+    contexts = [context for context in contexts if context.minute in wanted]
 
     with database.writing():
-        if still_has_data(database, user):
+        # After an undo, these minutes are pending again.
+        if still_has_data(database, user) and withdrawn_version(database, user.id) == withdrawn:
             _save_changed(database, user, rows, before)
             save_contexts(database, user.id, contexts)
 

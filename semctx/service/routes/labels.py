@@ -1,12 +1,13 @@
 """What a participant says: answers and corrections, and when they may be asked."""
 
 import math
+import time
 from datetime import datetime
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request
 
-from annotator.clock import LATEST
+from annotator.clock import LATEST, MINUTE
 from annotator.errors import InputError
 from annotator.labels.prompts import reach_min
 from semctx.service.ingest.intake import adding
@@ -15,8 +16,11 @@ from semctx.service.routes import messages
 from semctx.service.routes.messages import Time, minute_of, ns_of
 from semctx.service.store.devices import Device, delete_device
 from semctx.service.store.labels import StoredAnswer
-from semctx.service.store.minutes import MINUTES_PER_DAY
+from semctx.service.store.minutes import ALL_MINUTES, MINUTES_PER_DAY
+from semctx.service.store.users import clock_of
 from semctx.service.study import views
+from semctx.service.study.corrections import corrected_stretches
+from semctx.service.study.local_times import local_time
 
 router = APIRouter(prefix="/v1")
 
@@ -36,7 +40,8 @@ def answer(answer: messages.Answer, request: Request) -> dict[str, bool]:
         answering_s=answer.answering_s,
     )
     with adding(request.app.state.database, request.user) as intake:
-        intake.answer(stored, answer.prompt_id, logs)
+        if intake.is_new(answer.id):
+            intake.answer(stored, answer.prompt_id, logs)
     return {"stored": True}
 
 
@@ -58,19 +63,41 @@ def undo_answer(time: Time, request: Request) -> dict[str, bool]:
 
 
 @router.post("/corrections")
-def correct(correction: messages.Correction, request: Request) -> dict[str, bool]:
-    """Label the minutes from `start` to `end`, whatever was said or predicted before."""
-    minutes = _minutes(correction.start, correction.end)
-    with adding(request.app.state.database, request.user) as intake:
-        intake.correction(minutes, correction.activity, request.app.state.config.logs)
-    return {"stored": True}
+def correct(correction: messages.Correction, request: Request) -> dict[str, Any]:
+    """Label the minutes from `start` to `end`, whatever was said or predicted before.
+
+    It stops with the minute in which it is given. If that cuts it short, the reply has its `end`.
+    """
+    database = request.app.state.database
+    now_ns = time.time_ns()
+    given_ns = min(ns_of(correction.time), now_ns) if correction.time else now_ns
+    asked = _minutes(correction.start, correction.end)
+    minutes = range(asked.start, min(asked.stop, given_ns // MINUTE + 1))
+    if not minutes:
+        raise InputError("This stretch has not begun yet. Check its times and the phone's clock.")
+    with adding(database, request.user) as intake:
+        if intake.is_new(correction.id):
+            intake.correction(minutes, correction.activity, given_ns, request.app.state.config.logs)
+    if minutes == asked:
+        return {"stored": True}
+    end = local_time(clock_of(database, request.user), minutes.stop * MINUTE)
+    return {"stored": True, "end": end}
+
+
+@router.get("/corrections", response_model=list[messages.CorrectedStretch])
+def corrections(request: Request, since: Time | None = None, until: Time | None = None) -> Any:
+    """The corrected stretches, oldest first, whether or not they have readings."""
+    first = minute_of(since) if since else ALL_MINUTES.start
+    stop = minute_of(until) if until else ALL_MINUTES.stop
+    return corrected_stretches(request.app.state.database, request.user, range(first, stop))
 
 
 @router.delete("/corrections")
 def undo_corrections(start: Time, end: Time, request: Request) -> dict[str, int]:
     """Take back the corrections from `start` to `end`. The reply counts their minutes."""
+    logs = request.app.state.config.logs
     with adding(request.app.state.database, request.user) as intake:
-        return {"minutes": intake.undo_corrections(_minutes(start, end))}
+        return {"minutes": intake.undo_corrections(_minutes(start, end), logs)}
 
 
 @router.post("/snooze")

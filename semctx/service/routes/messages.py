@@ -23,6 +23,14 @@ FILE: dict[str, Any] = {
 }
 Id = Annotated[int, Field(ge=0, lt=2**63)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)]
+LabelId = Annotated[
+    str | None,
+    Field(
+        min_length=1,
+        max_length=64,
+        description="Any text that is new for each label. One that is sent again changes nothing.",
+    ),
+]
 
 
 class StoredCount(BaseModel):
@@ -50,6 +58,7 @@ class Answer(Settings):
     answering_s: float = Field(default=0, ge=0, le=3600, description="How long answering took.")
     time: Time | None = Field(default=None, description="When it was submitted; by default, now.")
     prompt_id: Id | None = Field(default=None, description="By default, the prompt open at `time`.")
+    id: LabelId = None
 
 
 class GivenAnswer(BaseModel):
@@ -92,6 +101,15 @@ class Correction(Settings):
     start: Time
     end: Time
     activity: Label = Field(min_length=1)
+    time: Time | None = Field(default=None, description="When it was submitted; by default, now.")
+    id: LabelId = None
+
+
+class CorrectedStretch(BaseModel):
+    start: str
+    end: str
+    activity: str
+    colour: str
 
 
 class ContextMinute(BaseModel):

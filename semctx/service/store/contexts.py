@@ -1,6 +1,7 @@
 """The context that was served for each minute."""
 
 import json
+import time
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -18,8 +19,10 @@ class StoredContext(NamedTuple):
 
 
 def save_contexts(database: Database, user_id: int, contexts: Iterable[StoredContext]) -> None:
-    rows = ((context.minute, json.dumps(context.cells)) for context in contexts)
-    database.write_each("REPLACE INTO contexts VALUES (?, ?, ?, 0)", user_id, rows)
+    now_ns = time.time_ns()
+    rows = ((context.minute, json.dumps(context.cells), now_ns) for context in contexts)
+    sql = "REPLACE INTO contexts (user, minute, context, predicted) VALUES (?, ?, ?, ?)"
+    database.write_each(sql, user_id, rows)
 
 
 def latest_contexts(
@@ -39,10 +42,20 @@ def contexts_before(
             yield StoredContext(minute, json.loads(text))
 
 
-def mark_stale(database: Database, user_id: int, minutes: range) -> None:
-    """These contexts drew on something that the user has taken back."""
-    sql = f"UPDATE contexts SET stale = 1 WHERE {_WITHIN}"
-    database.write(sql, user_id, minutes.start, minutes.stop)
+def mark_stale(database: Database, user_id: int, minutes: range, since_ns: int) -> None:
+    """Those of these contexts that were predicted from that time on must be predicted again."""
+    sql = f"UPDATE contexts SET stale = 1 WHERE {_WITHIN} AND predicted >= ?"
+    database.write(sql, user_id, minutes.start, minutes.stop, since_ns)
+
+
+def mark_stale_if_naming(database: Database, user_id: int, label: str, since_ns: int) -> None:
+    """`mark_stale` for whichever contexts a personal model gave this label."""
+    sql = """UPDATE contexts SET stale = 1 WHERE user = ? AND predicted >= ?
+        AND json_extract(context, '$.model') IS NOT 'starter' AND ? IN (
+            json_extract(context, '$.activity'),
+            json_extract(context, '$.location'),
+            json_extract(context, '$.companions'))"""
+    database.write(sql, user_id, since_ns, label)
 
 
 def stale_minutes(database: Database, user_id: int, minutes: range) -> set[int]:

@@ -26,6 +26,7 @@ DATA_TABLES = (
     "answers",
     "spans",
     "corrections",
+    "receipts",
     "recordings",
     "marks",
     "models",

@@ -1,9 +1,10 @@
 """What users have said, as they said it: answers, uploaded spans, annotations and corrections."""
 
+import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from annotator.clock import LATEST
+from annotator.clock import LATEST, NO_TIME
 from semctx.service.store.database import Database
 
 _ANSWERS = (
@@ -22,12 +23,23 @@ class StoredAnswer(NamedTuple):
     answering_s: float
 
 
+class StoredCorrection(NamedTuple):
+    """Of one minute. An earlier release kept no times: they are AFTERWARDS and 0."""
+
+    activity: str
+    given_ns: int
+    received_ns: int
+
+
 class LabelledSpan(NamedTuple):
+    """`labelled_ns` is when it was given, or NO_TIME if that was as it happened."""
+
     start_ns: int
     end_ns: int
     activity: str
     location: str | None
     companions: str | None
+    labelled_ns: int
 
 
 class Mark(NamedTuple):
@@ -38,11 +50,34 @@ class Mark(NamedTuple):
 
 
 def save_answer(database: Database, user_id: int, answer: StoredAnswer) -> None:
-    database.write("REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?, ?)", user_id, *answer)
+    sql = "REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+    database.write(sql, user_id, *answer, time.time_ns())
 
 
-def delete_answer(database: Database, user_id: int, time_ns: int) -> None:
-    database.write("DELETE FROM answers WHERE user = ? AND time = ?", user_id, time_ns)
+def delete_answer(database: Database, user_id: int, time_ns: int) -> int:
+    """Returns when it had been received."""
+    its = "FROM answers WHERE user = ? AND time = ?"
+    received_ns: int = database.value(f"SELECT received {its}", user_id, time_ns)
+    database.write(f"DELETE {its}", user_id, time_ns)
+    return received_ns
+
+
+def add_receipt(database: Database, user_id: int, label_id: str) -> bool:
+    """Says whether the sender's id is new."""
+    return database.write("INSERT OR IGNORE INTO receipts VALUES (?, ?)", user_id, label_id) > 0
+
+
+def label_texts(database: Database, user_id: int) -> list[str]:
+    """Every activity, location and company that a label of any kind holds."""
+    sql = """SELECT activity FROM answers WHERE user = ?1
+        UNION SELECT location FROM answers WHERE user = ?1
+        UNION SELECT companions FROM answers WHERE user = ?1
+        UNION SELECT activity FROM spans WHERE user = ?1
+        UNION SELECT location FROM spans WHERE user = ?1
+        UNION SELECT companions FROM spans WHERE user = ?1
+        UNION SELECT activity FROM marks WHERE user = ?1
+        UNION SELECT activity FROM corrections WHERE user = ?1"""
+    return [text for text in database.column(sql, user_id) if text]
 
 
 def answers_between(
@@ -68,7 +103,14 @@ def count_answers(database: Database, user_id: int) -> dict[str, int]:
 
 
 def save_spans(database: Database, user_id: int, spans: Iterable[LabelledSpan]) -> None:
-    database.write_each("REPLACE INTO spans VALUES (?, ?, ?, ?, ?, ?)", user_id, spans)
+    """One that is uploaded again keeps the time at which it was first given."""
+    sql = """INSERT INTO spans VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (user, start, "end")
+        DO UPDATE SET
+            activity = excluded.activity,
+            location = excluded.location,
+            companions = excluded.companions,
+            given = iif(activity = excluded.activity, min(given, excluded.given), excluded.given)"""
+    database.write_each(sql, user_id, spans)
 
 
 def add_marks(database: Database, user_id: int, recording: str, marks: Iterable[Mark]) -> int:
@@ -96,25 +138,33 @@ def spans_between(
 ) -> list[LabelledSpan]:
     """The uploaded spans and the annotations that touch this time."""
     sql = """SELECT * FROM (
-            SELECT start, "end", activity, location, companions FROM spans WHERE user = ?1
+            SELECT start, "end", activity, location, companions, given FROM spans WHERE user = ?1
             UNION ALL
             SELECT time, lead(time, 1, last + 1) OVER (PARTITION BY recording ORDER BY time),
-                activity, NULL, NULL
+                activity, NULL, NULL, ?4
             FROM marks JOIN recordings USING (user, recording) WHERE user = ?1
         ) WHERE "end" > ?2 AND start < ?3 AND "end" > start ORDER BY start"""
-    return database.named(LabelledSpan, sql, user_id, start_ns, end_ns)
+    return database.named(LabelledSpan, sql, user_id, start_ns, end_ns, NO_TIME)
 
 
-def save_corrections(database: Database, user_id: int, minutes: range, activity: str) -> None:
-    rows = ((minute, activity) for minute in minutes)
-    database.write_each("REPLACE INTO corrections VALUES (?, ?, ?)", user_id, rows)
+def save_corrections(
+    database: Database, user_id: int, minutes: range, activity: str, given_ns: int
+) -> int:
+    """Returns how many minutes changed. One that had this correction already keeps its times."""
+    sql = """INSERT INTO corrections (user, minute, activity, given, received)
+        VALUES (?, ?, ?, ?, ?) ON CONFLICT (user, minute) DO UPDATE
+        SET activity = excluded.activity, given = excluded.given, received = excluded.received
+        WHERE activity != excluded.activity"""
+    now_ns = time.time_ns()
+    rows = ((minute, activity, given_ns, now_ns) for minute in minutes)
+    return database.write_each(sql, user_id, rows)
 
 
-def delete_corrections(database: Database, user_id: int, minutes: range) -> int:
-    """Returns how many of the minutes had a correction."""
-    return database.write(f"DELETE {_CORRECTIONS}", user_id, minutes.start, minutes.stop)
+def delete_corrections(database: Database, user_id: int, minutes: range) -> None:
+    database.write(f"DELETE {_CORRECTIONS}", user_id, minutes.start, minutes.stop)
 
 
-def corrections_in(database: Database, user_id: int, minutes: range) -> dict[int, str]:
-    sql = f"SELECT minute, activity {_CORRECTIONS} ORDER BY minute"
-    return dict(database.rows(sql, user_id, minutes.start, minutes.stop))
+def corrections_in(database: Database, user_id: int, minutes: range) -> dict[int, StoredCorrection]:
+    sql = f"SELECT minute, activity, given, received {_CORRECTIONS} ORDER BY minute"
+    rows = database.rows(sql, user_id, minutes.start, minutes.stop)
+    return {minute: StoredCorrection(*values) for minute, *values in rows}

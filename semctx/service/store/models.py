@@ -15,6 +15,20 @@ def note_labels_changed(database: Database, user_id: int) -> None:
     database.write("UPDATE users SET labels_version = labels_version + 1 WHERE id = ?", user_id)
 
 
+def note_withdrawal(database: Database, user_id: int, received_ns: int) -> None:
+    """A label is taken back. A model trained since it was received is served no longer."""
+    with database.writing():
+        note_labels_changed(database, user_id)
+        database.write("UPDATE users SET withdrawn_version = labels_version WHERE id = ?", user_id)
+        sql = "UPDATE models SET learnt_withdrawn = 1 WHERE user = ? AND stamp >= ?"
+        database.write(sql, user_id, received_ns)
+
+
+def withdrawn_version(database: Database, user_id: int) -> int:
+    """The `labels_version` at which the user last took a label back, or 0."""
+    return database.value("SELECT withdrawn_version FROM users WHERE id = ?", user_id) or 0
+
+
 def due_trainings(
     database: Database, *, measured_before: int, failed_before_ns: int
 ) -> list[DueTraining]:
@@ -37,7 +51,10 @@ def save_training(
         database.write(sql, labels_version, user_id)
         database.write("DELETE FROM models WHERE user = ?", user_id)
         if file:
-            database.write("INSERT INTO models VALUES (?, ?, ?)", user_id, time.time_ns(), file)
+            # A label may have been taken back while the model was learning it.
+            learnt_withdrawn = withdrawn_version(database, user_id) > labels_version
+            sql = "INSERT INTO models (user, stamp, file, learnt_withdrawn) VALUES (?, ?, ?, ?)"
+            database.write(sql, user_id, time.time_ns(), file, learnt_withdrawn)
 
 
 def note_failed_training(database: Database, training: DueTraining, problem: str) -> None:
@@ -50,8 +67,9 @@ def note_failed_training(database: Database, training: DueTraining, problem: str
 
 
 def model_trained_ns(database: Database, user_id: int) -> int | None:
-    """None if the user has no personal model."""
-    return database.value("SELECT stamp FROM models WHERE user = ?", user_id)
+    """None if the user has no personal model that may be served."""
+    sql = "SELECT stamp FROM models WHERE user = ? AND NOT learnt_withdrawn"
+    return database.value(sql, user_id)
 
 
 def model_file(database: Database, user_id: int) -> bytes | None:

@@ -22,11 +22,16 @@ def mark_pending(database: Database, user_id: int, minutes: Iterable[int]) -> No
     database.write_each("REPLACE INTO pending VALUES (?, ?, ?)", user_id, rows)
 
 
+def restamp_pending(database: Database, user_id: int) -> None:
+    """Minutes that are being measured now will be measured again."""
+    database.write("UPDATE pending SET stamp = ? WHERE user = ?", time.time_ns(), user_id)
+
+
 def mark_measured_minutes(database: Database, user_id: int, minutes: range) -> None:
     """Those of the minutes that have been measured, or are being measured now, wait again."""
     stamp = time.time_ns()
     with database.writing():
-        database.write("UPDATE pending SET stamp = ? WHERE user = ?", stamp, user_id)
+        restamp_pending(database, user_id)
         sql = f"REPLACE INTO pending SELECT user, minute, ?4 FROM minutes WHERE {_WITHIN}"
         database.write(sql, user_id, minutes.start, minutes.stop, stamp)
 

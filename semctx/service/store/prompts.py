@@ -90,8 +90,13 @@ def set_answered(database: Database, user_id: int, answered_ns: int, prompt_id: 
 
 
 def set_unanswered(database: Database, user_id: int, answered_ns: int) -> None:
-    sql = "UPDATE prompts SET outcome = NULL, answer = NULL WHERE user = ? AND answer = ?"
-    database.write(sql, user_id, answered_ns)
+    """That answer has been deleted. Another that came while its prompt was open takes its place."""
+    other = """(SELECT min(time) FROM answers
+        WHERE user = ?1 AND time BETWEEN prompts.time AND prompts.time + ?3
+        AND NOT EXISTS (SELECT 1 FROM prompts p WHERE p.user = ?1 AND p.answer = answers.time))"""
+    sql = f"""UPDATE prompts SET answer = {other}, outcome = iif({other}, 'answered', NULL)
+        WHERE user = ?1 AND answer = ?2"""
+    database.write(sql, user_id, answered_ns, OPEN_NS)
 
 
 def withdraw_open_prompts(database: Database, user_id: int, now_ns: int) -> None:

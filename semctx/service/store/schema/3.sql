@@ -87,3 +87,23 @@ CREATE TABLE sparse_minutes (
 
 -- From this minute on, the contexts have yet to follow a silence or a late fix.
 CREATE TABLE behind (user INTEGER PRIMARY KEY, minute INTEGER NOT NULL);
+
+-- When a label was `given` by its user and `received` here, and when a context was `predicted`.
+-- 0 stands for an unknown time. The start of 2100 stands for a label written at some later time.
+ALTER TABLE answers ADD COLUMN received INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE corrections ADD COLUMN received INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE corrections ADD COLUMN given INTEGER NOT NULL DEFAULT 4102444800000000000;
+ALTER TABLE spans ADD COLUMN given INTEGER NOT NULL DEFAULT 4102444800000000000;
+ALTER TABLE contexts ADD COLUMN predicted INTEGER NOT NULL DEFAULT 0;
+
+-- The `labels_version` at which the user last took a label back. A model that may have learnt
+-- such a label is not served, and waits to be replaced.
+ALTER TABLE users ADD COLUMN withdrawn_version INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE models ADD COLUMN learnt_withdrawn INTEGER NOT NULL DEFAULT 0;
+
+-- The ids that senders gave their labels, so that one sent again changes nothing.
+CREATE TABLE receipts (
+    user INTEGER NOT NULL,
+    id TEXT NOT NULL,
+    PRIMARY KEY (user, id)
+) WITHOUT ROWID;
