@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import semctx
+from annotator.clock import MINUTE, NO_TIME
 from semctx.model.file import read_model_file
 from tests.semctx.service.conftest import Service
 
@@ -100,9 +101,18 @@ def test_the_stored_readings_give_the_same_minutes_again(service, tmp_path):
     with closing(sqlite3.connect(service.data / "semctx.sqlite")) as database, database:
         database.execute("REPLACE INTO pending SELECT user, minute, 1 FROM minutes")
         database.execute("UPDATE contexts SET stale = 1")
+        # That release took corrections and uploaded labels as known at once, which was wrong. With
+        # such times, its contexts come out again.
+        database.execute("UPDATE corrections SET given = (minute + 1) * ?", [MINUTE])
+        database.execute("UPDATE spans SET given = ?", [NO_TIME])
     service.settle()
     for user, token in REPLIES["tokens"].items():
         history = service.caller(token)("GET", "context?history=1000")["history"]
         assert_holds(history, REPLIES["again"][user])
     semctx.export(service.data, tmp_path / "again")
-    assert_as_released(semctx.extract_features(tmp_path / "again", config="everyday"), "features")
+    features = semctx.extract_features(tmp_path / "again", config="everyday")
+    # Its export gave corrections no `labelled_at`.
+    corrected = features["activity"] == "napping"
+    assert features["labelled_at"][corrected].tolist() == features["end"][corrected].tolist()
+    features.loc[corrected, "labelled_at"] = pd.NaT
+    assert_as_released(features, "features")

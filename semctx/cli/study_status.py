@@ -20,10 +20,21 @@ def say_status(study: dict[str, Any]) -> None:
     say(f"{study['title']} has {counted(len(study['users']), 'participant')}.")
     for problem in study["problems"]:
         say(f"Problem: {problem}")
+    _say_attention(study["attention"])
     if any(person["coverage"] for person in study["users"]):
         say(f"Each mark below is a day: {bars[0]} is no minutes, and {bars[-1]} is over 21 hours.")
-    for person in study["users"]:
+    ranks = {entry["user"]: rank for rank, entry in enumerate(study["attention"])}
+    for person in sorted(study["users"], key=lambda person: ranks.get(person["user"], len(ranks))):
         _say_person(person, bars)
+
+
+def _say_attention(attention: list[dict[str, str]]) -> None:
+    if not attention:
+        say("Nobody needs attention.")
+        return
+    say(f"{len(attention):,} {'needs' if len(attention) == 1 else 'need'} attention:")
+    for entry in attention:
+        say(f"  {entry['user']}: {entry['reason']}")
 
 
 def _say_person(person: dict[str, Any], bars: str) -> None:
@@ -37,7 +48,7 @@ def _say_person(person: dict[str, Any], bars: str) -> None:
         f"and gave {counted(person['answers'], 'answer')} in all."
     )
     if person["coverage"]:
-        _say_coverage(person["coverage"], bars)
+        _say_coverage(person["coverage"], date.fromisoformat(person["today"]), bars)
     for name, minutes in person["activities"].items():
         served = counted(minutes["served"], "minute")
         say(f"  {name}: served for {served}, reported for {minutes['reported']:,}")
@@ -45,13 +56,14 @@ def _say_person(person: dict[str, Any], bars: str) -> None:
         say(f"  Problem: {problem}")
 
 
-def _say_coverage(coverage: dict[str, dict[str, int]], bars: str) -> None:
-    first, last = date.fromisoformat(min(coverage)), date.fromisoformat(max(coverage))
-    count = min((last - first).days + 1, _MOST_DAYS)
-    days = [str(last - timedelta(back)) for back in reversed(range(count))]
-    say(f"  Coverage from {days[0]} to {days[-1]}:")
+def _say_coverage(coverage: dict[str, dict[str, int]], today: date, bars: str) -> None:
+    first = min(date.fromisoformat(min(coverage)), today)
+    count = min((today - first).days + 1, _MOST_DAYS)
+    days = [str(today - timedelta(back)) for back in reversed(range(count))]
+    say(f"  Coverage from {days[0]} to today:")
     for key, name in _ROWS.items():
         minutes = [coverage.get(day, {}).get(key, 0) for day in days]
         heights = [math.ceil(of_day / _MINUTES_PER_STEP) for of_day in minutes]
         marks = "".join(bars[min(height, len(bars) - 1)] for height in heights)
-        say(f"    {name:<14}{marks}  {counted(sum(minutes), 'minute')}")
+        total = sum(of_day[key] for of_day in coverage.values())
+        say(f"    {name:<14}{marks}  {counted(total, 'minute')} in all")

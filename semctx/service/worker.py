@@ -27,6 +27,7 @@ from semctx.service.prompting.web_push import Notifier
 from semctx.service.settings import Study
 from semctx.service.store.database import Database
 from semctx.service.store.deletion import forget, unfinished_deletions
+from semctx.service.store.invitations import joined_since_ns
 from semctx.service.store.models import due_trainings, note_failed_training
 from semctx.service.store.pending import pending_in, unmark_done, users_with_pending
 from semctx.service.store.users import User, all_users, set_problem, user_by_id
@@ -87,7 +88,8 @@ class Worker:
 
     def prompt(self) -> bool:
         for user in all_users(self.database):
-            self._attempt(user.id, partial(open_prompt, self.database, self.study))
+            if joined_since_ns(self.database, user.id) is not None:
+                self._attempt(user.id, partial(open_prompt, self.database, self.study))
         self.notifier.deliver()
         return False
 

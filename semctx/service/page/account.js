@@ -1,9 +1,11 @@
 // Exporting and deleting the user's data, and signing out.
 
-import { $, attempt, make, show } from "./dom.js";
+import { $, attempt, copy, counted, make, show } from "./dom.js";
+import { showContact } from "./joining.js";
 import { unsubscribe } from "./notifications.js";
-import { call, forgetQueue } from "./requests.js";
-import { forgetUser, thenRefresh } from "./session.js";
+import { deleteWithQueue, queued } from "./queue.js";
+import { call } from "./requests.js";
+import { signOut, thenRefresh } from "./session.js";
 
 $("#export").onclick = attempt(async () => {
   show($("#message"), "Preparing your export. This can take some minutes.");
@@ -13,13 +15,28 @@ $("#export").onclick = attempt(async () => {
 $("#delete").onclick = thenRefresh(async () => {
   if (!confirm("Delete all your readings, labels and your model? This cannot be undone.")) return;
   show($("#message"), "Deleting your data. This can take some minutes.");
-  forgetQueue();
-  await call("DELETE", "data", undefined, true);
+  try {
+    await deleteWithQueue(() => call("DELETE", "data", undefined, true));
+  } catch (error) {
+    throw new Error(`${error.message} Your data may still be there, so try again later.`);
+  }
   return "Your data is deleted. Stop Sensor Logger too, or it will send new readings.";
 });
 
-$("#sign-out").onclick = attempt(async () => {
-  if (!confirm("Sign out? You will need your token or a new link to sign in again.")) return;
-  await unsubscribe();
-  forgetUser();
+function unsentWarning() {
+  const count = queued().length;
+  return count ? `This phone still holds ${counted(count, "unsent label")}. Unsent labels are sent only when you sign in here again.` : "";
+}
+
+$("#sign-out").onclick = () => {
+  show($("#unsent"), unsentWarning());
+  show($("#copied"));
+  showContact();
+  $("#leaving").showModal();
+};
+$("#keep-token").onclick = attempt(() => copy(localStorage.token), $("#copied"));
+$("#leaving .cancel").onclick = () => $("#leaving").close();
+$("#leave").onclick = attempt(async () => {
+  await unsubscribe().catch(() => null); // leaving must not depend on the browser's push service
+  signOut(`You are signed out. ${unsentWarning()}`);
 });

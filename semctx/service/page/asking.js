@@ -2,23 +2,29 @@
 
 import { clock } from "./days.js";
 import { onSubmit, open } from "./dialogs.js";
-import { $, attempt, counted, show } from "./dom.js";
+import { $, counted, ignoreSecondTap, show } from "./dom.js";
 import { dismiss } from "./notifications.js";
-import { call, queued, send } from "./requests.js";
-import { keepFresh, on, session, thenRefresh } from "./session.js";
+import { queued, send } from "./queue.js";
+import { call } from "./requests.js";
+import { keepFresh, on, session, tell, thenRefresh } from "./session.js";
 
 const LONGEST_ANSWER_S = 3600;
 
 let openedAt;
 
-function answer(labels, answering_s) {
-  return send("answers", { ...labels, answering_s, time: new Date().toISOString(), prompt_id: session.status.prompt_id });
+async function answer(labels, answering_s) {
+  show($("#thanks"));
+  await send("answers", { ...labels, answering_s, prompt_id: session.status.prompt_id });
+  Object.assign(session.status, { prompt: null, last_answer: labels }); // until the server's next word
+  show($("#thanks"), `✓ Thank you for your answer at ${new Date().toTimeString().slice(0, 5)}.`);
+  await tell("status");
 }
 
 on("status", () => {
   const { status } = session;
   const waiting = queued().filter((entry) => entry.path === "answers").map((entry) => entry.body);
   const asked = !!status.prompt && !waiting.some((answer) => answer.prompt_id === status.prompt_id);
+  if (asked) show($("#thanks"));
   const last = waiting.at(-1) ?? status.last_answer;
   document.title = (asked ? "(?) " : "") + status.title;
   $("#who").textContent = `${status.user} · ${status.model} model · ${counted(status.readings, "reading")}`;
@@ -28,14 +34,12 @@ on("status", () => {
   show($("#wake"), status.snoozed_until && `Snoozed until ${clock(status.snoozed_until)}. End it now`);
   $("#same").hidden = !last;
   $("#same span").textContent = [last?.activity, last?.location, last?.companions && `with ${last.companions}`].filter(Boolean).join(", ");
-  $("#same").onclick = attempt(async () => {
+  $("#same").onclick = thenRefresh(async () => {
     // It claims only the shortest duration, since the activity may have been taken up again.
     await answer({ activity: last.activity, location: last.location, companions: last.companions, duration: "0 - 3" }, 0);
-    await keepFresh();
-    return "Thank you.";
+    ignoreSecondTap();
   });
   $("#ask").className = last ? "" : "main";
-  show($("#queued"), queued().length && `${counted(queued().length, "label")} will be sent when the server can be reached.`);
   show($("#problem"), status.problem);
 });
 

@@ -1,59 +1,55 @@
-// One day's timeline and answers. Times are those of the user's own clock at that moment.
+// Days and stretches of them. Times are those of the user's own clock at that moment.
 
-import { $, make } from "./dom.js";
-import { call } from "./requests.js";
-
-const MINUTE_MS = 60000, DAY_MS = 1440 * MINUTE_MS;
-const FURTHEST_ZONE_MS = 14 * 60 * MINUTE_MS;
+export const MINUTE_MS = 60000, DAY_MS = 1440 * MINUTE_MS;
+const HOUR_MS = 60 * MINUTE_MS, LONGEST_NIGHT_MS = 16 * HOUR_MS;
 
 export const clock = (time) => time.slice(11, 16);
+export const offsetOf = (time) => time.slice(-6);
 export const dayAfter = (day, count) => new Date(Date.parse(day) + count * DAY_MS).toISOString().slice(0, 10);
 export const today = (timeZone) => new Date().toLocaleDateString("sv", { timeZone: timeZone ?? "UTC" });
 
-let minutesShown = [];
+const offsetMs = (offset) => -Date.parse(`1970-01-01T00:00:00${offset}`);
+export const timeAt = (ms, offset) => new Date(ms + offsetMs(offset)).toISOString().slice(0, 19) + offset;
+export const lengthMs = ({ start, end }) => Date.parse(end) - Date.parse(start);
+export const isFuture = (time) => Date.parse(time) > Date.now() + MINUTE_MS;
 
-/** The start and end of a stretch of the shown day. An end of 00:00 is its midnight. */
-export function stretchOf(day, from, until) {
-  const instant = (wall) => {
-    const near = minutesShown.findLast((minute) => minute.time.slice(0, 16) <= wall) ?? minutesShown[0];
-    return `${wall}:00${near.time.slice(-6)}`;
+/** The offsets in which the user's clock has shown this time, by the minutes nearest to it. */
+function fittingOffsets(wall, minutes) {
+  const fits = (offset) => {
+    const away = (minute) => Math.abs(Date.parse(minute.time) - Date.parse(wall + offset));
+    return offsetOf(minutes.reduce((best, minute) => (away(minute) < away(best) ? minute : best)).time) === offset;
   };
-  if (until <= from && until !== "00:00") throw new Error("The end must be after the start.");
-  return { start: instant(`${day}T${from}`), end: instant(`${until === "00:00" ? dayAfter(day, 1) : day}T${until}`) };
+  return [...new Set(minutes.map((minute) => offsetOf(minute.time)))].filter(fits);
 }
 
-function episodesOf(minutes) {
-  const episodes = [];
-  for (const minute of minutes) {
-    const last = episodes.at(-1), activity = minute.label ?? minute.activity, reported = !!minute.label;
-    if (last?.end === minute.time && last.activity === activity && last.reported === reported) last.end = minute.end;
-    else episodes.push({ start: minute.time, end: minute.end, activity, reported, colour: minute.colour });
+/** A tapped row keeps its own time zone, and follows only the hour of summer time. */
+function instantOf(wall, minutes, row) {
+  const fitting = fittingOffsets(wall, minutes);
+  if (row) {
+    const own = offsetOf(row.start);
+    const near = fitting.find((offset) => Math.abs(offsetMs(offset) - offsetMs(own)) <= HOUR_MS);
+    return wall + (fitting.includes(own) ? own : near ?? own);
   }
-  return episodes;
+  const past = fitting.filter((offset) => !isFuture(wall + offset));
+  if (past.length > 1) throw new Error(`Your clock showed ${clock(wall)} twice on this day. Cancel, and tap the row that you mean.`);
+  if (!fitting.length) throw new Error(`Your clock skipped ${clock(wall)} on this day. Choose another time.`);
+  return wall + (past[0] ?? fitting[0]);
 }
 
-export async function showDay(day, { correct, undo }) {
-  const bounds = [-FURTHEST_ZONE_MS, DAY_MS + FURTHEST_ZONE_MS].map((ms) => new Date(Date.parse(day) + ms).toISOString());
-  const query = `since=${bounds[0]}&until=${bounds[1]}`, ofDay = (row) => row.time.startsWith(day);
-  const [context, answers] = await Promise.all([call("GET", `context?${query}&wait_s=2`), call("GET", `answers?${query}`)]);
-  if (day !== $("#day").value) return context; // another day was chosen meanwhile
-  minutesShown = context.history.filter(ofDay);
-  const episodes = episodesOf(minutesShown);
-  const episodeButton = (episode) => {
-    const button = make("button", "", { onclick: () => correct(episode) },
-      make("time", `${clock(episode.start)}–${clock(episode.end)}`),
-      make("span", episode.activity + (episode.reported ? " ✓" : "")));
-    button.style.borderLeftColor = episode.colour;
-    return button;
-  };
-  const answerRow = (answer) => make("div", "", { className: "row" },
-    make("time", clock(answer.time)),
-    make("span", [answer.activity, answer.location].filter(Boolean).join(", ")),
-    make("button", "Undo", { className: "narrow", onclick: undo(answer) }));
-  $("#timeline-hint").textContent = episodes.length ? "Tap a row to correct it. ✓ marks what you said." : "This day has no readings.";
-  $("#timeline").replaceChildren(...episodes.reverse().map(episodeButton));
-  $("#relabel").hidden = !episodes.length;
-  $("#answers").replaceChildren(...answers.filter(ofDay).map(answerRow));
-  $("#answers-title").hidden = !$("#answers").children.length;
-  return context;
+/** The start and end of a stretch of the day. It may run over either midnight. */
+export function stretchOf({ day, minutes, row }, from, until) {
+  const between = (first, last) => ({
+    start: instantOf(`${dayAfter(day, first)}T${from}:00`, minutes, row),
+    end: instantOf(`${dayAfter(day, last)}T${until}:00`, minutes, row),
+  });
+  const backwards = new Error("The end must be after the start.");
+  if (from < until || until === "00:00") {
+    const stretch = between(0, from < until ? 0 : 1);
+    if (lengthMs(stretch) <= 0) throw backwards;
+    return stretch;
+  }
+  const night = between(0, 1);
+  if (lengthMs(night) > LONGEST_NIGHT_MS) throw backwards;
+  const meansLastNight = row ? Date.parse(row.end) <= Date.parse(night.start) && clock(row.start) < until : isFuture(night.end);
+  return meansLastNight ? between(-1, 0) : night;
 }

@@ -1,6 +1,6 @@
 // The two forms: an answer about now, and a correction of the past.
 
-import { $, attempt, make, show } from "./dom.js";
+import { $, attempt, ignoreSecondTap, make, show } from "./dom.js";
 
 const MOST_CHOICES = 20, FEWEST_CHOICES = 4;
 
@@ -28,10 +28,22 @@ function offer(choices, texts) {
   mark();
 }
 
+/** If the label is refused, the form stays for another try. */
 export function onSubmit(dialog, send, afterwards) {
-  dialog.querySelector(".cancel").onclick = () => dialog.close();
+  const button = dialog.querySelector("button.main");
+  const cancel = dialog.querySelector(".cancel");
+  const caption = button.textContent;
+  cancel.onclick = () => dialog.close();
   dialog.querySelector("form").onsubmit = attempt(async (event) => {
-    await send(Object.fromEntries(new FormData(event.target)));
+    button.textContent = "Sending…";
+    cancel.disabled = true;
+    try {
+      await send(Object.fromEntries(new FormData(event.target)));
+    } finally {
+      button.textContent = caption;
+      cancel.disabled = false;
+    }
+    ignoreSecondTap();
     dialog.close();
     afterwards();
   }, dialog.querySelector(".notice"));

@@ -1,5 +1,7 @@
 // Users' text reaches the page only as textContent, so it is never run.
 
+const DOUBLE_TAP_MS = 600;
+
 export const $ = (selector) => document.querySelector(selector);
 
 export function make(tag, text = "", properties = {}, ...children) {
@@ -13,16 +15,26 @@ export function show(element, text) {
   element.hidden = !text;
 }
 
-/** Runs an action, and shows its result or its error. In a dialog, the form stays for another try. */
+/** Runs an action, and shows its result or its error. Meanwhile its button takes no second tap. */
 export function attempt(action, notice = $("#message")) {
   return async (event) => {
     event?.preventDefault?.();
+    const button = event?.submitter ?? event?.currentTarget?.closest?.("button");
+    if (button) button.disabled = true;
     try {
       show(notice, await action(event));
     } catch (error) {
       show(notice, error.message);
+    } finally {
+      if (button) button.disabled = false;
     }
   };
+}
+
+/** After a quick reply, the second half of a double tap would hit whatever is there by then. */
+export function ignoreSecondTap() {
+  document.body.classList.add("settling");
+  setTimeout(() => document.body.classList.remove("settling"), DOUBLE_TAP_MS);
 }
 
 export async function copy(text) {
@@ -32,3 +44,5 @@ export async function copy(text) {
 }
 
 export const counted = (count, noun) => `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
+
+$("#message").onclick = () => getSelection().isCollapsed && show($("#message"));

@@ -1,9 +1,9 @@
 // The ways in: an invitation's link, and a token.
 
-import { $, attempt } from "./dom.js";
+import { $, attempt, make, show } from "./dom.js";
 import { isIphone } from "./notifications.js";
-import { request } from "./requests.js";
-import { screen, signIn, update } from "./session.js";
+import { pastedToken, request } from "./requests.js";
+import { keepFresh, on, screen, signIn, update } from "./session.js";
 import { phoneZone } from "./settings.js";
 
 async function offerJoining(code) {
@@ -25,17 +25,36 @@ async function offerJoining(code) {
 
 export async function arrive() {
   const code = new URLSearchParams(location.hash.slice(1)).get("join");
+  show($("#message"), sessionStorage.message); // left by signing out
+  sessionStorage.removeItem("message");
   try {
-    return await (code ? offerJoining(code) : update());
+    await (code ? offerJoining(code) : update());
   } catch (error) {
-    if (code) await update();
-    if (!(code && error.status === 410 && localStorage.token)) throw error; // they have joined already
+    if (code) await keepFresh();
+    const hasJoined = code && error.status === 410 && localStorage.token;
+    if (!hasJoined) show($("#message"), error.message);
   }
 }
 
 $("#sign-in").onsubmit = attempt((event) => {
-  const token = event.target.elements.token.value.trim();
+  const text = event.target.elements.token.value;
   event.target.reset();
-  if (!/^[ -~]+$/.test(token)) throw new Error("This token is not valid.");
-  return signIn(token);
+  return signIn(pastedToken(text));
 });
+
+/** Whom to ask for a new link. The address is kept on the phone, for when it is offline. */
+export async function showContact() {
+  const draw = () => {
+    const address = localStorage.contact;
+    for (const element of document.querySelectorAll(".contact")) {
+      element.replaceChildren(address ? make("a", address, { href: `mailto:${address}` }) : "the person who invited you");
+    }
+  };
+  draw();
+  const study = await request("GET", "contact").catch(() => null);
+  if (study) localStorage.contact = study.contact ?? "";
+  draw();
+}
+
+on("signIn", showContact);
+on("start", () => void showContact());

@@ -4,7 +4,6 @@ import "./account.js";
 import "./asking.js";
 import "./settings.js";
 import "./timeline.js";
-import { attempt } from "./dom.js";
 import { arrive } from "./joining.js";
 import { keepFresh, session } from "./session.js";
 import { waitsForReadings } from "./setup.js";
@@ -13,10 +12,10 @@ const REFRESH_MS = 15000, SETUP_REFRESH_MS = 2000;
 
 setInterval(() => {
   const isDue = waitsForReadings() || Date.now() - session.refreshedAt >= REFRESH_MS;
-  if (localStorage.token && !document.hidden && isDue) keepFresh();
+  if (localStorage.token && !document.hidden && isDue && !session.refreshes) keepFresh();
 }, SETUP_REFRESH_MS);
 document.onvisibilitychange = () => localStorage.token && keepFresh();
 window.ononline = keepFresh;
-window.onhashchange = attempt(arrive);
+window.onhashchange = arrive;
 navigator.serviceWorker?.addEventListener("message", keepFresh);
-attempt(arrive)();
+arrive();

@@ -1,47 +1,32 @@
-// Requests to the server, and the queue in which labels wait until it can be reached.
+// Requests to the server.
 
 const TIMEOUT_MS = 15000;
 
-/** An error's `status` is 0 if the server gave no reply. */
+/** An error's `status` is 0 if no whole reply came from the server, as with a hotel's login page. */
 export async function request(method, path, { body, token, patient } = {}) {
   const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
   const signal = patient ? undefined : AbortSignal.timeout(TIMEOUT_MS);
   const reply = await fetch(path, { method, headers, signal, body: body && JSON.stringify(body) }).catch(() => null);
-  if (reply?.ok) return reply.headers.get("Content-Type") === "application/zip" ? reply.blob() : reply.json();
-  const detail = await reply?.json().then((fault) => fault.detail, () => null);
-  throw Object.assign(new Error(detail ?? "The server cannot be reached."), { status: reply?.status ?? 0 });
+  const isZip = reply?.headers.get("Content-Type") === "application/zip";
+  const content = await (isZip ? reply.blob() : reply?.json())?.catch(() => null);
+  if (reply?.ok && content) return content;
+  throw Object.assign(new Error(content?.detail ?? "The server cannot be reached."), { status: content?.detail ? reply.status : 0 });
 }
 
-export const call = (method, path, body, patient) =>
-  request(method, `v1/${path}`, { body, patient, token: localStorage.token });
+/** As the user who is signed in. A reply that comes after they have left is thrown away. */
+export async function call(method, path, body, patient) {
+  const token = localStorage.token;
+  const content = await request(method, `v1/${path}`, { body, patient, token });
+  if (token !== localStorage.token) throw Object.assign(new Error("You have signed out."), { status: 0 });
+  return content;
+}
 
 /** Whether the same request could succeed later. */
 export const isTemporary = (error) => error.status === 0 || error.status >= 500 || [408, 429].includes(error.status);
 
-// Each user has their own queue, so that nobody's answers are sent in another's name.
-const queueName = () => `queue of ${localStorage.user}`;
-export const queued = () => JSON.parse(localStorage[queueName()] ?? "[]");
-const keep = (entries) => (localStorage[queueName()] = JSON.stringify(entries));
-
-/** The label is stored on the phone before it is sent, so closing the page cannot lose it. */
-export async function send(path, body) {
-  keep([...queued(), { path, body }]);
-  await flush();
+/** A mail or a word processor may have put quotes or invisible marks around it. */
+export function pastedToken(text) {
+  const token = text.replace(/^[\s\p{Cf}\p{Quotation_Mark}`]+|[\s\p{Cf}\p{Quotation_Mark}`]+$/gu, "");
+  if (!/^[ -~]+$/.test(token)) throw new Error("This token is not valid.");
+  return token;
 }
-
-/** Sending one twice does no harm: the server knows a label by its time. */
-export async function flush() {
-  for (const entry of queued()) {
-    const remove = () => keep(queued().filter((other) => JSON.stringify(other) !== JSON.stringify(entry)));
-    try {
-      await call("POST", entry.path, entry.body);
-      remove();
-    } catch (error) {
-      if (isTemporary(error) || error.status === 401) return;
-      remove();
-      throw error;
-    }
-  }
-}
-
-export const forgetQueue = () => keep([]);

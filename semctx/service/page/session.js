@@ -1,22 +1,32 @@
 // Who is signed in, and what the server last said of them. The parts of the page listen to it.
 
-import { $, attempt } from "./dom.js";
-import { call, flush, isTemporary } from "./requests.js";
+import { $, attempt, show } from "./dom.js";
+import { flush, showQueue } from "./queue.js";
+import { call, isTemporary } from "./requests.js";
 
 // The last status is kept on the phone, so that questions can be answered offline.
-export const session = { status: JSON.parse(localStorage.status ?? "null"), settings: null, refreshedAt: 0 };
+export const session = { status: JSON.parse(localStorage.status ?? "null"), settings: null, refreshedAt: 0, refreshes: 0 };
 
 const listeners = {
   start: [], // the server has accepted the token; a listener gets the push token
   status: [], // there is a status to show, which offline is the last one
   refresh: [], // the server has answered, so a listener may ask it for more
-  leave: [], // the user has gone, and nothing of theirs may stay on the page
+  offline: [], // the server cannot be reached
+  leave: [], // the user has gone, and the page is about to be loaded afresh
+  signIn: [], // the form for a token is shown
 };
 export const on = (event, listener) => listeners[event].push(listener);
-const tell = (event, ...details) => Promise.all(listeners[event].map((listener) => listener(...details)));
+export const tell = (event, ...details) => Promise.all(listeners[event].map((listener) => listener(...details)));
 
 export function screen(name) {
-  for (const other of ["#sign-in", "#join", "main"]) $(other).hidden = other !== name;
+  if (name === "#sign-in" && $(name).hidden) tell("signIn");
+  for (const other of ["#loading", "#sign-in", "#join", "main"]) $(other).hidden = other !== name;
+}
+
+async function showMain() {
+  await tell("status");
+  showQueue();
+  screen("main");
 }
 
 async function refresh() {
@@ -28,51 +38,75 @@ async function refresh() {
 }
 
 async function start() {
+  if (session.status) await showMain(); // a slow connection need not delay an answer
   // A limited token fails here, and so never gets past the sign-in form.
   const [status, settings, push] = await Promise.all([call("GET", "status"), call("GET", "settings"), call("POST", "tokens/push")]);
   Object.assign(session, { status, settings });
   localStorage.user = status.user;
   await tell("start", push.token);
-  await tell("status");
-  screen("main");
+  await showMain();
   await refresh();
 }
 
 export async function update() {
-  session.refreshedAt = Date.now();
+  const token = localStorage.token;
   if (!$("#join").hidden) return;
-  if (!localStorage.token) return screen("#sign-in");
+  if (!token) return screen("#sign-in");
+  session.refreshes += 1;
   try {
     await (session.settings ? refresh() : start());
+    show($("#connection"));
   } catch (error) {
-    if ([401, 403].includes(error.status)) {
-      forgetUser();
-      throw new Error(error.status === 401 ? "This token is not valid." : `${error.message} To sign in, use your own full token.`);
-    }
+    if (token !== localStorage.token) return;
+    if (error.status === 401) return signOut("This token is not valid.");
+    if (error.status === 403) return signOut(`${error.message} To sign in, use your own full token.`);
     if (!session.status) screen("#sign-in");
-    if (!isTemporary(error) || !session.status) throw error;
-    await tell("status");
-    screen("main");
-    return "The server cannot be reached. You can still answer: your answers are kept and sent later.";
+    if (!isTemporary(error)) throw error;
+    show($("#connection"), `${error.message} ${session.status ? "You can still answer: your answers are kept and sent later." : "This page keeps trying."}`);
+    await tell("offline");
+  } finally {
+    session.refreshes -= 1;
+    session.refreshedAt = Date.now();
   }
 }
 
-export const keepFresh = attempt(update);
+/** It leaves the message alone, which stays until the user's next action. */
+export const keepFresh = () => update().catch((error) => show($("#message"), error.message));
 
 export const thenRefresh = (action) => attempt(async (event) => {
   const said = await action(event);
-  return (await update()) ?? said;
+  keepFresh();
+  return said;
 });
 
-export function forgetUser() {
-  for (const name of ["token", "pushToken", "status", "user"]) localStorage.removeItem(name);
-  Object.assign(session, { status: null, settings: null });
+/** Loading the page afresh is the one sure way to leave nothing of a user on it. */
+function startAfresh() {
   tell("leave");
-  screen("#sign-in");
+  screen("#loading");
+  location.reload();
+}
+
+function forgetUser() {
+  for (const name of ["token", "pushToken", "status", "user"]) localStorage.removeItem(name);
+}
+
+export function signOut(message) {
+  forgetUser();
+  if (!session.status) {
+    screen("#sign-in");
+    throw new Error(message);
+  }
+  sessionStorage.message = message;
+  startAfresh();
 }
 
 export function signIn(token) {
   forgetUser();
   localStorage.token = token;
+  if (session.status) return startAfresh();
+  screen("#loading");
   return update();
 }
+
+// Another tab has signed in or out.
+window.addEventListener("storage", (event) => event.key === "token" && startAfresh());

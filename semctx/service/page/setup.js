@@ -7,12 +7,14 @@ import { on, session } from "./session.js";
 const RECENT_S = 600;
 
 const isArriving = () => session.status.readings > 0 && (session.status.last_push_age_s ?? Infinity) < RECENT_S;
+// In a Safari tab, the token is offered for the Home Screen.
+const hasStepLeft = () => !$("#notify").hidden || !$("#copy-token").hidden;
 export const waitsForReadings = () => !!session.status && $("#setup").open && !isArriving();
 
 on("start", (pushToken) => {
   $("#push-url").value = new URL(`v1/push?token=${pushToken}`, location);
   $("#setup").open = !isArriving();
-  subscribe().then(() => ($("#setup").open ||= !$("#notify").hidden));
+  subscribe().then(() => ($("#setup").open ||= hasStepLeft()));
 });
 
 on("status", () => {

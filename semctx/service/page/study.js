@@ -1,8 +1,8 @@
 // The researcher's page. Its token is kept only until the tab is closed.
 
 import { dayAfter } from "./days.js";
-import { $, attempt, counted, make } from "./dom.js";
-import { request } from "./requests.js";
+import { $, attempt, counted, make, show } from "./dom.js";
+import { pastedToken, request } from "./requests.js";
 
 const REFRESH_MS = 60000;
 const MOST_DAYS = 120;
@@ -19,10 +19,11 @@ function table(header, rows) {
 const notices = (problems) => problems.map((problem) => make("p", problem, { className: "notice" }));
 const when = (time) => time?.slice(0, 16).replace("T", " ") ?? "never";
 
-/** Everyone gets the same days, so that a person who has stopped stands out. */
+/** Everyone gets the same days, up to today, so that a person who has stopped stands out. */
 function studyDays(users) {
-  const dates = users.flatMap((person) => Object.keys(person.coverage)).sort(), days = [];
-  for (let day = dates.at(-1); day && day >= dates[0] && days.length < MOST_DAYS; day = dayAfter(day, -1)) days.unshift(day);
+  const first = users.flatMap((person) => Object.keys(person.coverage)).sort()[0];
+  const days = [];
+  for (let day = users.map((person) => person.today).sort().at(-1); day >= first && days.length < MOST_DAYS; day = dayAfter(day, -1)) days.unshift(day);
   return days;
 }
 
@@ -41,39 +42,58 @@ function coverage(person, days) {
 function personCard(person, days) {
   const activities = Object.entries(person.activities).map(([name, minutes]) => [name, minutes.served, minutes.reported]);
   const details = activities.length ? [coverage(person, days), table(["Activity", "Minutes served", "Minutes reported"], activities)] : [];
-  return make("section", "", { className: "card" }, make("h2", person.user), ...notices(person.problems), ...details);
+  const facts = make("p", `Gave ${counted(person.answers, "answer")}, and has the ${person.model} model.`, { className: "quiet" });
+  return make("section", "", { className: "card" }, make("h2", person.user), facts, ...notices(person.problems), ...details);
 }
 
-async function refresh() {
-  try {
-    if (sessionStorage.token) draw(await request("GET", "v1/study", { token: sessionStorage.token, patient: true }));
-  } catch (error) {
-    if ([401, 403].includes(error.status)) sessionStorage.removeItem("token");
-    throw error.status === 401 ? new Error("This token is not valid.") : error;
-  } finally {
-    $("main").hidden = !sessionStorage.token;
-    $("#sign-in").hidden = !!sessionStorage.token;
-  }
+function attention(study) {
+  const count = study.attention.length;
+  if (!count) return [make("p", "✓ Nobody needs attention.", { className: "done" })];
+  const entry = ({ user, reason }) => make("p", "", { className: "attention" }, make("b", user), reason);
+  return [make("h2", `${count} of ${study.users.length} ${count === 1 ? "needs" : "need"} attention`), ...study.attention.map(entry)];
 }
 
 function draw(study) {
   const days = studyDays(study.users);
-  const summary = study.users.map((person) => [
-    person.user, when(person.last_seen), `${person.prompts_answered} of ${person.prompts}`, person.answers, person.model, person.problems.length,
-  ]);
+  const urgent = study.attention.map(({ user }) => study.users.find((person) => person.user === user));
+  const people = [...new Set([...urgent, ...study.users])];
+  const summary = people.map((person) => [person.user, when(person.last_seen), `${person.prompts_answered} of ${person.prompts}`]);
   $("main").replaceChildren(
     make("section", "", { className: "card" },
-      make("h1", study.title), ...notices(study.problems),
-      table(["Participant", "Last seen", "Prompts answered", "Answers", "Model", "Problems"], summary),
-      make("p", "Times are each person's own. Below, each square is a day. The darker it is, the more of its minutes have data.", { className: "quiet" })),
-    ...study.users.map((person) => personCard(person, days)),
+      make("h1", study.title), ...notices(study.problems), ...attention(study),
+      table(["Participant", "Last seen", "Prompts answered"], summary),
+      make("p", "Times are each person's own. Below, each square is a day, and the last is today. The darker it is, the more of its minutes have data.", { className: "quiet" })),
+    ...people.map((person) => personCard(person, days)),
   );
+  $("main").hidden = false;
+  for (const squares of document.querySelectorAll(".coverage")) squares.parentElement.scrollLeft = squares.scrollWidth;
+}
+
+let drawnAt;
+
+async function refresh() {
+  try {
+    if (!sessionStorage.token) return;
+    draw(await request("GET", "v1/study", { token: sessionStorage.token, patient: true }));
+    drawnAt = new Date();
+  } catch (error) {
+    if (![401, 403].includes(error.status)) throw new Error(error.message + (drawnAt ? ` This is the study as it was at ${drawnAt.toTimeString().slice(0, 5)}.` : ""));
+    sessionStorage.removeItem("token");
+    drawnAt = null;
+    throw error.status === 401 ? new Error("This token is not valid.") : error;
+  } finally {
+    $("#loading").hidden = true;
+    $("main").hidden = !drawnAt;
+    $("#sign-in").hidden = !!drawnAt;
+  }
 }
 
 $("#sign-in").onsubmit = attempt((event) => {
-  sessionStorage.token = event.target.elements.token.value.trim();
+  const text = event.target.elements.token.value;
   event.target.reset();
+  sessionStorage.token = pastedToken(text);
+  show($("#message"), "Loading…");
   return refresh();
 });
-setInterval(attempt(refresh), REFRESH_MS);
+setInterval(() => sessionStorage.token && attempt(refresh)(), REFRESH_MS);
 attempt(refresh)();

@@ -32,6 +32,12 @@ def health(request: Request) -> JSONResponse:
     return JSONResponse({"ok": not problems, "problems": problems}, 503 if problems else 200)
 
 
+@public.get("/contact", openapi_extra=_OPEN)
+def contact(request: Request) -> dict[str, str | None]:
+    """The study's `contact`, for a participant who cannot sign in."""
+    return {"contact": request.app.state.study.contact}
+
+
 @public.post("/invitation", openapi_extra=_OPEN)
 def invitation(link: messages.Invitation, request: Request) -> dict[str, str]:
     """The invited `user`, and the study's `title` and `consent` text. The link stays valid."""

@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+from annotator.clock import MINUTE
 from semctx.service.store.database import Database
+from semctx.service.store.devices import devices_of
+from semctx.service.store.prompts import OPEN_NS
 from semctx.service.store.tokens import hashed
-from semctx.service.store.users import User, user_by_id
+from semctx.service.store.users import User, state_of, user_by_id
 
 
 class Consent(NamedTuple):
@@ -38,3 +41,19 @@ def add_consent(database: Database, user_id: int, consent: Consent) -> None:
 def consents_of(database: Database, user_id: int) -> list[Consent]:
     sql = "SELECT time, text FROM consents WHERE user = ? ORDER BY time"
     return database.named(Consent, sql, user_id)
+
+
+def joined_since_ns(database: Database, user_id: int) -> int | None:
+    """From when the user has taken part, or None if nothing has come from them yet.
+
+    It is 0 for one who was given a token, since nothing records when they began.
+    """
+    first_sign = f"""SELECT min(time) FROM (
+        SELECT min(time) AS time FROM consents WHERE user = ?1
+        UNION ALL SELECT min(time) - {OPEN_NS} FROM answers WHERE user = ?1
+        UNION ALL SELECT min(minute) * {MINUTE} FROM minutes WHERE user = ?1)"""
+    first_ns: int | None = database.value(first_sign, user_id)
+    if consents_of(database, user_id):
+        return first_ns
+    has_begun = first_ns or state_of(database, user_id).readings or devices_of(database, user_id)
+    return 0 if has_begun else None

@@ -56,9 +56,10 @@ def test_an_undo_is_right_before_any_training(service, tmp_path, way):
 
 def test_a_model_that_never_learnt_the_undone_label_goes_on_serving(service):
     call = service.user()
-    push(service, call, range(14))
+    push(service, call, range(13))
     say_cooking(call, "corrections")
     service.settle()
+    push(service, call, [13])
     before = history(call)
     call("POST", "answers", json={"activity": "slip", "time": at(14)})
     measure_only(service)

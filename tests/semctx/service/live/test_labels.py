@@ -64,7 +64,8 @@ def test_aliases_and_corrections_give_the_same_labels_everywhere(tmp_path, monke
         call("POST", "push", json=batch(minute))
     answer = {"activity": "lunch", "location": "Work", "companions": "Nobody", "time": at(3)}
     call("POST", "answers", json=answer)
-    call("POST", "corrections", json={"start": at(1), "end": at(2), "activity": "Nap"})
+    nap = {"start": at(1), "end": at(2), "activity": "Nap", "time": at(2)}
+    call("POST", "corrections", json=nap)
     taught = []
     monkeypatch.setattr(
         models, "train_model", lambda table, _: taught.append(table) or Mock(classifiers={})

@@ -179,6 +179,7 @@ def test_a_study_from_joining_to_training(tmp_path, mock_push):
         assert [token["scope"] for token in accounts.tokens("ann")] == ["full", "push"]
 
         ann.tap("Sign out")
+        ann.tap("Sign out", "#leaving")
         ann.page.get_by_label("Your token").fill(push_url.split("=")[1])
         ann.tap("Sign in")
         ann.sees("#message", "only for /v1/push")
