@@ -34,6 +34,7 @@ export function onSubmit(dialog, send, afterwards) {
   const cancel = dialog.querySelector(".cancel");
   const caption = button.textContent;
   cancel.onclick = () => dialog.close();
+  dialog.oninput = () => show(dialog.querySelector(".notice"));
   dialog.querySelector("form").onsubmit = attempt(async (event) => {
     button.textContent = "Sending…";
     cancel.disabled = true;

@@ -17,7 +17,7 @@ function table(header, rows) {
 }
 
 const notices = (problems) => problems.map((problem) => make("p", problem, { className: "notice" }));
-const when = (time) => time?.slice(0, 16).replace("T", " ") ?? "never";
+const when = (time) => time?.slice(0, 16).replace("T", " ").replaceAll("-", "\u2011") ?? "never"; // a hyphen that does not break
 
 /** Everyone gets the same days, up to today, so that a person who has stopped stands out. */
 function studyDays(users) {

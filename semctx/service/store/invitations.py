@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from annotator.clock import MINUTE
 from semctx.service.store.database import Database
-from semctx.service.store.devices import devices_of
 from semctx.service.store.prompts import OPEN_NS
 from semctx.service.store.tokens import hashed
-from semctx.service.store.users import User, state_of, user_by_id
+from semctx.service.store.users import User, user_by_id
 
 
 class Consent(NamedTuple):
@@ -44,7 +43,7 @@ def consents_of(database: Database, user_id: int) -> list[Consent]:
 
 
 def joined_since_ns(database: Database, user_id: int) -> int | None:
-    """From when the user has taken part, or None if nothing has come from them yet.
+    """From when the user has taken part, or None if they have only been invited.
 
     It is 0 for one who was given a token, since nothing records when they began.
     """
@@ -55,5 +54,7 @@ def joined_since_ns(database: Database, user_id: int) -> int | None:
     first_ns: int | None = database.value(first_sign, user_id)
     if consents_of(database, user_id):
         return first_ns
-    has_begun = first_ns or state_of(database, user_id).readings or devices_of(database, user_id)
-    return 0 if has_begun else None
+    is_only_invited = invitation_expiry_ns(database, user_id) and not (
+        first_ns or database.value("SELECT 1 FROM tokens WHERE user = ?", user_id)
+    )
+    return None if is_only_invited else 0

@@ -26,7 +26,7 @@ def live(service, set_time):
                 context = json.dumps(
                     {"activity": "still", "answer": "unknown" if unsure else "still"}
                 )
-                sql = "REPLACE INTO contexts VALUES (1, ?, ?, 0)"
+                sql = "REPLACE INTO contexts (user, minute, context) VALUES (1, ?, ?)"
                 database.write(sql, now.value // MINUTE - 1, context)
             service.worker.prompt()
         rows = database.rows("SELECT time FROM prompts")
