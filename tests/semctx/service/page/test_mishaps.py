@@ -289,6 +289,14 @@ def test_the_researcher_sees_first_who_needs_attention(phone):
     expect(last_square).to_have_attribute("title", re.compile(f"^{ago(0):%Y-%m-%d}"))
     picture(phone.page, "researcher-phone", full_page=True)
 
+    phone.hold("/v1/study")
+    phone.page.reload()
+    phone.sees("#loading", "Loading")
+    picture(phone.page, "researcher-slow")
+    until(lambda: phone.page.wait_for_timeout(20) or phone.held)
+    phone.release()
+    phone.sees(".attention", "yan")
+
     phone.page.route("**/v1/study", lambda route: route.abort())
     phone.page.reload()
     phone.sees("#message", "cannot be reached")

@@ -17,7 +17,7 @@ OWN = """
     POST /v1/corrections, DELETE /v1/corrections, POST /v1/snooze, GET /v1/notifications,
     POST /v1/notifications, DELETE /v1/notifications, GET /v1/status, GET /v1/settings,
     PUT /v1/settings, GET /v1/tokens, POST /v1/tokens, POST /v1/tokens/push,
-    DELETE /v1/tokens/{token_id}, GET /v1/export, DELETE /v1/data
+    DELETE /v1/tokens/{token_id}, GET /v1/corrections, GET /v1/export, DELETE /v1/data
 """
 
 
@@ -25,7 +25,7 @@ ALLOWED = {route.strip(): {"full"} for route in OWN.split(",")} | {
     "POST /v1/push": {"full", "push"},
     "GET /v1/context": {"full", "context", "recommender"},
     "GET /v1/study": {"researcher"},
-    **dict.fromkeys(["GET /health", "POST /invitation", "POST /join"], ANYONE),
+    **dict.fromkeys(["GET /health", "GET /contact", "POST /invitation", "POST /join"], ANYONE),
 }
 
 
