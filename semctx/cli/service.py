@@ -176,6 +176,28 @@ def remove(name: _Name, data: _Data) -> None:
     say(f"Removed {name}.")
 
 
+@users.command("model")
+def give_model(
+    name: _Name,
+    data: _Data,
+    model: Annotated[
+        str | None, Argument(metavar="MODEL", help="A file from semctx train.")
+    ] = None,
+    remove: Annotated[
+        bool, Option("--remove", help="Let the service train the user's model again.")
+    ] = False,
+) -> None:
+    """Serve a user with a model that you trained."""
+    with reporting():
+        if remove == (model is not None):
+            raise InputError("Give either a model or --remove.")
+        _existing(data).give_model(name, model)
+    if remove:
+        say(f"The service now trains the model of {name}.")
+    else:
+        say(f"{model} serves {name} from the next minute on.")
+
+
 @users.command("list")
 def list_users(data: _Data) -> None:
     """List the users, with the id and scope of each token."""

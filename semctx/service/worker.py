@@ -111,7 +111,7 @@ class Worker:
             return False
         first = pending[0].minute
         pending = [row for row in pending if row.minute < first + _MINUTES_AT_ONCE]
-        if self._work_on(user_id, update, range(first, pending[-1].minute + 1)):
+        if self._work_on(user_id, _update, range(first, pending[-1].minute + 1)):
             unmark_done(self.database, user_id, pending)
         return True
 
@@ -156,6 +156,11 @@ class Worker:
             _log.exception("The work for user %d failed.", user_id)
             return str(error) or type(error).__name__
         return None
+
+
+def _update(models: Models, user: User, minutes: range) -> None:
+    update(models, user, minutes)
+    models.notice_new_activities(user, minutes)
 
 
 def work(folder: Path, config: Config, study: Study, keep_days: float | None) -> None:

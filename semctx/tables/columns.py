@@ -12,6 +12,8 @@ from semctx.config import Sensor
 
 INDEX_COLUMNS = ["user", "time", "end", "utc_offset_s"]
 LABEL_COLUMNS = list(normaliser.LABEL_COLUMNS)
+# In a sample of a longer table, how many rows each one stands for.
+WEIGHT = "sample.weight"
 LABELLED_AT = "labelled_at"
 REPORT_COLUMNS = [*LABEL_COLUMNS, LABELLED_AT]
 COUNT_COLUMNS = ["n_acc", "n_audio", "n_gps", "n_wifi"]

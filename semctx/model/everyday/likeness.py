@@ -11,6 +11,7 @@ from semctx.classify.learners.network import Network
 from semctx.classify.scaling import Scaler
 from semctx.model.everyday.prior import daily_harmonics, sensor_inputs
 from semctx.support.stored import Stored
+from semctx.tables.columns import WEIGHT
 from semctx.tables.times import local_days
 
 # One day's labels say little about when a person labels, so the fit is freed day by day.
@@ -46,7 +47,8 @@ class Likeness(Stored):
         scaler = Scaler.fit(X, "standard")
         days = len(np.unique(local_days(rows)[still][labelled]))
         freedom = min(_FREEDOM_PER_DAY * days, _MOST_FREEDOM)
-        network = Network.logistic(scaler.transform(X), labelled * 1, np.ones(len(X)), freedom)
+        weights = rows[WEIGHT].to_numpy()[still] if WEIGHT in rows else np.ones(len(X))
+        network = Network.logistic(scaler.transform(X), labelled * 1, weights, freedom)
         likeness = cls(scaler=scaler, network=network, uses_time_of_day=with_clock)
         usual = np.quantile(likeness._chance_of_label(X[labelled]), _USUAL_QUANTILE)
         # Few labels of many activities are a sample of the day. Few of one are not: what has no

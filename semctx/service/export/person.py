@@ -10,7 +10,8 @@ from semctx.service.export.files import Opener, csv_bytes, in_zip, write_file
 from semctx.service.export.minutes import write_minutes
 from semctx.service.export.readings import write_readings
 from semctx.service.export.records import label_tables, record_tables
-from semctx.service.live.models import Models
+from semctx.service.live.given import knows_others
+from semctx.service.live.models import Models, model_kind
 from semctx.service.live.tables import context_table
 from semctx.service.store.contexts import latest_contexts
 from semctx.service.store.users import User
@@ -54,7 +55,9 @@ def write_user(models: Models, user: User, opener: Opener, *, readings: bool) ->
             write_file(own, f"derived/{name}", csv_bytes(table))
     minutes = write_minutes(database, user, models.config, own)
     write_file(own, "derived/settings.json", user.settings.model_dump_json().encode())
-    write_file(own, "derived/model.semctx", model_bytes(models.of(user).fitted))
+    model = models.load(user)
+    if model_kind(database, user) != "given" or not knows_others(model, user.name):
+        write_file(own, "derived/model.semctx", model_bytes(model))
 
     manifest = Manifest(
         config=models.config,

@@ -130,11 +130,11 @@ class ContextMinute(BaseModel):
         default=None, description="What the user reported. Only their own full token gets it."
     )
     colour: str | None = Field(default=None, description="That of the label, or else the activity.")
-    model: Literal["starter", "personal"] | None = Field(
+    model: Literal["starter", "personal", "given"] | None = Field(
         default=None, description="The kind of model that gave it. Null if it was not recorded."
     )
     model_id: str | None = Field(
-        default=None, description="The starting model's name, or when the personal one was trained."
+        default=None, description="The starting model's name, or when another was trained or given."
     )
     vector: dict[str, float] | None = Field(default=None, description="With `vector=true`.")
 
@@ -155,7 +155,7 @@ class Status(BaseModel):
     clips: int
     answers: int
     pending_minutes: int
-    model: Literal["starter", "personal"]
+    model: Literal["starter", "personal", "given"]
     training: bool
     prompt: Literal["interval", "unsure"] | None = Field(
         description="Why to ask the user now. `interval` stands for any schedule."

@@ -1,6 +1,6 @@
 """Measured minutes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from semctx.service.store.database import Database
@@ -56,13 +56,19 @@ def minutes_in(database: Database, user_id: int, minutes: range) -> dict[int, Me
     return {row.minute: row for row in rows}
 
 
-def latest_training_rows(database: Database, user_id: int, most: int) -> dict[int, str]:
-    """Each minute's `taught` if it has that, and otherwise its `features`."""
-    sql = (
-        "SELECT minute, ifnull(taught, features) FROM minutes "
-        "WHERE user = ? ORDER BY minute DESC LIMIT ?"
-    )
-    return dict(database.rows(sql, user_id, most))
+def latest_minutes(database: Database, user_id: int, most: int) -> range:
+    """The stretch that holds so many of the last measured minutes."""
+    sql = "SELECT minute FROM minutes WHERE user = ? ORDER BY minute DESC LIMIT 1 OFFSET ?"
+    return range(database.value(sql, user_id, most - 1) or 0, ALL_MINUTES.stop)
+
+
+def training_rows(
+    database: Database, user_id: int, minutes: Iterable[int]
+) -> Iterator[tuple[int, str]]:
+    """Each minute with its `taught` if it has that, and otherwise its `features`."""
+    sql = "SELECT minute, ifnull(taught, features) FROM minutes WHERE user = ? AND minute = ?"
+    for minute in minutes:
+        yield from database.rows(sql, user_id, minute)
 
 
 def measured_labels(database: Database, user_id: int, minutes: range) -> dict[int, str | None]:

@@ -1,9 +1,16 @@
 """Personal models, and whose labels have changed since theirs was trained."""
 
+import json
 import time
+from collections.abc import Collection
 from typing import NamedTuple
 
 from semctx.service.store.database import Database
+
+_FOR_EVER_NS = 2**63 - 1
+# Of a row of `users`. Its one value is the time now.
+AWAITS_TRAINING = """labels_version > trained_version AND NOT EXISTS (
+    SELECT 1 FROM models WHERE user = id AND rests_until > ? AND NOT learnt_withdrawn)"""
 
 
 class DueTraining(NamedTuple):
@@ -32,14 +39,14 @@ def withdrawn_version(database: Database, user_id: int) -> int:
 def due_trainings(
     database: Database, *, measured_before: int, failed_before_ns: int
 ) -> list[DueTraining]:
-    """Of users with new labels, and with no pending minute before `measured_before`.
+    """Of users who await one, and have no pending minute before `measured_before`.
 
     A training that has failed on the same labels is due only if that was long enough ago.
     """
-    sql = """SELECT id, labels_version FROM users WHERE labels_version > trained_version
+    sql = f"""SELECT id, labels_version FROM users WHERE {AWAITS_TRAINING}
         AND NOT EXISTS (SELECT 1 FROM pending WHERE user = id AND minute < ?)
         AND (labels_version > failed_version OR failed <= ?)"""
-    return database.named(DueTraining, sql, measured_before, failed_before_ns)
+    return database.named(DueTraining, sql, time.time_ns(), measured_before, failed_before_ns)
 
 
 def save_training(
@@ -74,3 +81,36 @@ def model_trained_ns(database: Database, user_id: int) -> int | None:
 
 def model_file(database: Database, user_id: int) -> bytes | None:
     return database.value("SELECT file FROM models WHERE user = ?", user_id)
+
+
+def rest_model(database: Database, user_id: int, rest_ns: int, activities: Collection[str]) -> None:
+    """New labels of these activities wait so long for the next training."""
+    sql = "UPDATE models SET rests_until = stamp + ?, activities = ? WHERE user = ?"
+    database.write(sql, rest_ns, json.dumps(sorted(activities)), user_id)
+
+
+def activities_of_resting_model(database: Database, user_id: int) -> set[str] | None:
+    """None unless a model that the service trained is resting."""
+    sql = "SELECT activities FROM models WHERE user = ? AND rests_until > ? AND NOT given"
+    text = database.value(sql, user_id, time.time_ns())
+    return set(json.loads(text)) if text else None
+
+
+def end_rest(database: Database, user_id: int) -> None:
+    database.write("UPDATE models SET rests_until = 0 WHERE user = ? AND NOT given", user_id)
+
+
+def save_given_model(database: Database, user_id: int, file: bytes) -> None:
+    sql = "REPLACE INTO models (user, stamp, file, rests_until, given) VALUES (?, ?, ?, ?, 1)"
+    database.write(sql, user_id, time.time_ns(), file, _FOR_EVER_NS)
+
+
+def delete_given_model(database: Database, user_id: int) -> None:
+    with database.writing():
+        if database.write("DELETE FROM models WHERE user = ? AND given", user_id):
+            note_labels_changed(database, user_id)
+
+
+def has_given_model(database: Database, user_id: int) -> bool:
+    sql = "SELECT 1 FROM models WHERE user = ? AND given AND NOT learnt_withdrawn"
+    return bool(database.value(sql, user_id))

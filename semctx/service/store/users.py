@@ -1,11 +1,13 @@
 """Users, the state of their data, and the time zones that they have been in."""
 
+import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from annotator.clock import EARLIEST, MINUTE, Clock, zone_named
 from semctx.service.settings import UserSettings
 from semctx.service.store.database import Database
+from semctx.service.store.models import AWAITS_TRAINING
 
 _USERS = "SELECT id, name, settings, generation FROM users"
 
@@ -71,10 +73,10 @@ def still_has_data(database: Database, user: User) -> bool:
 def state_of(database: Database, user_id: int) -> UserState:
     sql = (
         "SELECT readings, ifnull(seen, 0), ifnull(newest, 0), ifnull(refused, 0), refusal, "
-        "snoozed_until, labels_version > trained_version, problem, training_problem "
+        f"snoozed_until, {AWAITS_TRAINING}, problem, training_problem "
         "FROM users WHERE id = ?"
     )
-    return database.first(UserState, sql, user_id) or UserState()
+    return database.first(UserState, sql, time.time_ns(), user_id) or UserState()
 
 
 def save_settings(database: Database, user_id: int, settings: UserSettings) -> None:

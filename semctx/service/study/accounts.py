@@ -4,7 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from annotator.errors import DataWarning, InputError, listed
 from semctx.config import seconds_in
@@ -12,7 +12,9 @@ from semctx.config.files import validated
 from semctx.service.settings import UserSettings, study_in
 from semctx.service.store.database import Database
 from semctx.service.store.deletion import remove_user
+from semctx.service.store.facts import served_config
 from semctx.service.store.invitations import delete_invitation
+from semctx.service.store.models import delete_given_model, save_given_model
 from semctx.service.store.tokens import (
     Scope,
     StudyScope,
@@ -27,6 +29,9 @@ from semctx.service.store.tokens import (
 from semctx.service.store.users import User, add_user, all_users, user_named
 from semctx.service.study import invitations
 from semctx.service.study.tokens import new_token_for
+
+if TYPE_CHECKING:
+    from semctx import Model
 
 
 class Accounts:
@@ -113,6 +118,24 @@ class Accounts:
         if token_id not in [token["id"] for token in self.study_tokens()]:
             raise InputError(f"There is no token {token_id}. `semctx token list` shows their ids.")
         delete_study_token(self._database, token_id)
+
+    def give_model(self, name: str, model: "Model | str | os.PathLike[str] | None") -> None:
+        """Serve the user with a model that was trained offline, from their next minute on.
+
+        The service trains none for them meanwhile. `None` takes the model away again.
+        """
+        # These are slow to import, and managing users does not need them.
+        from semctx.api.prediction import model_for_reading
+        from semctx.model.file import model_bytes
+        from semctx.service.live.given import check_servable
+
+        user = self._user(name)
+        if model is None:
+            delete_given_model(self._database, user.id)
+            return
+        fitted = model_for_reading(model, None)
+        check_servable(fitted, name, served_config(self._database))
+        save_given_model(self._database, user.id, model_bytes(fitted))
 
     def remove(self, name: str) -> None:
         """Delete the user and all their data."""

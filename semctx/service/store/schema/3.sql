@@ -11,6 +11,12 @@ ALTER TABLE users ADD COLUMN training_problem TEXT;
 ALTER TABLE users ADD COLUMN failed_version INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE users ADD COLUMN failed INTEGER NOT NULL DEFAULT 0;
 
+-- A model is not trained again before `rests_until`, unless a label names none of its `activities`,
+-- which are a JSON list. One that was `given` to its user rests for ever.
+ALTER TABLE models ADD COLUMN rests_until INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE models ADD COLUMN activities TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE models ADD COLUMN given INTEGER NOT NULL DEFAULT 0;
+
 -- Earlier releases learnt and served text such as `?`. Models that may have learnt it are trained
 -- again, and contexts that hold it are predicted again. database.py defines `is_no_label`.
 CREATE TEMP TABLE mistaught AS
