@@ -61,6 +61,14 @@ class Fingerprints:
         return unit_rows(self.signals) @ sparse.csr_array(cells, shape=(len(target), len(networks)))
 
 
+def fingerprint_text(networks: Sequence[str], signals: Floats) -> str | None:
+    """A scan that `Fingerprints.parse` turns into signals of these proportions."""
+    seen = np.flatnonzero(signals)
+    dbm = _WEAKEST_DBM * (1 - signals[seen] / signals.max(initial=1e-12))
+    pairs = (f"{networks[index]}={level:.0f}" for index, level in zip(seen, dbm, strict=True))
+    return " ".join(pairs) or None
+
+
 def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
     if not matrix.nnz:
         return matrix

@@ -2,7 +2,7 @@
 
 import re
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from annotator.arrays import Array, Ints, changes, run_edges
 from semctx.places.known import NOWHERE, Places
 from semctx.places.own_names import OwnNames
-from semctx.places.roles import HOME, OTHER, WORK, Dwell, roles_by_day
+from semctx.places.roles import HOME, OTHER, WORK, Dwell, Roles, roles_by_day
 from semctx.places.sightings import Sightings
 from semctx.support.stored import Stored
 
@@ -24,6 +24,10 @@ class KnownPlaces(Stored):
     homes: list[int] = []
     work: int = NOWHERE
 
+    def with_roles(self, roles: Roles | None) -> Self:
+        """Where a day's evidence is too little, what was known before still holds."""
+        return self.model_copy(update=roles._asdict()) if roles else self
+
 
 class Names(NamedTuple):
     """For each sighting: its `role`, which is home, work or other, and the `name` to show, which is
@@ -31,6 +35,10 @@ class Names(NamedTuple):
 
     role: Array
     name: Array
+
+    def prefer(self, stated: Array) -> None:
+        """These names replace the sightings' own, where they are not None."""
+        self.name[pd.notna(stated)] = stated[pd.notna(stated)]
 
 
 def named_day_by_day(
@@ -54,21 +62,18 @@ def named_day_by_day(
     days = pairwise(run_edges(changes(seen.days)))
     daily = roles_by_day(dwell, known.places.centres, online=online)
     for (first, after), roles in zip(days, daily, strict=True):
-        # Where a day's evidence is too little, what was known before still holds.
-        if roles:
-            known = known.model_copy(update={"homes": roles.homes, "work": roles.work})
+        known = known.with_roles(roles)
         if online:
             so_far = own.by_place(in_hindsight[:first], given_by_ns=seen.start_ns[first])
             known = known.model_copy(update={"names": remembered | so_far})
-        today = _by_place(known)
+        today = names_by_place(known)
         names.role[first:after] = today.role[place[first:after]]
         names.name[first:after] = today.name[place[first:after]]
-    stated = pd.notna(own.from_config)
-    names.name[stated] = own.from_config[stated]
+    names.prefer(own.from_config)
     return names, known
 
 
-def _by_place(known: KnownPlaces) -> Names:
+def names_by_place(known: KnownPlaces) -> Names:
     """Indexed by the number of a place. The last entries are for NOWHERE."""
     stated = {number: _role_in(name) for number, name in known.names.items()}
     home_is_known = bool(known.homes) or HOME in stated.values()

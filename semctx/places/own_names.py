@@ -46,7 +46,7 @@ class OwnNames(NamedTuple):
             recent = (last >= 0) & (end_ns - seen.end_ns[last] <= _RECENT_NS)
             answered[last[recent]] = labelled["location"].to_numpy(object)[recent]
             given_ns[last[recent]] = np.maximum(known_from_ns(labelled), end_ns)[recent]
-        return cls(_from_config(seen, rows["user"].iloc[0], named), answered, given_ns)
+        return cls(names_from_config(seen, rows["user"].iloc[0], named), answered, given_ns)
 
     def by_place(self, place: Ints, given_by_ns: int = LATEST) -> dict[int, str]:
         """From the first sightings, whose places are given. The config wins over answers."""
@@ -56,7 +56,7 @@ class OwnNames(NamedTuple):
         return _commonest(place, answered, 0) | _commonest(place, self.from_config[first], 0.5)
 
 
-def _from_config(seen: Sightings, user: str, named: Mapping[str, NamedPlace]) -> Array:
+def names_from_config(seen: Sightings, user: str, named: Mapping[str, NamedPlace]) -> Array:
     """For each sighting, the name of the place that the config says it is at, or None."""
     names = np.full(len(seen), None, object)
     for name, place in reversed(list(named.items())):  # the first one listed wins

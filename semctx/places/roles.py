@@ -60,6 +60,15 @@ class Dwell(NamedTuple):
 
         return cls(days, total(hours), total(np.where(wall_ns % DAY < _NIGHT_ENDS_NS, hours, 0)))
 
+    def with_day(self, day: int, hours: Floats, night_hours: Floats) -> "Dwell":
+        """One more day, which may know more places."""
+        new_places = ((0, 0), (0, len(hours) - self.hours.shape[1]))
+        return Dwell(
+            np.append(self.days, day),
+            np.vstack([np.pad(self.hours, new_places), hours]),
+            np.vstack([np.pad(self.night_hours, new_places), night_hours]),
+        )
+
     def before(self, day: int) -> "Dwell":
         return self._of_days(slice(np.searchsorted(self.days, day)))
 

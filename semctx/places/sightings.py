@@ -11,11 +11,12 @@ from annotator.clock import DAY, MINUTE, local_ns, to_ns
 from semctx.places.fingerprints import Fingerprints
 from semctx.tables.columns import ACCURACY_COLUMN, FINGERPRINT_COLUMN, POSITION_COLUMNS
 
+SIGHTING_COLUMNS = [*POSITION_COLUMNS, ACCURACY_COLUMN, FINGERPRINT_COLUMN, "gps.speed_mean"]
 # A fix that is vaguer than this, such as a cell tower's, cannot tell one street from the next.
 _COARSEST_M = 250.0
 _USUAL_ACCURACY_M = 20.0  # for fixes that state none
 _QUICK_NS = 3 * MINUTE
-_LATELY = 12  # sightings
+LATELY = 12  # sightings
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,7 @@ class Sightings:
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:
-        given = rows.reindex(
-            columns=[*POSITION_COLUMNS, ACCURACY_COLUMN, FINGERPRINT_COLUMN, "gps.speed_mean"]
-        )
+        given = rows.reindex(columns=SIGHTING_COLUMNS)
         accuracy_m = given[ACCURACY_COLUMN].astype(float).fillna(_USUAL_ACCURACY_M).to_numpy()
         positions = given[POSITION_COLUMNS].to_numpy(float, copy=True)
         positions[(accuracy_m > _COARSEST_M) | np.isnan(positions).any(axis=1)] = np.nan
@@ -94,5 +93,5 @@ class Sightings:
 
 def _logs_often(start_ns: Ints) -> Mask:
     quick = np.cumsum(np.append(False, np.diff(start_ns) <= _QUICK_NS))[: len(start_ns)]
-    lately = quick - quick[np.maximum(np.arange(len(quick)) - _LATELY, 0)]
-    return lately >= _LATELY / 4
+    lately = quick - quick[np.maximum(np.arange(len(quick)) - LATELY, 0)]
+    return lately >= LATELY / 4

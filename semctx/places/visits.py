@@ -1,6 +1,9 @@
 """At which of their places a person is in each sighting, and not only passing by."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,24 +32,45 @@ def learnt_from_all(seen: Sightings, known: Places) -> tuple[Places, Ints]:
     return places, places.wholes(nearby)
 
 
+class Learning(NamedTuple):
+    """The `places` after some days, and the one that each sighting so far was at `in_hindsight`.
+
+    There were so many sightings when all of them were last `examined` together.
+    """
+
+    places: Places
+    examined: int
+    in_hindsight: Ints
+
+    def after(self, day: Sightings, everything: Callable[[], Sightings]) -> "Learning":
+        """A `day` begins with the last sighting of the day before, so that the night is not lost.
+
+        `everything` gives all sightings up to the day's end.
+        """
+        places, examined = self.places, self.examined
+        earlier = self.in_hindsight[:-1]
+        if len(earlier) + len(day) >= 2 * examined:  # so that all looks cost twice the last
+            seen = everything()
+            places = places.ignoring(_travelling(seen))
+            places = with_parts_joined(places, seen, places.wholes(self.in_hindsight))
+            examined = len(seen)
+        places = _learnt(day, places)
+        return Learning(places, examined, np.append(earlier, _nearby(day, places, online=False)))
+
+
 def learnt_day_by_day(seen: Sightings, known: Places) -> tuple[Places, Ints, Ints]:
     """The places, and each sighting's: as known on its own day, and as known on the next."""
     then = np.full(len(seen), NOWHERE)
-    afterwards = then.copy()
-    places = known
-    examined = 0
+    learning = Learning(known, 0, np.empty(0, int))
     for first, after in pairwise(run_edges(changes(seen.days))):
-        # It begins with the last sighting of the day before, so that the night is not lost.
         day = seen.take(slice(max(first - 1, 0), after))
-        own = slice(first - after, None)
-        then[first:after] = _nearby(day, places, online=True)[own]
-        if after >= 2 * examined:  # so that all looks together cost twice the last
-            places = places.ignoring(_travelling(seen.take(slice(after))))
-            places = with_parts_joined(places, seen, places.wholes(afterwards[:first]))
-            examined = after
-        places = _learnt(day, places)
-        afterwards[max(first - 1, 0) : after] = _nearby(day, places, online=False)
-    return places, then, afterwards
+        then[first:after] = nearby_on_the_day(day, learning.places)[first - after :]
+        learning = learning.after(day, partial(seen.take, slice(after)))
+    return learning.places, then, learning.in_hindsight
+
+
+def nearby_on_the_day(day: Sightings, places: Places) -> Ints:
+    return _nearby(day, places, online=True)
 
 
 def _travelling(seen: Sightings) -> list[str]:

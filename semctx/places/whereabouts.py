@@ -57,7 +57,7 @@ class Whereabouts:
         seen = seen.without_networks((remembered.places if online else places).travelling)
 
         # 2. Join the sightings by legs, and tell a visit from passing by.
-        seen = _with_centres(seen, nearby, places)
+        seen = with_centres(seen, nearby, places)
         legs = Legs.between(seen, nearby, online=online)
         place = nearby if online else visited(seen, legs, nearby)
 
@@ -70,7 +70,7 @@ class Whereabouts:
         return cls(seen, legs, place, names, known, online)
 
 
-def _with_centres(seen: Sightings, nearby: Ints, places: Places) -> Sightings:
+def with_centres(seen: Sightings, nearby: Ints, places: Places) -> Sightings:
     """A scan at a known place lies where that place does."""
     borrows = ~seen.has_position & (nearby != NOWHERE)
     positions = seen.positions.copy()

@@ -4,9 +4,10 @@ The field names of every `Stored` class are the model file's format. Add fields 
 to rename one, keep its key with `stored_as`; to change one, raise the format version and migrate.
 """
 
+import io
 import json
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import IO, Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,16 @@ class Stored(BaseModel):
 S = TypeVar("S", bound=Stored)
 
 
-def load_npz(kind: type[S], path: Path) -> S:
+def load_npz(kind: type[S], path: Path | IO[bytes]) -> S:
     with np.load(path, allow_pickle=False) as file:
         arrays = {f"{name}.npy": file[name] for name in file.files}
     return kind.model_validate(json.loads(str(arrays["index.npy"])), context=arrays)
+
+
+def npz_bytes(stored: Stored) -> bytes:
+    """In the form that `load_npz` reads."""
+    arrays: dict[str, Any] = {}
+    index = json.dumps(stored.model_dump(mode="json", context=arrays))
+    named = {name.removesuffix(".npy"): array for name, array in arrays.items()}
+    np.savez_compressed(file := io.BytesIO(), index=index, **named)
+    return file.getvalue()

@@ -8,6 +8,8 @@ Online, a row reads only slots that have ended, and none from more than MEMORY b
 predicts a few rows at a time keeps the slots of that long, and hands them to `context_of`.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -28,10 +30,13 @@ _SPREADS = [f"acc.raw_acc_3d_std_{axis}" for axis in "xyz"]
 _MEANS = [f"acc.raw_acc_3d_mean_{axis}" for axis in "xyz"]
 
 
-def slots_of(table: pd.DataFrame, people: People) -> pd.DataFrame:
-    """The slots of the table's days of which anything is known."""
+def slots_of(table: pd.DataFrame, people: People, had_home: Collection[str] = ()) -> pd.DataFrame:
+    """The slots of the table's days of which anything is known.
+
+    `had_home` names those who were seen at their home before the table begins.
+    """
     slots = empty_slots(table)
-    return completed(slots, table, _away(located(people, slots), slots["user"]))
+    return completed(slots, table, _away(located(people, slots), slots["user"], had_home))
 
 
 def empty_slots(table: pd.DataFrame) -> pd.DataFrame:
@@ -84,8 +89,8 @@ def _handled(rows: pd.DataFrame) -> Floats:
     return ((shaking_g(rows) > _HANDLED_G) | (follows & (turned_g > _TURNED_G))).astype(float)
 
 
-def _away(where: Located, users: pd.Series) -> Floats:
+def _away(where: Located, users: pd.Series, had_home: Collection[str]) -> Floats:
     """Journeys count only once a home is known, or else they would be all that is seen."""
-    has_home = (where.roles == "home").groupby(users).cummax().to_numpy()
+    has_home = ((where.roles == "home") | users.isin(had_home)).groupby(users).cummax().to_numpy()
     on_the_way = where.told & (where.movements.argmax(axis=1) != STILL)
     return np.where(on_the_way & has_home, 1, away_at(where.roles))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from annotator.arrays import Ints
 from annotator.clock import MINUTE, to_datetimes
 from semctx.service.store.contexts import StoredContext
 from semctx.service.store.database import Database
@@ -16,16 +17,22 @@ from semctx.tables.columns import LABELLED_AT
 Cells = dict[str, Any]
 
 
-def minutes_table(database: Database, user: User, rows: Mapping[int, Cells]) -> pd.DataFrame:
-    """Who and when, followed by each minute's cells."""
-    time_ns = np.array(list(rows), np.int64) * MINUTE
+def index_table(database: Database, user: User, minutes: Ints) -> pd.DataFrame:
+    """Who and when."""
+    time_ns = minutes * MINUTE
     index = {
         "user": user.name,
         "time": to_datetimes(time_ns),
         "end": to_datetimes(time_ns + MINUTE),
         "utc_offset_s": clock_of(database, user).offsets_s(time_ns),
     }
-    table = pd.DataFrame(index).join(pd.DataFrame(list(rows.values())))
+    return pd.DataFrame(index)
+
+
+def minutes_table(database: Database, user: User, rows: Mapping[int, Cells]) -> pd.DataFrame:
+    """Who and when, followed by each minute's cells."""
+    index = index_table(database, user, np.array(list(rows), np.int64))
+    table = index.join(pd.DataFrame(list(rows.values())))
     if LABELLED_AT in table:
         table[LABELLED_AT] = parsed_times(table[LABELLED_AT])
     return table
