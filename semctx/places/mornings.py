@@ -4,6 +4,7 @@ The results are those of `Whereabouts.of(online=True)`, whose steps these are.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -117,8 +118,7 @@ def whereabouts_on(
     place = np.full(len(seen), NOWHERE)
     names = Names(role=np.full(len(seen), None), name=np.full(len(seen), None))
     which = np.searchsorted([each.start_ns for each in mornings], seen.start_ns, "right") - 1
-    edges = run_edges(changes(which))
-    for first, after in zip(edges[:-1], edges[1:], strict=True):
+    for first, after in pairwise(run_edges(changes(which))):
         if which[first] < 0:
             continue
         known = mornings[which[first]].known

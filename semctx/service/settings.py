@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
@@ -26,6 +26,7 @@ _BROWSERS_PUSH_SERVICES = [
 PUBLIC_HOST = r"(?i:([\w-]+\.)+(?!(local|localhost|invalid|internal)$)[^\W\d][\w-]+)"
 
 TimeOfDay = Annotated[str, StringConstraints(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
+App = Literal["Sensor Logger", "OwnTracks"]
 Origin = Annotated[str, StringConstraints(pattern=r"^https?://(\*\.)?[a-z0-9.-]+(:\d+)?$")]
 
 
@@ -71,6 +72,8 @@ class Study(Settings):
     contact: str | None = None
     consent: str = Field(default="", max_length=50_000)
     activities: list[Annotated[str, Field(min_length=1, max_length=100)]] = []
+    apps: list[App] = Field(default=["Sensor Logger"], min_length=1)
+    share_places: bool = False
     prompts: PromptSettings = PromptSettings()
     push_services: list[Origin] = _BROWSERS_PUSH_SERVICES
     show_errors_in_sensor_logger: bool = False
@@ -86,6 +89,14 @@ class Study(Settings):
     @classmethod
     def _tidy(cls, activities: list[str]) -> list[str]:
         return list(map(tidy, activities))
+
+    @field_validator("apps", mode="before")
+    @classmethod
+    def _however_spelt(cls, given: object) -> object:
+        if not isinstance(given, list):
+            return given
+        names = {_letters(app): app for app in get_args(App)}
+        return [names.get(_letters(str(app)), app) for app in given]
 
     @model_validator(mode="after")
     def _schedule_is_whole(self) -> Self:
@@ -104,6 +115,10 @@ class Study(Settings):
         )
         path = r"/[A-Za-z0-9_.~%/?=&:+-]*"
         return any(re.fullmatch(origin + path, endpoint) for origin in origins)
+
+
+def _letters(name: str) -> str:
+    return re.sub("[^a-z]", "", name.lower())
 
 
 def check_schedule(settings: PromptSettings) -> None:

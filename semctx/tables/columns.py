@@ -29,7 +29,8 @@ _PLACE_SENSORS = dict.fromkeys([*POSITION_COLUMNS, ACCURACY_COLUMN, TRACK_COLUMN
 }
 
 # What a context says of where a person was. Only one with filled gaps has `observed`.
-WHEREABOUTS_COLUMNS = ["movement", "place", "place_id", "observed"]
+PLACE_NAME_COLUMNS = ["place", "place_id"]
+WHEREABOUTS_COLUMNS = ["movement", *PLACE_NAME_COLUMNS, "observed"]
 
 MICRO_PREFIX = "micro."
 _MICRO_NAME = re.compile(r"micro\.(?P<slot>\d+)\.(?P<channel>.+)")

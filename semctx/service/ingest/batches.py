@@ -8,19 +8,23 @@ from annotator.clock import EARLIEST, LATEST
 from annotator.errors import InputError
 from semctx.service.store.labels import Mark
 from semctx.service.store.readings import Reading
-from semctx.service.store.sensors import SCANS, StoredSensor
+from semctx.service.store.sensors import StoredSensor
 
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "dbm": (-1000, 0)}
 _USUAL_RANGE = (-1e6, 1e6)
 _OPTIONAL = ("accuracy_m", "speed_m_s")
-_LONGEST_NETWORK = 64
+LONGEST_NETWORK = 64
 
 
 @dataclass
 class PushedBatch:
-    """Marks last to the end of their `recording` at most. `refusals` has each bad entry's fault."""
+    """Marks last to the end of their `recording` at most. `refusals` has each bad entry's fault.
+
+    An app that `is_sparse` falls silent while its owner stays in one place.
+    """
 
     recording: str
+    is_sparse: bool = False
     readings: list[Reading] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
@@ -47,7 +51,7 @@ def checked_reading(
             numbers.append(None)
         else:
             raise InputError(f"values.{keys[name]} must be a number from {low:g} to {high:g}")
-    network = values.get(keys["network"]) if sensor is SCANS else ""
-    if not isinstance(network, str) or len(network) > _LONGEST_NETWORK or not network.isprintable():
+    network = values.get(keys["network"]) if sensor.stream == "wifi" else ""
+    if not isinstance(network, str) or len(network) > LONGEST_NETWORK or not network.isprintable():
         raise InputError(f"values.{keys['network']} must be a network's id")
     return Reading(sensor.number, time_ns, network, *numbers)

@@ -22,6 +22,7 @@ from semctx.service.store.labels import LabelledSpan, StoredAnswer, StoredCorrec
 from semctx.service.store.minutes import ALL_MINUTES, last_minute
 from semctx.service.store.models import note_labels_changed
 from semctx.service.store.readings import Reading, add_readings
+from semctx.service.store.silences import note_sparse_minutes
 from semctx.service.store.users import User
 
 
@@ -59,6 +60,9 @@ class Intake:
             newest_ns = max(reading.time_ns for reading in batch.readings)
             users.note_newest_reading(self.database, self.user.id, min(newest_ns, now_ns))
             labels.extend_recording(self.database, self.user.id, batch.recording, newest_ns)
+        if batch.readings and batch.is_sparse:
+            minutes = [reading.time_ns // MINUTE for reading in batch.readings]
+            note_sparse_minutes(self.database, self.user.id, range(min(minutes), max(minutes) + 1))
         if batch.marks:
             self._marks(batch)
         return self.readings(batch.readings)

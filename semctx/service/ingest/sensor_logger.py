@@ -4,12 +4,15 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, ValidationError
 
+from annotator.apps.sensor_logger.sensors import NETWORK
 from annotator.errors import InputError
+from annotator.readers.rules import joined_network
 from semctx.service.ingest.batches import PushedBatch, checked_reading, checked_time
 from semctx.service.live.recordings import CONVENTIONS
 from semctx.service.store.labels import Mark
 from semctx.service.store.readings import Reading
 from semctx.service.store.sensors import (
+    JOINED_NETWORK,
     LINEAR_ACCELERATION,
     TOTAL_ACCELERATION,
     UNCALIBRATED_ACCELERATION,
@@ -53,7 +56,13 @@ def _add(entry: Any, batch: PushedBatch) -> None:
         return
     name = entry.name.lower()
     values = entry.values if isinstance(entry.values, dict) else {}
-    if sensor := _SENSORS.get(name):
+    if name == NETWORK.key:
+        bssid = values.get("bssid")
+        # Without WiFi, or without the permission to see it, there is no network's id.
+        if network := isinstance(bssid, str) and joined_network(bssid):
+            joined = checked_reading(JOINED_NETWORK, entry.time, {"bssid": network}, _KEYS[name])
+            batch.readings.append(joined)
+    elif sensor := _SENSORS.get(name):
         batch.readings.append(checked_reading(sensor, entry.time, values, _KEYS[name]))
     elif name == _ANNOTATION:
         text = values.get("text") or ""

@@ -28,6 +28,7 @@ from semctx.service.store.database import Database
 from semctx.service.store.labels import LabelledSpan
 from semctx.service.store.readings import Reading
 from semctx.service.store.sensors import (
+    JOINED_NETWORK,
     SCANS,
     STORED_SENSORS,
     UPLOADED_WITH_GRAVITY,
@@ -121,6 +122,9 @@ def _readings_in_pieces(recording: Recording) -> Iterator[list[Reading]]:
     for sensor in STORED_SENSORS:
         if sensor.stream != "acc":
             tables[sensor] = recording.stream(sensor.stream)
+    networks = tables[SCANS]
+    is_joined = networks["dbm"].isna() & (networks["network"] != "")
+    tables |= {SCANS: networks[~is_joined], JOINED_NETWORK: networks[is_joined]}
     for sensor, rows in tables.items():
         keyed = rows.assign(key=_keys(sensor, rows))
         for first in range(0, len(keyed), _ROWS_AT_ONCE):
@@ -131,7 +135,7 @@ def _readings_in_pieces(recording: Recording) -> Iterator[list[Reading]]:
 
 def _keys(sensor: StoredSensor, rows: pd.DataFrame) -> pd.Series:
     """Readings that share a time are told apart by their network, or else by their order."""
-    if sensor is SCANS:
+    if sensor.stream == "wifi":
         return rows["network"]
     rank = rows.groupby("time_ns").cumcount()
     return rank.astype("str").str.zfill(6).where(rank > 0, "")

@@ -11,6 +11,7 @@ import pandas as pd
 from annotator.clock import DAY, SECOND
 from annotator.errors import InputError
 from semctx.config import Config
+from semctx.config.movements import AT_REST
 from semctx.config.settings import VectorSettings
 from semctx.model.file import model_bytes, model_from_bytes, read_model_file
 from semctx.model.fitted import FittedModel
@@ -68,7 +69,9 @@ class Models:
         self.config = config
         start = read_model_file(starts_on)
         activities = config.vectors.activities or start.all_activities()
-        self._vectors = VectorSettings(activities=activities)
+        if start.routine and set(activities).isdisjoint(AT_REST):
+            activities = [*activities, *AT_REST]
+        self._vectors = VectorSettings(activities=activities, places=config.vectors.places)
         # It reads the service's minutes, whatever windows it learnt from.
         self.start = self._as_served(
             start, window_s=60.0, features=config.features, logs=config.logs

@@ -4,6 +4,7 @@ import shutil
 import time
 
 from annotator.clock import DAY, MINUTE, SECOND
+from semctx.service.live.silences import dozes
 from semctx.service.store.database import Database
 from semctx.service.store.pending import count_pending, count_waiting_since, last_pending_minute
 from semctx.service.store.users import User, state_of
@@ -44,7 +45,8 @@ def clock_problem(database: Database, user: User) -> str | None:
     is_pushing = now_ns - state.last_push_ns < RECENT_NS
     lag_ns = state.last_push_ns - state.newest_reading_ns
     # Anything much older is an old recording that is being sent, and no clock's fault.
-    if is_pushing and RECENT_NS < lag_ns < 2 * DAY:
+    # An app that dozes reports its last fix, however old, and keeps a queue.
+    if is_pushing and RECENT_NS < lag_ns < 2 * DAY and not dozes(database, user):
         return (
             f"The newest reading arrived {lag_ns // MINUTE:,} minutes after its time. "
             "Check the phone's clock, unless the phone is catching up after being offline."

@@ -35,6 +35,7 @@ CONVENTIONS = {
     stored.FIXES: logged.LOCATION,
     stored.LOUDNESS: logged.MICROPHONE,
     stored.SCANS: logged.WIFI,
+    stored.JOINED_NETWORK: logged.NETWORK,
 }
 # A minute takes its acceleration from one sensor: the first of these that it has.
 _ACCELERATION = (
@@ -84,8 +85,22 @@ def _raw_readings(
             minute = rows["time_ns"] // MINUTE
             rows = rows[~minute.isin(with_acceleration)]
             with_acceleration.update(minute.unique())
+        if sensor == stored.JOINED_NETWORK:
+            rows = _apart_from_scans(database, user, rows, look_back[sensor.stream])
         if len(rows):
             yield sensor, rows
+
+
+def _apart_from_scans(
+    database: Database, user: User, joined: pd.DataFrame, reach_ns: int
+) -> pd.DataFrame:
+    """Among scans, the one joined network would look like all the others coming and going."""
+    end_ns = (joined["time_ns"].to_numpy() // MINUTE + 1) * MINUTE
+    since_ns = end_ns - reach_ns
+    scans = readings_between(database, user.id, stored.SCANS, int(since_ns[0]), int(end_ns[-1]))
+    if scans is None:
+        return joined
+    return joined[scans["time_ns"].searchsorted(since_ns) == scans["time_ns"].searchsorted(end_ns)]
 
 
 def _converted(

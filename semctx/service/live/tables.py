@@ -48,4 +48,8 @@ def context_table(
     """A model gives 0 to an activity that it does not know."""
     table = minutes_table(database, user, {row.minute: row.cells for row in contexts})
     probabilities = pd.DataFrame(table.pop("probabilities").tolist() if contexts else [])
+    if "place_id" in table:
+        table["place_id"] = table["place_id"].astype("Int64")
+    if "observed" in table:  # earlier releases filled no minutes
+        table["observed"] = table["observed"].ne(False)
     return table.join(probabilities.fillna(0).sort_index(axis=1).add_prefix("p."))

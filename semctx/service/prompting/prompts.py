@@ -6,12 +6,14 @@ from datetime import UTC, datetime
 
 from annotator.clock import MINUTE, SECOND, zone_named
 from semctx.service.live.problems import CLOCK_SLACK_NS, RECENT_NS, clock_problem
+from semctx.service.live.silences import LONGEST_DOZE_NS, dozes
 from semctx.service.prompting.schedules import is_quiet, planned_minutes
 from semctx.service.settings import Study, UserSettings
 from semctx.service.store.contexts import StoredContext, latest_contexts
 from semctx.service.store.database import Database
 from semctx.service.store.facts import kept_secret
 from semctx.service.store.labels import StoredAnswer, latest_answers
+from semctx.service.store.minutes import last_minute
 from semctx.service.store.prompts import (
     OPEN_NS,
     LoggedPrompt,
@@ -88,7 +90,7 @@ def _reason_due(
 def _unplanned_reason(
     database: Database, user: User, settings: UserSettings, last: LoggedPrompt | None, now_ns: int
 ) -> str | None:
-    """These come only while readings do."""
+    """These come only while readings do, or while an app may be dozing."""
     [context] = latest_contexts(database, user.id, most=1) or [StoredContext(0, {})]
     if not _is_sending(database, user, context.minute, now_ns):
         return None
@@ -96,6 +98,9 @@ def _unplanned_reason(
     waited_ns = now_ns - max(answer.time_ns if answer else 0, last.time_ns if last else 0)
     # The column `answer` differs from the likeliest activity where the model abstained.
     is_unsure = context.cells.get("answer") != context.cells.get("activity")
+    # A silence grows ever less sure, which is no reason to ask again and again.
+    if dozes(database, user):
+        is_unsure &= _is_recent(last_minute(database, user.id) or 0, now_ns)
     may_ask = waited_ns >= _LEAST_BETWEEN_NS and not (last and last.is_open(now_ns))
     if settings.prompt_when_unsure and is_unsure and may_ask:
         return "unsure"
@@ -105,8 +110,14 @@ def _unplanned_reason(
 
 
 def _is_sending(database: Database, user: User, latest_minute: int, now_ns: int) -> bool:
-    if now_ns - (latest_minute + 1) * MINUTE <= RECENT_NS:
+    if _is_recent(latest_minute, now_ns):
         return True
+    if dozes(database, user):
+        return now_ns - state_of(database, user.id).last_push_ns <= LONGEST_DOZE_NS
     # A phone whose clock is wrong pushes, and yet has no recent context.
     is_pushing = now_ns - state_of(database, user.id).last_push_ns <= RECENT_NS
     return is_pushing and clock_problem(database, user) is not None
+
+
+def _is_recent(minute: int, now_ns: int) -> bool:
+    return now_ns - (minute + 1) * MINUTE <= RECENT_NS

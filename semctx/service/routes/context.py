@@ -15,7 +15,7 @@ from semctx.service.routes.messages import minute_of
 from semctx.service.store.minutes import ALL_MINUTES
 from semctx.service.store.tokens import audience_of
 from semctx.service.store.users import User, user_by_id
-from semctx.service.study.context import context_reply
+from semctx.service.study.context import Shown, context_reply
 
 router = APIRouter(prefix="/v1")
 
@@ -59,14 +59,14 @@ async def context(
         history = _MOST_MINUTES if since else _USUAL_MINUTES
     first = minute_of(since) if since else ALL_MINUTES.start
     end = minute_of(until) if until else ALL_MINUTES.stop
+    is_own = request.auth.scope == "full"
     reply = partial(
         context_reply,
         state.models,
         whose,
         range(first, end),
         history,
-        labels=request.auth.scope == "full",
-        vectors=vector,
+        Shown(labels=is_own, places=is_own or state.study.share_places, vectors=vector),
     )
     if vector or history > _QUICK_MINUTES:
         return await run_in_threadpool(reply)

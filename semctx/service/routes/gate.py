@@ -1,5 +1,7 @@
 """Before any route runs: who is asking, may they, and is their body small enough?"""
 
+import base64
+import sys
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -11,11 +13,17 @@ from semctx.service.store.database import Database
 from semctx.service.study.tokens import credentials_of
 
 PUSH = "/v1/push"
+OWNTRACKS = "/v1/owntracks"
 CONTEXT = "/v1/context"
 STUDY = "/v1/study"
 MOST_BYTES = {PUSH: 8 * 2**20, "/v1/audio": 16 * 2**20, "/v1/upload": 256 * 2**20, "/join": 2**19}
 _USUAL_MOST_BYTES = 2**16
-_ONLY_ROUTE = {"push": PUSH, "context": CONTEXT, "recommender": CONTEXT, "researcher": STUDY}
+_ONLY_ROUTES = {
+    "push": [PUSH, OWNTRACKS],
+    "context": [CONTEXT],
+    "recommender": [CONTEXT],
+    "researcher": [STUDY],
+}
 _SHOWN_BY_SENSOR_LOGGER = 499
 _HEADERS = [
     (b"cache-control", b"no-store"),
@@ -41,6 +49,8 @@ class Gate:
             await self.app(scope, receive, send)
             return
         most = MOST_BYTES.get(scope["path"], _USUAL_MOST_BYTES)
+        if scope["path"] == OWNTRACKS:  # it must never refuse a body, and stops reading by itself
+            most = sys.maxsize
         received = 0
 
         async def limited() -> Any:
@@ -72,23 +82,37 @@ class Gate:
         headers = dict(scope["headers"])
         path = scope["path"]
         kind, _, token = headers.get(b"authorization", b"").decode("latin-1").partition(" ")
-        if kind.lower() != "bearer":
+        if kind.lower() == "basic" and path == OWNTRACKS:
+            token = _password_in(token)
+        elif kind.lower() != "bearer":
             query = parse_qs(scope["query_string"].decode("latin-1"))
             token = query.get("token", [""])[0] if path == PUSH else ""
         held = credentials_of(self.database, token.strip())
+        if held is None and path == OWNTRACKS:
+            detail = "Send a valid token, as the password or as `Authorization: Bearer TOKEN`."
+            raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
         if held is None:
             detail = "Send a valid token, as `Authorization: Bearer TOKEN` or, to push, ?token=."
             raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
         scope["user"] = held.user
         scope["auth"] = held
-        if held.scope != "full" and path != _ONLY_ROUTE[held.scope]:
-            raise HTTPException(403, f"This token is only for {_ONLY_ROUTE[held.scope]}.")
+        if held.scope != "full" and path not in _ONLY_ROUTES[held.scope]:
+            routes = " and ".join(_ONLY_ROUTES[held.scope])
+            raise HTTPException(403, f"This token is only for {routes}.")
         if held.scope == "full" and path == STUDY:
             raise HTTPException(403, "This needs a researcher's token.")
         if int(headers.get(b"content-length", 0)) > most:
             raise _too_large(most)
         if path == PUSH:  # the body is JSON, whatever type the app gives it
             scope["headers"] = list((headers | {b"content-type": b"application/json"}).items())
+
+
+def _password_in(credentials: str) -> str:
+    """Of Basic authentication. The name is not needed, and may itself hold a colon."""
+    try:
+        return base64.b64decode(credentials).decode("latin-1").rpartition(":")[2]
+    except ValueError:
+        return ""
 
 
 def _too_large(most: int) -> HTTPException:

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, Field, StringCons
 
 from annotator.clock import EARLIEST, LATEST, SECOND
 from annotator.settings import Settings
-from semctx.service.settings import UserSettings
+from semctx.service.settings import App, UserSettings
 from semctx.service.store.tokens import Scope
 
 
@@ -125,6 +125,12 @@ class ContextMinute(BaseModel):
     location_confidence: float | None = None
     companions: str | None = None
     companions_confidence: float | None = None
+    movement: str | None = None
+    place: str | None = Field(
+        default=None, description="Other tokens than the user's own need the study's share_places."
+    )
+    place_id: int | None = Field(default=None, description="It is hidden along with `place`.")
+    observed: bool = Field(default=True, description="False for a minute without a reading.")
     sound: str | None = Field(default=None, description="What the minute's clips hold, if known.")
     label: str | None = Field(
         default=None, description="What the user reported. Only their own full token gets it."
@@ -164,6 +170,9 @@ class Status(BaseModel):
     snoozed_until: str | None
     last_answer: GivenAnswer | None
     last_push_age_s: float | None
+    apps: list[App] = Field(description="Those that the study offers.")
+    dozes: bool = Field(description="Whether the user's app falls silent while they stay put.")
+    shares_places: bool = Field(description="Whether other tokens get the user's `place`.")
     title: str = Field(description="The study's.")
     activities: list[str] = Field(description="The choices to offer as answers.")
     problem: str | None = Field(description="What is wrong, such as the phone's clock.")

@@ -13,7 +13,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
 from annotator.errors import InputError, counted
-from semctx.service.ingest import uploads
+from semctx.service.ingest import owntracks, uploads
+from semctx.service.ingest.batches import PushedBatch
 from semctx.service.ingest.intake import adding
 from semctx.service.ingest.sensor_logger import Push, batch_of
 from semctx.service.routes import messages
@@ -23,6 +24,7 @@ router = APIRouter(prefix="/v1")
 
 _MOST_REASONS = 20
 _FILE_BODY = {"requestBody": {"required": True, **messages.FILE}}
+_JSON_BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
 _URL_TOKEN = {"parameters": [{"name": "token", "in": "query", "schema": {"type": "string"}}]}
 
 
@@ -35,13 +37,7 @@ _URL_TOKEN = {"parameters": [{"name": "token", "in": "query", "schema": {"type":
 async def push(body: Push, request: Request) -> Any:
     """Take Sensor Logger's HTTP Push. The reply comes once its good entries are on disk."""
     batch = batch_of(body)
-
-    def store() -> int:
-        with adding(request.app.state.database, request.user) as intake:
-            return intake.push(batch)
-
-    # One thread writes, so that waiting pushes hold up nothing else.
-    stored = await asyncio.wrap_future(request.app.state.writer.submit(store))
+    stored = await _stored(request, batch)
     if not batch.refusals:
         return {"stored": stored}
     refused = len(batch.refusals)
@@ -50,6 +46,24 @@ async def push(body: Push, request: Request) -> Any:
     reasons = batch.refusals[:_MOST_REASONS]
     reply = {"detail": detail, "stored": stored, "refused": refused, "reasons": reasons}
     return JSONResponse(reply, 422)
+
+
+@router.post("/owntracks", openapi_extra=_JSON_BODY)
+async def owntracks_message(request: Request) -> list[Any]:
+    """Take a message of OwnTracks. The token may also be the password of Basic authentication.
+
+    A message that can never be used gets 200 too, and shows as the `problem` of the status.
+    After a refusal, Android would send it for ever, and hold back all that come after it.
+    """
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > owntracks.MOST_BYTES:
+            break
+    batch = await run_in_threadpool(owntracks.batch_of, bytes(body))
+    if batch.readings or batch.refusals:
+        await _stored(request, batch)
+    return []  # the commands for the phone
 
 
 @router.post("/audio", openapi_extra=_FILE_BODY)
@@ -79,6 +93,17 @@ async def upload(
         )
     warnings = [warning.replace(f"{path.parent}/", "") for warning in result.warnings]
     return {"stored": result.new_readings, "labels": result.labels, "warnings": warnings}
+
+
+async def _stored(request: Request, batch: PushedBatch) -> int:
+    """Returns how many readings were new, once they are on disk."""
+
+    def store() -> int:
+        with adding(request.app.state.database, request.user) as intake:
+            return intake.push(batch)
+
+    # One thread writes, so that waiting pushes hold up nothing else.
+    return await asyncio.wrap_future(request.app.state.writer.submit(store))
 
 
 @asynccontextmanager

@@ -63,6 +63,25 @@ def stale_minutes(database: Database, user_id: int, minutes: range) -> set[int]:
     return set(database.column(sql, user_id, minutes.start, minutes.stop))
 
 
+def minutes_to_predict(database: Database, user_id: int, minutes: range) -> list[int]:
+    """The measured ones whose context is missing or stale."""
+    sql = (
+        "SELECT minute FROM minutes LEFT JOIN contexts USING (user, minute) "
+        f"WHERE {_WITHIN} AND stale IS NOT 0"
+    )
+    return database.column(sql, user_id, minutes.start, minutes.stop)
+
+
+def first_context(database: Database, user_id: int, since: int) -> int | None:
+    sql = f"SELECT min(minute) FROM contexts WHERE {_WITHIN}"
+    return database.value(sql, user_id, since, ALL_MINUTES.stop)
+
+
+def delete_contexts(database: Database, user_id: int, minutes: Iterable[int]) -> None:
+    sql = "DELETE FROM contexts WHERE user = ? AND minute = ?"
+    database.write_each(sql, user_id, ([minute] for minute in minutes))
+
+
 def count_served_activities(database: Database, user_id: int) -> dict[str, int]:
     """The minutes of each activity, commonest first."""
     sql = (

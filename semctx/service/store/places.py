@@ -83,11 +83,8 @@ def past_at(database: Database, user_id: int, morning: StoredMorning) -> bytes |
     return database.value(sql, user_id, morning.minute)
 
 
-def forget_mornings(database: Database, user_id: int, since: int) -> bool:
-    """Says whether there were any from that minute on."""
-    return bool(
-        database.write("DELETE FROM mornings WHERE user = ? AND minute >= ?", user_id, since)
-    )
+def forget_mornings(database: Database, user_id: int, since: int) -> None:
+    database.write("DELETE FROM mornings WHERE user = ? AND minute >= ?", user_id, since)
 
 
 def place_names(database: Database, user_id: int) -> list[PlaceName]:

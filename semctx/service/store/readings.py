@@ -7,7 +7,7 @@ import pandas as pd
 
 from annotator.clock import LATEST
 from semctx.service.store.database import Database
-from semctx.service.store.sensors import ANY_SENSOR, SCANS, STORED_SENSORS, StoredSensor
+from semctx.service.store.sensors import ANY_SENSOR, STORED_SENSORS, StoredSensor
 
 _VALUE_COLUMNS = ("a", "b", "c", "d")
 _BETWEEN = "FROM readings WHERE user = ? AND sensor = ? AND time >= ? AND time < ?"
@@ -29,7 +29,7 @@ class Reading(NamedTuple):
     sensor: int
     time_ns: int
     key: str
-    a: float | None
+    a: float | None = None
     b: float | None = None
     c: float | None = None
     d: float | None = None
@@ -56,7 +56,7 @@ def readings_between(
 ) -> pd.DataFrame | None:
     """`time_ns`, the sensor's values and a scan's `network`, in order; None if there are none."""
     columns = {"time_ns": "time", **dict(zip(sensor.values, _VALUE_COLUMNS, strict=False))}
-    if sensor == SCANS:
+    if sensor.stream == "wifi":
         columns["network"] = "network"
     sql = f"SELECT {', '.join(columns.values())} {_BETWEEN} ORDER BY time, network"
     rows = database.rows(sql, user_id, sensor.number, start_ns, end_ns)

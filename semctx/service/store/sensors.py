@@ -25,6 +25,7 @@ MAGNETISM = StoredSensor(4, "mag")
 FIXES = StoredSensor(5, "gps", ("latitude", "longitude", "accuracy_m", "speed_m_s"))
 LOUDNESS = StoredSensor(6, "loudness", ("dbfs",))
 SCANS = StoredSensor(7, "wifi", ("dbm",))
+JOINED_NETWORK = StoredSensor(11, "wifi", ())
 # With gravity, in the unit and signs of the user's platform.
 UNCALIBRATED_ACCELERATION = StoredSensor(9, "acc")
 # A reader has converted these two to m/s² and Android's signs, whatever the platform.
@@ -39,6 +40,7 @@ STORED_SENSORS = (
     FIXES,
     LOUDNESS,
     SCANS,
+    JOINED_NETWORK,
     UNCALIBRATED_ACCELERATION,
     UPLOADED_WITH_GRAVITY,
     UPLOADED_WITHOUT_GRAVITY,

@@ -11,6 +11,7 @@ from annotator.labels.spans import ANSWER_COLUMNS
 from semctx.config import Config
 from semctx.service.live.models import model_kind
 from semctx.service.live.problems import pending_minutes, problems_of
+from semctx.service.live.silences import dozes
 from semctx.service.prompting.prompts import last_answer, open_prompt
 from semctx.service.settings import Study
 from semctx.service.store.clips import count_clips
@@ -40,6 +41,9 @@ def status(database: Database, study: Study, user: User, config: Config) -> dict
     return {
         "user": user.name,
         "title": study.title,
+        "apps": study.apps,
+        "dozes": dozes(database, user),
+        "shares_places": study.share_places,
         "readings": state.readings,
         "last_push_age_s": push_age_s if state.last_push_ns else None,
         "clips": count_clips(database, user.id),
