@@ -63,7 +63,7 @@ class Fingerprints:
 
 def fingerprint_text(networks: Sequence[str], signals: Floats) -> str | None:
     """A scan that `Fingerprints.parse` turns into signals of these proportions."""
-    seen = np.flatnonzero(signals)
+    seen = np.flatnonzero(signals).tolist()
     dbm = _WEAKEST_DBM * (1 - signals[seen] / signals.max(initial=1e-12))
     pairs = (f"{networks[index]}={level:.0f}" for index, level in zip(seen, dbm, strict=True))
     return " ".join(pairs) or None

@@ -51,7 +51,7 @@ def _learn_before(database: Database, user: User, config: Config, stop: int) -> 
     """Store the mornings that are missing before this minute."""
     clock = clock_of(database, user)
     while still_has_data(database, user):
-        [last] = mornings_of(database, user.id, range(stop - 1, stop)) or [None]
+        last = next(iter(mornings_of(database, user.id, range(stop - 1, stop))), None)
         if last and last.basis != _basis(config, clock, last.minute):
             forget_mornings(database, user.id, last.minute)
             continue

@@ -1,5 +1,6 @@
 // Exporting and deleting the user's data, and signing out.
 
+import { chosenApp } from "./apps.js";
 import { $, attempt, copy, counted, make, show } from "./dom.js";
 import { showContact } from "./joining.js";
 import { unsubscribe } from "./notifications.js";
@@ -20,7 +21,7 @@ $("#delete").onclick = thenRefresh(async () => {
   } catch (error) {
     throw new Error(`${error.message} Your data may still be there, so try again later.`);
   }
-  return "Your data is deleted. Stop Sensor Logger too, or it will send new readings.";
+  return `Your data is deleted. Stop ${chosenApp() ?? "your app"} too, or it will send new readings.`;
 });
 
 function unsentWarning() {

@@ -2,6 +2,7 @@
 
 import "./account.js";
 import "./asking.js";
+import "./places.js";
 import "./settings.js";
 import "./timeline.js";
 import { arrive } from "./joining.js";

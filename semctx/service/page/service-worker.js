@@ -4,7 +4,7 @@ const CACHE = "page";
 const FILES = [
   "./", "page.css", "page.js", "days.js", "dialogs.js", "dom.js", "notifications.js", "requests.js",
   "account.js", "asking.js", "correcting.js", "joining.js", "queue.js", "session.js", "setup.js", "timeline.js",
-  "settings.js", "manifest.json", "icon-192.png",
+  "apps.js", "places.js", "settings.js", "manifest.json", "icon-192.png",
 ].map((name) => new URL(name, location).href);
 const PATIENCE_MS = 3000;
 

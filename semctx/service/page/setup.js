@@ -4,9 +4,9 @@ import { $, attempt, copy } from "./dom.js";
 import { subscribe } from "./notifications.js";
 import { on, session } from "./session.js";
 
-const RECENT_S = 600;
+const RECENT_S = 600, LONGEST_DOZE_S = 86400;
 
-const isArriving = () => session.status.readings > 0 && (session.status.last_push_age_s ?? Infinity) < RECENT_S;
+const isArriving = () => session.status.readings > 0 && (session.status.last_push_age_s ?? Infinity) < (session.status.dozes ? LONGEST_DOZE_S : RECENT_S);
 // In a Safari tab, the token is offered for the Home Screen.
 const hasStepLeft = () => !$("#notify").hidden || !$("#copy-token").hidden;
 export const waitsForReadings = () => !!session.status && $("#setup").open && !isArriving();

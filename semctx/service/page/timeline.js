@@ -69,11 +69,17 @@ function drawDay(day, minutes, answers) {
   shownDay = day;
 }
 
+function howSure(context) {
+  if (!context.activity) return "The first minute shows once it has ended.";
+  if (!context.observed && !context.confidence) return "Your phone has been silent for too long to tell.";
+  const sure = context.reported ? "As you said" : `${Math.round(100 * context.confidence)}% sure`;
+  const when = context.observed ? `${Math.round(context.age_s / 60).toLocaleString()} min ago` : "with no new position";
+  return `${sure}, ${when}${context.place && context.place !== "other" ? ` · ${context.place}` : ""}`;
+}
+
 function drawLatest(context) {
   $("#now").textContent = context.activity ?? "Nothing yet";
-  $("#how-sure").textContent = context.activity
-    ? `${context.reported ? "As you said" : `${Math.round(100 * context.confidence)}% sure`}, ${Math.round(context.age_s / 60).toLocaleString()} min ago`
-    : "The first minute shows once it has ended.";
+  $("#how-sure").textContent = howSure(context);
 }
 
 /** The old rows go at once, so that none is ever shown under another day's date. */

@@ -10,6 +10,7 @@ from semctx.service.store.database import Database
 from semctx.service.store.minutes import ALL_MINUTES
 
 _WITHIN = "user = ? AND minute >= ? AND minute < ?"
+_REMEASURED = 2  # as `stale`, which is otherwise 0 or 1
 _NEWEST_FIRST = f"SELECT minute, context FROM contexts WHERE {_WITHIN} ORDER BY minute DESC"
 
 
@@ -63,11 +64,17 @@ def stale_minutes(database: Database, user_id: int, minutes: range) -> set[int]:
     return set(database.column(sql, user_id, minutes.start, minutes.stop))
 
 
-def minutes_to_predict(database: Database, user_id: int, minutes: range) -> list[int]:
-    """The measured ones whose context is missing or stale."""
+def mark_remeasured(database: Database, user_id: int, minutes: Iterable[int]) -> None:
+    """Their features have changed, which also matters to the contexts that follow them."""
+    sql = f"UPDATE contexts SET stale = {_REMEASURED} WHERE user = ? AND minute = ?"
+    database.write_each(sql, user_id, ([minute] for minute in minutes))
+
+
+def newly_measured(database: Database, user_id: int, minutes: range) -> list[int]:
+    """Those of the minutes whose features no context has drawn on yet."""
     sql = (
         "SELECT minute FROM minutes LEFT JOIN contexts USING (user, minute) "
-        f"WHERE {_WITHIN} AND stale IS NOT 0"
+        f"WHERE {_WITHIN} AND (stale IS NULL OR stale = {_REMEASURED})"
     )
     return database.column(sql, user_id, minutes.start, minutes.stop)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from annotator.clock import DAY, HOUR
 from annotator.errors import counted
 from semctx.service.live.problems import problems_of
+from semctx.service.live.silences import LONGEST_DOZE_NS, dozes
 from semctx.service.store.database import Database
 from semctx.service.store.invitations import invitation_expiry_ns
 from semctx.service.store.prompts import FAILED, NO_DEVICE, SENT, latest_notified_prompts
@@ -54,7 +55,8 @@ def _absences(
         )
     if not seen_ns and (has_joined or not expires_ns):
         yield Concern(Urgency.NOT_STARTED, "No readings have arrived yet.")
-    if seen_ns and now_ns - seen_ns > _SILENT_NS:
+    usual_ns = LONGEST_DOZE_NS if dozes(database, user) else _SILENT_NS
+    if seen_ns and now_ns - seen_ns > usual_ns:
         silence = _in_words(now_ns - seen_ns)
         yield Concern(Urgency.STOPPED, f"No readings have arrived for {silence}.")
     if seen_ns and not user.settings.timezone:

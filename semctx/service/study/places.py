@@ -68,7 +68,7 @@ def name_place(database: Database, user: User, place_id: int, name: str) -> bool
             add_place_name(database, user.id, name_for(places, number, name))
         # The name holds at once. Earlier minutes stay as they were served.
         for context in latest_contexts(database, user.id, most=1):
-            mark_stale(database, user.id, range(context.minute, context.minute + 1))
+            mark_stale(database, user.id, range(context.minute, context.minute + 1), since_ns=0)
             mark_pending(database, user.id, [context.minute])
     return True
 
