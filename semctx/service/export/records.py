@@ -14,6 +14,7 @@ from semctx.service.store.database import Database
 from semctx.service.store.invitations import consents_of
 from semctx.service.store.labels import answers_between, corrections_in, spans_between
 from semctx.service.store.minutes import ALL_MINUTES, minutes_in
+from semctx.service.store.places import PlaceName, place_names
 from semctx.service.store.prompts import prompts_of
 from semctx.service.store.users import User, clock_of
 from semctx.tables.columns import LABEL_COLUMNS
@@ -59,7 +60,9 @@ def record_tables(database: Database, user: User) -> dict[str, pd.DataFrame]:
         for prompt in prompts_of(database, user.id)
     ]
     consents = [consent._asdict() for consent in consents_of(database, user.id)]
+    names = pd.DataFrame(place_names(database, user.id), columns=PlaceName._fields)
     return {
+        "place_names.csv": names.drop(columns="id"),
         "clips.csv": _timed(clips, _TIME, clock),
         "prompts.csv": _timed(prompts, _TIME | {"answered_ns": "answered_at"}, clock),
         "consents.csv": _timed(consents, _TIME, clock),

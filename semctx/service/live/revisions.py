@@ -64,7 +64,8 @@ def revision_of(models: Models, user: User, minutes: range, following: range) ->
         cells = _followed(old.get(minute), new[minute], expired=expired)
         if cells != old.get(minute):
             contexts.append(StoredContext(minute, cells))
-    return Revision(contexts, old.keys() - new.keys() if fills else set(), last_row)
+    unknown = old.keys() - new.keys() if fills else set()
+    return Revision(contexts, unknown & replaced if expired else unknown, last_row)
 
 
 def _rows_of_silence(

@@ -5,7 +5,7 @@ import { on, session } from "./session.js";
 
 const ABOUT = {
   "Sensor Logger": "Tells best how you move, but uses much of the battery.",
-  OwnTracks: "Sends only your position and the WiFi you have joined, and is light on the battery.",
+  OwnTracks: "Sends your position, and is light on the battery.",
 };
 
 let chosen;
@@ -27,7 +27,7 @@ function ownTracksLink(token) {
     monitoring: 1, // significant changes
     locatorDisplacement: 100,
     locatorInterval: 60,
-    extendedData: true, // the joined network
+    extendedData: false, // neither the joined network nor the battery
     cmd: false,
   };
   return `owntracks:///config?inline=${encodeURIComponent(btoa(JSON.stringify(configuration)))}`;

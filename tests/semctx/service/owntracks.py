@@ -37,23 +37,19 @@ def messages_of(fixes):
 
 
 def simulated(days):
-    """A fix every two minutes on the way and just after, with WiFi at home."""
+    """A fix every two minutes on the way and just around it, and none at rest."""
     fixes = lives.fixes(days=days, every_min=2)
     moving = fixes["latitude"].diff().abs().fillna(1) > 5e-4
     messages = messages_of(fixes[moving.rolling(9, center=True, min_periods=1).max() > 0])
-    for message in messages:
-        if np.allclose((message["lat"], message["lon"]), lives.HOME, rtol=0, atol=5e-4):
-            message["BSSID"] = "a4:2b:b0:1:2:3"
     return Person(messages, lives.ZONE)
 
 
-def commuter(days):
-    """A real person's first days. Without the data, a simulated one's."""
+def commuter():
+    """A real person's six days. Without the data, a simulated one's."""
     folder = Path(os.environ.get("SEMCTX_DATA", "")) / "commuters" / "logs"
     if not folder.exists():
-        return simulated(days)
+        return simulated(days=5)
     fixes = pd.read_parquet(folder / "gps.parquet").query("user == 'cb'")
-    fixes = fixes[fixes["time"] < fixes["time"].min() + pd.Timedelta(days=days)]
     return Person(messages_of(fixes), "America/Toronto")
 
 

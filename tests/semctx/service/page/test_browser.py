@@ -1,8 +1,12 @@
 """A small simulated study, on a real server and in Chromium at the size of a phone."""
 
+import base64
+import io
 import json
 import time
+import zipfile
 from datetime import UTC, datetime
+from urllib.parse import parse_qs, urlsplit
 
 import httpx
 import pandas as pd
@@ -13,11 +17,13 @@ from semctx.config import load_config
 from semctx.service.live.retention import delete_old_readings
 from semctx.service.store.database import Database
 from tests.browser import chromium, picture
+from tests.semctx.service.owntracks import assert_same, backfilled, commuter
 from tests.semctx.service.phones import MINUTE, batch, client, running, until
 
 STUDY = """
 title = "Everyday life"
 url = "{url}"
+apps = ["Sensor Logger", "OwnTracks"]
 push_services = ["{push_service}"]
 consent = '''
 We record your phone's movement, position and loudness for six weeks, and ask what you are doing.
@@ -30,9 +36,9 @@ DAY = 1440
 
 
 class Participant:
-    def __init__(self, browser, subscription):
+    def __init__(self, browser, subscription, zone=None):
         # Where it is now about noon, so that the last hour is part of today.
-        self.zone = f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
+        self.zone = zone or f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
         self.phone = browser.new_context(
             viewport={"width": 375, "height": 667},
             is_mobile=True,
@@ -120,6 +126,43 @@ def look_as_researcher(browser, url, accounts):
     picture(page, "researcher", full_page=True)
 
 
+def take_part_with_owntracks(cat, person, link, folder):
+    """The phone does only what the page's link tells it, and sends one message at a time."""
+    cat.page.goto(link)
+    cat.tap("I agree")
+    cat.tap("OwnTracks", "#apps")
+    cat.sees("#arrival", "Waiting")
+    expect(cat.page.get_by_label("Push URL")).to_be_hidden()
+    picture(cat.page, "setup-owntracks", full_page=True)
+    address = urlsplit(cat.page.get_by_role("link", name="Set up OwnTracks").get_attribute("href"))
+    assert (address.scheme, address.netloc, address.path) == ("owntracks", "", "/config")
+    app = json.loads(base64.b64decode(parse_qs(address.query)["inline"][0], validate=True))
+    assert (app["_type"], app["mode"]) == ("configuration", 3)
+    with httpx.Client(auth=(app["username"], app["password"]), trust_env=False) as phone:
+        for message in person.messages:
+            assert phone.post(app["url"], json=message).json() == []
+    cat.sees("#arrival", "Your readings are arriving")
+
+    expected = backfilled(person, folder)
+    assert "home" in set(expected["place"])
+    with client(
+        app["url"].removesuffix("owntracks"), cat.page.evaluate("localStorage.token")
+    ) as api:
+        until(lambda: not api.get("context?wait_s=60").json()["pending_minutes"])
+        assert_same(pd.DataFrame(api.get("context?history=10080").json()["history"]), expected)
+        with zipfile.ZipFile(io.BytesIO(api.get("export").content)) as export:
+            assert_same(pd.read_csv(export.open("cat/derived/context.csv")), expected)
+        cat.page.reload()
+        cat.sees("#how-sure", "silent for too long")
+        cat.page.get_by_text("Name your places").tap()
+        cat.page.get_by_placeholder("home?").fill("<i>the flat</i>")
+        cat.tap("Save", "#place-list")
+        cat.sees("#place-list", "Saved.")
+        picture(cat.page, "places", full_page=True)
+        assert api.get("places").json()[0]["place"] == "<i>the flat</i>"
+    assert cat.errors == []
+
+
 def test_a_study_from_joining_to_training(tmp_path, mock_push):
     data = tmp_path / "data"
     start = (time.time_ns() // MINUTE - 26) * MINUTE
@@ -129,7 +172,7 @@ def test_a_study_from_joining_to_training(tmp_path, mock_push):
     study = STUDY.replace("{push_service}", mock_push.origin)
     (data / "study.toml").write_text(study.format(url="http://localhost"))
     expect.set_options(timeout=60_000)
-    with running(data, "--keep-days", "1") as (_, url), chromium() as browser:
+    with running(data, "--keep-days", "10000") as (_, url), chromium() as browser:
         (data / "study.toml").write_text(study.format(url=url))
         link = accounts.invite("ann")
         accounts.invite("bob")
@@ -194,6 +237,10 @@ def test_a_study_from_joining_to_training(tmp_path, mock_push):
             pass
         assert database.value("SELECT sum(expired) FROM minutes") == 4
         assert semctx.export(data, tmp_path / "out") == {"ann": 29, "bob": 0}
+
+        person = commuter()
+        cat = Participant(browser, mock_push.subscription(), person.zone)
+        take_part_with_owntracks(cat, person, accounts.invite("cat"), tmp_path)
     assert ann.errors == []
     assert all(address.startswith(url) for address in ann.requested)
     model = semctx.train(tmp_path / "out", config="thesis")
