@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from semctx.service.live import models, updating
+from semctx.service.live import models, predicting
 from semctx.service.store import prompts
 from tests.semctx.service.phones import MINUTE, START, at, batch, exported, history
 
@@ -80,7 +80,7 @@ def test_correcting_a_correction_takes_the_first_one_back(service):
     assert "cooking" not in history(call)["activity"].tolist()
 
 
-@pytest.mark.parametrize(("module", "work"), [(models, "train_model"), (updating, "context_of")])
+@pytest.mark.parametrize(("module", "work"), [(models, "train_model"), (predicting, "context_of")])
 def test_work_that_is_under_way_does_not_bring_an_undone_label_back(
     service, monkeypatch, module, work
 ):

@@ -90,14 +90,14 @@ def test_late_fixes_leave_what_backfill_gives(evening, wait, tmp_path):
     call("POST", "owntracks", json=sent(when(4, 12), when(5, 0)))
     wait(service, call, 5, 0)
     call("POST", "owntracks", json=sent(when(3, 18), when(4, 12)))
-    # A stay on the first night makes a place that takes the number of a later one.
-    early = [location(when(0, hour), lives.GYM) for hour in (2, 2.2, 2.4)]
+    # A stay on the day before the first makes a place that takes the number of a later one.
+    early = [location(when(-1, hour), lives.GYM) for hour in (22, 22.2, 22.4)]
     call("POST", "owntracks", json=early)
     service.settle()
     person = ANN._replace(messages=ANN.messages + early)
     expected = backfilled(person, tmp_path, {"extends": "live", **ROUTINE})
     assert {"home", "work"} <= set(expected["place"])
-    assert set(expected.query("place == 'work'")["place_id"]) == {3}
+    assert set(expected.query("place == 'work'")["place_id"]) == {2}
     assert_same(served(call, tmp_path), expected)
 
 
@@ -124,7 +124,7 @@ def test_a_name_holds_at_once_and_survives_new_numbers(evening, wait, tmp_path):
     service, call = evening()
     home, office = call("GET", "places")
     assert (home["place"], home["current"], office["current"]) == ("home", True, False)
-    assert office["last_seen"].startswith("2024-05-08T17:0")
+    assert office["last_seen"].startswith("2024-05-08T16:59")
     assert 24 < office["hours"] < 26
     call("PUT", "places/99", 404, json={"name": "nowhere"})
     call("PUT", f"places/{office['place_id']}", json={"name": "studio"})
@@ -135,23 +135,23 @@ def test_a_name_holds_at_once_and_survives_new_numbers(evening, wait, tmp_path):
     call("POST", "owntracks", json=[location(when(-1, h), lives.GYM) for h in (12, 12.3, 13)])
     assert wait(service, call, 3, 19)["place"] == "the flat"
     named = {place["place_id"]: place["name"] for place in call("GET", "places")}
-    assert named == {1: None, 2: "the flat", 3: "studio"}
+    assert named == {1: None, 2: "studio", 3: "the flat"}
     names = pd.read_csv(exported(call, tmp_path)[1] / "place_names.csv")
     assert names["name"].tolist() == ["studio", "the flat"]
-    assert call("PUT", "places/2", json={"name": ""})[0]["place"] == "home"
+    assert call("PUT", "places/3", json={"name": ""})[0]["place"] == "home"
 
 
 @pytest.mark.parametrize("shared", [False, True])
 def test_other_tokens_see_places_only_if_the_study_says_so(evening, shared):
     service, call = evening(f"share_places = {str(shared).lower()}")
-    call("PUT", "places/1", json={"name": "home"})
+    assert call("GET", "context")["place"] == "home"
     accounts = service.accounts
     tokens = accounts.new_token("ann", "context"), accounts.new_study_token("recommender", ["ann"])
     for other in map(service.caller, tokens):
         reply = other("GET", "context?user=ann&vector=true")
         for minute in (reply, *reply["history"]):
             assert (minute["place"], minute["place_id"]) == (
-                ("home", 1) if shared else (None, None)
+                ("home", 2) if shared else (None, None)
             )
             assert ("at.home" in minute["vector"]) == shared
         other("GET", "places", 403)

@@ -17,12 +17,14 @@ OWN = """
     POST /v1/corrections, DELETE /v1/corrections, POST /v1/snooze, GET /v1/notifications,
     POST /v1/notifications, DELETE /v1/notifications, GET /v1/status, GET /v1/settings,
     PUT /v1/settings, GET /v1/tokens, POST /v1/tokens, POST /v1/tokens/push,
-    DELETE /v1/tokens/{token_id}, GET /v1/corrections, GET /v1/export, DELETE /v1/data
+    DELETE /v1/tokens/{token_id}, GET /v1/corrections, GET /v1/export, DELETE /v1/data,
+    GET /v1/places, PUT /v1/places/{place_id}
 """
 
 
 ALLOWED = {route.strip(): {"full"} for route in OWN.split(",")} | {
     "POST /v1/push": {"full", "push"},
+    "POST /v1/owntracks": {"full", "push"},
     "GET /v1/context": {"full", "context", "recommender"},
     "GET /v1/study": {"researcher"},
     **dict.fromkeys(["GET /health", "GET /contact", "POST /invitation", "POST /join"], ANYONE),
@@ -41,7 +43,7 @@ def test_every_route_against_every_kind_of_token(service):
     paths = service.app.openapi()["paths"]
     assert {f"{m.upper()} {path}" for path in paths for m in paths[path]} == ALLOWED.keys()
     for route, allowed in ALLOWED.items():
-        method, path = route.format(token_id=99).split()
+        method, path = route.format(token_id=99, place_id=99).split()
         assert (paths[route.split()[1]][method.lower()].get("security") == []) == (None in allowed)
         for kind, token in tokens.items():
             code = service.caller(token)(method, f"{path}?user=ann", None)
