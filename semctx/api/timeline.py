@@ -11,8 +11,8 @@ from annotator.logs.given import Logs
 from semctx.api.calls import public_call
 from semctx.api.prediction import model_for_reading
 from semctx.config import ConfigLike
+from semctx.days.everyone import Everyone, seeing_places
 from semctx.days.result import Timeline
-from semctx.days.study import Study, seeing_places
 from semctx.model.public import Model
 from semctx.model.sounds import hearing_events
 from semctx.parallel import running
@@ -83,17 +83,17 @@ def timeline(
     fitted = model_for_reading(model, config)
     options = LogOptions(timezone, user, format, labels, corrections)
     use_labels = use_labels or labels is not None or corrections is not None
-    study = Study(fitted, use_labels=use_labels, sounds=sounds)
+    everyone = Everyone(fitted, use_labels=use_labels, sounds=sounds)
     measured = hearing_events(fitted.config) if sounds else fitted.config
     with running(jobs, scheduler):
         opened = open_source(source, seeing_places(measured), options, cache=cache)
-        with closing(study.contexts(opened)) as contexts:
+        with closing(everyone.contexts(opened)) as contexts:
             if out is None:
-                return study.result(pd.concat(contexts, ignore_index=True).copy)
-            return _written(study, contexts, Path(out))
+                return everyone.result(pd.concat(contexts, ignore_index=True).copy)
+            return _written(everyone, contexts, Path(out))
 
 
-def _written(study: Study, contexts: Iterator[pd.DataFrame], out: Path) -> Timeline:
+def _written(everyone: Everyone, contexts: Iterator[pd.DataFrame], out: Path) -> Timeline:
     report = ContextReport()
 
     def shown() -> Iterator[pd.DataFrame]:
@@ -103,9 +103,9 @@ def _written(study: Study, contexts: Iterator[pd.DataFrame], out: Path) -> Timel
 
     with whole_folder(out) as folder:
         write_parts(shown(), folder / "context.parquet")
-        result = study.result(partial(pd.read_parquet, out.absolute() / "context.parquet"))
+        result = everyone.result(partial(pd.read_parquet, out.absolute() / "context.parquet"))
         write_table(result.episodes, folder / "episodes.csv")
         write_table(result.days, folder / "days.csv")
         write_table(result.places, folder / "places.csv")
-        report.write(folder / "report.html", study.notes())
+        report.write(folder / "report.html", everyone.notes())
     return result

@@ -17,7 +17,7 @@ from semctx.extraction.sound_network import RUNTIME, checked_content, network_fi
 from semctx.features.audio import events
 
 
-class Network:
+class SoundNetwork:
     def __init__(self, content: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             self._classes = archive.read("yamnet_label_list.txt").decode().splitlines()
@@ -43,8 +43,8 @@ class _HeardClip(NamedTuple):
 
 
 @cache
-def network_at(path: Path) -> Network:
-    return Network(checked_content(path))
+def network_at(path: Path) -> SoundNetwork:
+    return SoundNetwork(checked_content(path))
 
 
 def yaafe_and_events() -> SoundMeasure:

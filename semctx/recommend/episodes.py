@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from annotator.arrays import changes
-from semctx.temporal.timeline import Timeline
+from semctx.temporal.sequences import Sequences
 
 MAX_GAP = "5min"
 _AGGREGATES = {
@@ -32,6 +32,6 @@ def episodes_of(context: pd.DataFrame, max_gap_s: float) -> pd.DataFrame:
 
 
 def episode_numbers(context: pd.DataFrame, max_gap_s: float) -> pd.Series:
-    timeline = Timeline.of(context, max_gap_s)
-    begins = timeline.begins | changes(context["activity"].to_numpy()[timeline.order])
-    return pd.Series(np.cumsum(begins), timeline.order).sort_index()
+    sequences = Sequences.of(context, max_gap_s)
+    begins = sequences.begins | changes(context["activity"].to_numpy()[sequences.order])
+    return pd.Series(np.cumsum(begins), sequences.order).sort_index()

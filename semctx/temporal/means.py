@@ -4,7 +4,7 @@ import numpy as np
 
 from annotator.arrays import Floats, Ints
 from annotator.clock import SECOND
-from semctx.temporal.timeline import Timeline
+from semctx.temporal.sequences import Sequences
 
 
 def recent_means(values: Floats, time_ns: Ints, span_s: float) -> Floats:
@@ -21,17 +21,17 @@ def recent_means(values: Floats, time_ns: Ints, span_s: float) -> Floats:
     return means
 
 
-def fading_means(values: Floats, timeline: Timeline, decay_s: float, *, online: bool) -> Floats:
+def fading_means(values: Floats, sequences: Sequences, decay_s: float, *, online: bool) -> Floats:
     """Means within each sequence, in which a row counts for less the further off it is."""
     # The column of ones adds up the weights.
-    weighted = np.column_stack([values[timeline.order], np.ones(len(values))])
-    kept = np.exp(-timeline.waited_s.clip(min=0) / decay_s)[:, None]
+    weighted = np.column_stack([values[sequences.order], np.ones(len(values))])
+    kept = np.exp(-sequences.waited_s.clip(min=0) / decay_s)[:, None]
     past = weighted.copy()
-    for rows in timeline.steps():
+    for rows in sequences.steps():
         past[rows] += kept[rows] * past[rows - 1]
     future = weighted.copy()
     if not online:
-        for rows in timeline.steps(backwards=True):
+        for rows in sequences.steps(backwards=True):
             future[rows - 1] += kept[rows] * future[rows]
     total = past + future - weighted
-    return timeline.unsorted(total[:, :-1] / total[:, -1:])
+    return sequences.unsorted(total[:, :-1] / total[:, -1:])

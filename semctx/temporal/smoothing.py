@@ -7,7 +7,7 @@ import scipy
 
 from annotator.arrays import Floats, Ints, expand, run_edges
 from semctx.support.stored import Stored, StoredArray
-from semctx.temporal.timeline import Timeline
+from semctx.temporal.sequences import Sequences
 
 _UNSEEN_CHANGES = 0.5  # for each activity, spread over the changes that the labels may lack
 _BALANCING_ROUNDS = 1000
@@ -26,11 +26,11 @@ class Chain(Stored):
     rates: StoredArray
 
     @classmethod
-    def fit(cls, timeline: Timeline, y: Ints, classes: int) -> Self:
+    def fit(cls, sequences: Sequences, y: Ints, classes: int) -> Self:
         """From labelled rows. `y` is in the table's order."""
-        follows = np.flatnonzero(~timeline.begins & (timeline.waited_s > 0))
-        y = y[timeline.order]
-        waited_s = timeline.waited_s[follows]
+        follows = np.flatnonzero(~sequences.begins & (sequences.waited_s > 0))
+        y = y[sequences.order]
+        waited_s = sequences.waited_s[follows]
         step_s = float(np.median(waited_s)) if len(follows) else 1.0
         before, after = y[follows - 1], y[follows]
         counts = np.full((classes, classes), _UNSEEN_CHANGES / classes)
@@ -55,34 +55,34 @@ class Chain(Stored):
         return kept * scipy.linalg.expm(self.rates * steps) + (1 - kept) / len(self.rates), which
 
     def smooth(
-        self, evidence: Floats, timeline: Timeline, strength: float, *, online: bool
+        self, evidence: Floats, sequences: Sequences, strength: float, *, online: bool
     ) -> Floats:
         """Each row's posterior: given its whole sequence or, `online`, the rows up to itself."""
-        waited_s = np.where(timeline.begins, 0, timeline.waited_s)
+        waited_s = np.where(sequences.begins, 0, sequences.waited_s)
         matrices, which = self.transitions(waited_s, strength)
-        evidence = evidence[timeline.order]
+        evidence = evidence[sequences.order]
         past = _normalised(evidence)
-        for rows in timeline.steps():
+        for rows in sequences.steps():
             expected = (past[rows - 1, None] @ matrices[which[rows]])[:, 0]
             past[rows] = _normalised(expected * evidence[rows])
         future = np.ones_like(evidence)
         if not online:
-            for rows in timeline.steps(backwards=True):
+            for rows in sequences.steps(backwards=True):
                 ahead = (future[rows] * evidence[rows])[..., None]
                 future[rows - 1] = _normalised((matrices[which[rows]] @ ahead)[..., 0])
-        return timeline.unsorted(_normalised(past * future))
+        return sequences.unsorted(_normalised(past * future))
 
 
-def vote(probabilities: Floats, timeline: Timeline) -> Floats:
+def vote(probabilities: Floats, sequences: Sequences) -> Floats:
     """The majority of each row and the two before it. Their mean probability breaks a tie."""
-    ordered = probabilities[timeline.order]
+    ordered = probabilities[sequences.order]
     ballots = np.eye(ordered.shape[1])[ordered.argmax(axis=1)] + ordered / (_VOTERS + 1)
-    _, rank = expand(np.diff(run_edges(timeline.begins)))
+    _, rank = expand(np.diff(run_edges(sequences.begins)))
     total = ballots.copy()
     for back in range(1, _VOTERS):
         rows = np.flatnonzero(rank >= back)
         total[rows] += ballots[rows - back]
-    return timeline.unsorted(_normalised(total))
+    return sequences.unsorted(_normalised(total))
 
 
 def _normalised(weights: Floats) -> Floats:

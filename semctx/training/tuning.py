@@ -14,8 +14,8 @@ from semctx.model.ensemble.postprocessing import (
     smoothing_members,
 )
 from semctx.tables.times import bout_numbers
+from semctx.temporal.sequences import Sequences
 from semctx.temporal.smoothing import Chain
-from semctx.temporal.timeline import Timeline
 from semctx.training.out_of_fold import OutOfFold
 from semctx.training.support import supported_thresholds, witnesses
 from semctx.training.training_set import TrainingSet
@@ -73,15 +73,15 @@ def fit_postprocessor(
         smoother = fixed
         if chain and settings.strength == "auto":
             raw = blend_members(blend, held_out.members)
-            timeline = Timeline.of(held_out.rows, settings.max_gap_s)
-            smoother = _best_smoother(held_out, raw, timeline, chain, online=online)
+            sequences = Sequences.of(held_out.rows, settings.max_gap_s)
+            smoother = _best_smoother(held_out, raw, sequences, chain, online=online)
         if not config.classifier.calibrate:
             return smoother
 
         def smoothed(predicted: OutOfFold) -> Floats:
             raw = blend_members(blend, predicted.members)
-            timeline = Timeline.of(predicted.rows, settings.max_gap_s)
-            return smoother.smooth(raw, timeline, settings.method, chain, online=online)
+            sequences = Sequences.of(predicted.rows, settings.max_gap_s)
+            return smoother.smooth(raw, sequences, settings.method, chain, online=online)
 
         whole = smoothed(held_out)
         calibrated = _fit_calibration(held_out, whole).apply(whole)
@@ -105,8 +105,8 @@ def _fit_chain(data: TrainingSet) -> Chain | None:
     if data.config.smoothing.method != "hmm":
         return None
     labelled = data.table.dropna(subset="activity")
-    timeline = Timeline.of(labelled, data.config.smoothing.max_gap_s)
-    return Chain.fit(timeline, data.codes(labelled), len(data.activities))
+    sequences = Sequences.of(labelled, data.config.smoothing.max_gap_s)
+    return Chain.fit(sequences, data.codes(labelled), len(data.activities))
 
 
 def _fit_blend(data: TrainingSet, held_out: OutOfFold | None) -> EnsembleBlend:
@@ -135,7 +135,7 @@ def _starting_weights(data: TrainingSet) -> dict[str, Weight]:
 
 
 def _best_smoother(
-    held_out: OutOfFold, raw: Floats, timeline: Timeline, chain: Chain, *, online: bool
+    held_out: OutOfFold, raw: Floats, sequences: Sequences, chain: Chain, *, online: bool
 ) -> Smoother:
     """The strength that is right most often. With a tie, there is no smoothing."""
     rows = held_out.usable
@@ -143,7 +143,7 @@ def _best_smoother(
     best_accuracy = held_out.accuracy(raw.argmax(axis=1), rows)
     row_weight = held_out.row_weights(rows, 0.0)
     for strength in _STRENGTHS:
-        members = smoothing_members(raw, timeline, chain, strength, online=online)
+        members = smoothing_members(raw, sequences, chain, strength, online=online)
         usable = {name: values[rows] for name, values in members.items()}
         blend = SmoothingBlend.fit(usable, held_out.y[rows], row_weight, _SMOOTHERS, penalty=1)
         accuracy = held_out.accuracy(blend_smoothers(blend, members).argmax(axis=1), rows)

@@ -34,7 +34,7 @@ class TrackFixes(NamedTuple):
         return TrackFixes(self.time_s[rows], self.positions[rows], self.accuracy_m[rows])
 
 
-class Samples(NamedTuple):
+class TrackSamples(NamedTuple):
     """The track at some moments, with NaN where it is not known.
 
     `position_m` lies between the two fixes around a moment, and `nearest_m` is the nearer one's.
@@ -65,21 +65,21 @@ class Track:
         position_m = _path(np.where(flips, 0, legs_m))
         return cls(fixes.time_s, position_m, fixes.accuracy_m, fixes.time_s[1:][flips])
 
-    def sample(self, time_s: Floats) -> Samples:
+    def sample(self, time_s: Floats) -> TrackSamples:
         after = np.searchsorted(self.time_s, time_s).clip(1, len(self.time_s) - 1)
         before = after - 1
         leg_s = self.time_s[after] - self.time_s[before]
         share = (time_s - self.time_s[before]) / leg_s
         start_m = self.position_m[before]
         end_m = self.position_m[after]
-        samples = Samples(
+        samples = TrackSamples(
             position_m=start_m + share * (end_m - start_m),
             nearest_m=np.where(share < 0.5, start_m, end_m),
             leg_s=leg_s,
             accuracy_m=np.maximum(self.accuracy_m[before], self.accuracy_m[after]),
         )
         known = (share >= 0) & (share <= 1) & (leg_s <= LONGEST_GAP_S)
-        return Samples(*(np.where(known, values, np.nan) for values in samples))
+        return TrackSamples(*(np.where(known, values, np.nan) for values in samples))
 
 
 def thinned_rows(step: Ints, accuracy_m: Floats) -> Ints:

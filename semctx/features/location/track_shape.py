@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from annotator.arrays import Floats, Ints
-from semctx.features.location.track import STEP_S, Samples, Track
+from semctx.features.location.track import STEP_S, Track, TrackSamples
 
 # These are added before a logarithm, since anything smaller is noise.
 _SLOW_M_S = 0.2
@@ -56,7 +56,7 @@ def track_shape(track: Track, time_s: Floats, *, online: bool) -> dict[str, Floa
     shape = {"has_accuracy": np.isfinite(samples.accuracy_m).any(axis=1).astype(float)}
     for start_s, end_s in view.main + view.others:
         first, last = np.searchsorted(offsets_s, [start_s, end_s])
-        span = Samples(*(values[:, first : last + 1] for values in samples))
+        span = TrackSamples(*(values[:, first : last + 1] for values in samples))
         found = _pace(span)
         if (start_s, end_s) in view.main:
             found |= _evenness(span)
@@ -70,7 +70,7 @@ def track_shape(track: Track, time_s: Floats, *, online: bool) -> dict[str, Floa
     return shape
 
 
-def _pace(span: Samples) -> dict[str, Floats]:
+def _pace(span: TrackSamples) -> dict[str, Floats]:
     """How fast the track goes, and how well it is known."""
     velocities = np.diff(span.position_m) / STEP_S
     return {
@@ -82,7 +82,7 @@ def _pace(span: Samples) -> dict[str, Floats]:
     }
 
 
-def _evenness(span: Samples) -> dict[str, Floats]:
+def _evenness(span: TrackSamples) -> dict[str, Floats]:
     """A bike keeps its speed, a bus stops and starts, and jitter keeps no direction."""
     velocities = np.diff(span.position_m) / STEP_S
     speeds = np.abs(velocities)

@@ -11,8 +11,8 @@ from semctx.model.ensemble.blend import EnsembleBlend, Members, SmoothingBlend
 from semctx.model.ensemble.missing_sensors import share_lost
 from semctx.support.stored import Stored
 from semctx.temporal.means import fading_means
+from semctx.temporal.sequences import Sequences
 from semctx.temporal.smoothing import Chain, vote
-from semctx.temporal.timeline import Timeline
 
 _NEARBY_STEPS = 5
 _LEAST_KEPT = 0.01  # so that a row with no sensor at all still has a likeliest activity
@@ -46,15 +46,15 @@ class Smoother(Confidence):
         return Confidence(calibration=Calibration(power=self.calibration.power, doubt=1 - kept))
 
     def smooth(
-        self, raw: Floats, timeline: Timeline, method: str, chain: Chain | None, *, online: bool
+        self, raw: Floats, sequences: Sequences, method: str, chain: Chain | None, *, online: bool
     ) -> Floats:
         if method == "vote":
-            return vote(raw, timeline)
+            return vote(raw, sequences)
         if not (chain and self.strength):
             return raw
         if self.blend is None:
-            return chain.smooth(raw, timeline, self.strength, online=online)
-        members = smoothing_members(raw, timeline, chain, self.strength, online=online)
+            return chain.smooth(raw, sequences, self.strength, online=online)
+        members = smoothing_members(raw, sequences, chain, self.strength, online=online)
         return blend_smoothers(self.blend, members)
 
 
@@ -72,9 +72,9 @@ class PostProcessor(Stored):
     def smooth(
         self, rows: pd.DataFrame, blended: Floats, settings: SmoothingSettings, *, online: bool
     ) -> Floats:
-        timeline = Timeline.of(rows, settings.max_gap_s)
+        sequences = Sequences.of(rows, settings.max_gap_s)
         return self.smoother(online=online).smooth(
-            blended, timeline, settings.method, self.chain, online=online
+            blended, sequences, settings.method, self.chain, online=online
         )
 
 
@@ -83,12 +83,12 @@ def blend_members(blend: EnsembleBlend | None, members: Members) -> Floats:
 
 
 def smoothing_members(
-    raw: Floats, timeline: Timeline, chain: Chain, strength: float, *, online: bool
+    raw: Floats, sequences: Sequences, chain: Chain, strength: float, *, online: bool
 ) -> Members:
     return {
         "row": raw,
-        "hmm": chain.smooth(raw, timeline, strength, online=online),
-        "nearby": fading_means(raw, timeline, _NEARBY_STEPS * chain.step_s, online=online),
+        "hmm": chain.smooth(raw, sequences, strength, online=online),
+        "nearby": fading_means(raw, sequences, _NEARBY_STEPS * chain.step_s, online=online),
     }
 
 

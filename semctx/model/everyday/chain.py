@@ -9,8 +9,8 @@ from annotator.arrays import Array, Floats, Mask
 from semctx.config import Movement
 from semctx.support.stored import Stored, StoredArray
 from semctx.tables.times import window_lengths_s
+from semctx.temporal.sequences import Sequences
 from semctx.temporal.smoothing import Chain
-from semctx.temporal.timeline import Timeline
 
 MOVEMENTS: tuple[str, ...] = get_args(Movement)
 STILL, WALKING, RUNNING, BIKING, VEHICLE = range(len(MOVEMENTS))
@@ -67,14 +67,14 @@ class MovementChain(Stored):
         emissions = _weighted(evidence.motion, self.motion_weights)
         emissions *= _weighted(evidence.speed, self.speed_weights) ** self.speed_power
         emissions *= evidence.track
-        timeline = Timeline.of(table, _LONGEST_GAP_S)
-        emissions[timeline.order[timeline.begins]] *= self.first
+        sequences = Sequences.of(table, _LONGEST_GAP_S)
+        emissions[sequences.order[sequences.begins]] *= self.first
         rates = self.rates.astype(float)
         # Shorter windows show shorter bouts on foot, but red lights stay as long.
         window_s = np.clip(window_lengths_s(table).idxmax(), 5, _MINUTE_S)
         rates[np.ix_(_ON_FOOT, _ON_FOOT)] *= _MINUTE_S / window_s
         chain = Chain(step_s=_MINUTE_S, rates=rates - np.diag(rates.sum(axis=1)))
-        states = chain.smooth(emissions, timeline, 1.0, online=online)
+        states = chain.smooth(emissions, sequences, 1.0, online=online)
         states[:, VEHICLE] += states[:, STOPPED_VEHICLE]
         return states[:, : len(MOVEMENTS)]
 

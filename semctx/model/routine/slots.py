@@ -19,7 +19,6 @@ from semctx.model.everyday.movement import STILL
 from semctx.model.whereabouts.people import Located, People, located
 
 SLOT_NS = 10 * MINUTE
-SLOTS_PER_DAY = DAY // SLOT_NS
 RHYTHM_DAYS = 14
 MEMORY = pd.Timedelta(days=RHYTHM_DAYS + 1)
 

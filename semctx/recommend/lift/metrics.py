@@ -9,7 +9,7 @@ import scipy
 from annotator.arrays import Floats, Ints
 from semctx.recommend.clock_columns import CLOCK_COLUMNS
 from semctx.recommend.lift.history import History
-from semctx.recommend.lift.trial import Setting, Trial
+from semctx.recommend.lift.trial import Comparison, Setting
 
 _FEWEST_BLOCKS = 5
 _LEVEL = 0.95
@@ -17,7 +17,7 @@ _RIVALS = ("time_of_day", "shuffled")
 _FEW_WITH_CONTEXT = 0.5
 
 
-def metrics_of(trial: Trial, history: History, *, own_scores: bool) -> dict[str, Any]:
+def metrics_of(trial: Comparison, history: History, *, own_scores: bool) -> dict[str, Any]:
     """The content of metrics.json. docs/recommender.md describes it."""
     over, block = _blocks(trial.tested)
     judged_by, _ = trial.task.MEASURES

@@ -81,7 +81,7 @@ class _Split(NamedTuple):
         return self._replace(train=dealt(self.train), test=dealt(self.test))
 
 
-class Trial(NamedTuple):
+class Comparison(NamedTuple):
     """Each of the `arms`, and each of the `parts` of the context, has a table with a row for each
     `tested` event and a column for each measure."""
 
@@ -94,7 +94,7 @@ class Trial(NamedTuple):
     task: type[Choices | Ratings]
 
 
-def run_trial(history: History, own_scores: pd.Series | None) -> Trial:
+def run_trial(history: History, own_scores: pd.Series | None) -> Comparison:
     split = _Split.of(history.events, own_scores)
     # Settings are chosen on the last of the training events, and never on the tested ones.
     tuning = _Split.of(split.train, own_scores) if split else None
@@ -113,4 +113,6 @@ def run_trial(history: History, own_scores: pd.Series | None) -> Trial:
         "shuffled": sum(split.scored(each, parts, setting) for each in shuffles) / SHUFFLES,
     }
     alone = {part: split.scored(shifts, [part], setting) for part in parts}
-    return Trial(split.test, len(split.train), arms, alone, for_clock, setting, type(split.task))
+    return Comparison(
+        split.test, len(split.train), arms, alone, for_clock, setting, type(split.task)
+    )

@@ -8,18 +8,18 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import semctx
+from semctx.temporal.sequences import Sequences
 from semctx.temporal.smoothing import Chain, vote
-from semctx.temporal.timeline import Timeline
 from tests.builders import feature_rows
 
 RATES = np.array([[-0.2, 0.15, 0.05], [0.05, -0.3, 0.25], [0.15, 0.15, -0.3]])
 CHAIN = Chain(step_s=60, rates=RATES)
 
 
-def timeline(minutes, users="ann"):
+def sequences(minutes, users="ann"):
     time = pd.to_datetime(np.array(minutes) * 60, unit="s", utc=True)
     rows = pd.DataFrame({"user": users, "time": time, "end": time + pd.Timedelta("1min")})
-    return Timeline.of(rows, max_gap_s=600)
+    return Sequences.of(rows, max_gap_s=600)
 
 
 def brute_force(evidence, minutes, strength):
@@ -36,7 +36,7 @@ def test_posteriors_equal_the_sum_over_all_paths(waits, strength):
     minutes = np.cumsum(waits)
     evidence = np.random.default_rng(len(waits)).dirichlet(np.ones(3), len(waits))
     offline, online = (
-        CHAIN.smooth(evidence, timeline(minutes), strength, online=o) for o in (False, True)
+        CHAIN.smooth(evidence, sequences(minutes), strength, online=o) for o in (False, True)
     )
     np.testing.assert_allclose(offline, brute_force(evidence, minutes, strength))
     for n in range(1, len(minutes) + 1):
@@ -51,14 +51,14 @@ def test_nothing_crosses_a_gap_or_between_people_whatever_the_order_of_rows():
     apart = [brute_force(evidence[a:b], minutes[a:b], 1) for a, b in ((0, 3), (3, 5), (5, 9))]
     order = np.random.default_rng(1).permutation(9)
     together = CHAIN.smooth(
-        evidence[order], timeline(minutes[order], users[order]), 1, online=False
+        evidence[order], sequences(minutes[order], users[order]), 1, online=False
     )
     np.testing.assert_allclose(together, np.concatenate(apart)[order])
 
 
 def test_transitions_come_from_the_labels_and_favour_no_activity():
     y = np.tile(np.repeat([0, 1, 2], [30, 5, 5]), 20)
-    chain = Chain.fit(timeline(range(len(y))), y, 3)
+    chain = Chain.fit(sequences(range(len(y))), y, 3)
     assert chain.step_s == 60
     assert all(chain.rates[a, (a + 1) % 3] > 10 * chain.rates[a, a - 1] > 0 for a in range(3))
     np.testing.assert_allclose(expm(chain.rates * 1e4), 1 / 3, atol=1e-4)
@@ -67,7 +67,7 @@ def test_transitions_come_from_the_labels_and_favour_no_activity():
 def test_the_vote_is_of_three_windows_and_ends_at_a_gap():
     said = [0, 0, 1, 0, 1, 1, 2, 2]
     chances = 0.1 + 0.7 * np.eye(3)[said]
-    voted = vote(chances, timeline([0, 1, 2, 3, 4, 5, 6, 60]))
+    voted = vote(chances, sequences([0, 1, 2, 3, 4, 5, 6, 60]))
     assert voted.argmax(axis=1).tolist() == [0, 0, 0, 0, 1, 1, 1, 2]
 
 

@@ -32,7 +32,7 @@ def seeing_places(config: Config) -> Config:
     return with_options(config, {"features": {"sensors": sensors, "places": True}})
 
 
-class Study:
+class Everyone:
     """It keeps each person's small tables, and lets go of their minutes."""
 
     def __init__(self, model: FittedModel, *, use_labels: bool, sounds: bool = False) -> None:

@@ -12,7 +12,7 @@ from annotator.clock import SECOND, to_ns
 
 
 @dataclass(frozen=True)
-class Timeline:
+class Sequences:
     """`order` sorts the rows by person and time. In that order, `begins` marks each sequence's
     first row, and `waited_s` is the time since the start of the row before."""
 
