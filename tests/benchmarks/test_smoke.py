@@ -7,6 +7,7 @@ from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from unittest.mock import create_autospec
 
+import pandas as pd
 import pytest
 
 import semctx
@@ -40,9 +41,18 @@ def test_a_process_is_measured_and_its_failure_is_raised(common):
 
 
 def test_against_trackintel(run, weeks):
-    # trackintel is not a dependency of semctx, so its process has nothing to do.
-    rows = run("against_trackintel", weeks, TRACKINTEL="", FEW_PEOPLE=1)
-    assert names(rows) == ["trackintel", "semctx timeline", "the same, on 1 people"]
+    # trackintel is not a dependency of semctx, so its stand-in finds one short stay at home each.
+    first_fixes = """
+import pandas as pd
+first = pd.read_parquet({source!r}).groupby("user", as_index=False)["time"].min()
+first.assign(start=first["time"], end=first["time"], place="home").to_parquet({target!r})
+"""
+    rows = run("against_trackintel", weeks, TRACKINTEL=first_fixes, FEW_PEOPLE=1)
+    assert names(rows)[:3] == ["trackintel", "semctx timeline", "the same, on 1 people"]
+    truth = pd.read_parquet(weeks / "students" / "truth.parquet")
+    at_home = truth["place"].eq("home").groupby(truth["user"]).mean().mean()
+    assert float(rows[-1]["the nearest stay is at home"]) == pytest.approx(at_home, abs=0.001)
+    assert float(rows[-1]["in a stay at home"]) == pytest.approx(1 - at_home, abs=0.001)
 
 
 def test_against_tsfel(run):
