@@ -1,4 +1,8 @@
-"""What hourly answers add on ExtraSensory, and what using them and backfilling cost in time."""
+"""What hourly answers add on ExtraSensory, and what using them and backfilling cost in time.
+
+A prompt comes in the first window of each hour, and is answered if that window has a label. Each
+person is tested with an answer scorer that was fitted without them.
+"""
 
 import tempfile
 from pathlib import Path

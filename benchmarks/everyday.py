@@ -1,4 +1,10 @@
-"""The everyday model on other people's phones, and personal models on top of it."""
+"""The everyday model on other people's phones, and personal models on top of it.
+
+The model was designed with p01, p04 and p05 of `trips` in view. Twelve minutes of p04 are labelled
+as metro, but show walking. "Answered" is the share of rows whose `answer` is a movement, and then
+the share of those that are right. For ExtraSensory, the model is rebuilt three times, each time
+without the tested people.
+"""
 
 import tempfile
 from collections.abc import Iterator

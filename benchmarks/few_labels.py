@@ -1,4 +1,9 @@
-"""Whether `answer` keeps its promise for a lone person of ExtraSensory who has labelled little."""
+"""Whether `answer` keeps its promise for a lone person of ExtraSensory who has labelled little.
+
+An answer is right if it is the label, its group, its movement, or what `routine` calls it. Only
+labelled minutes are scored, and sleep has no label here, so `routine` scores as `everyday` does.
+Minutes that a prompt labelled are not scored. The night is from 01:00 to 06:00.
+"""
 
 from collections.abc import Iterator
 from functools import cache

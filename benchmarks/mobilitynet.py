@@ -2,6 +2,10 @@
 
 The shipped model has learnt from these journeys, so its track networks are fitted anew for each
 fold. Every labelled minute counts, and one that gets no row is wrong.
+
+There are five folds of days, and three of routes. One route has all the rides by rail. Most wrong
+answers of `still` come from one phone that gave no accurate fix for nine hours with several rides
+in them.
 """
 
 from collections.abc import Iterator

@@ -1,5 +1,18 @@
 """Published against measured figures for Lockhart, Siirtola and Bashir, with the starter model,
-smoothing, and micro to macro activities."""
+smoothing, and micro to macro activities.
+
+Lockhart had 59 people and six activities, while wisdm_2010 has 36, five and two faulty features.
+The forest has 10 shuffled folds and the other learners 3, and RIPPER uses every third person.
+
+Siirtola had five people with phones, while daily_sports has eight with a sensor on the leg. Each is
+left out in turn. Half of their data trains their personal model, and the other half tests it.
+
+Bashir had four activities. We use the six of motionsense, with a model for each person and shuffled
+folds.
+
+Micro to macro activities are tested on each day of trips, and on each person of the other sets. The
+starter model learnt from motionsense, so its score there is no test.
+"""
 
 import time
 from collections.abc import Iterator

@@ -2,6 +2,9 @@
 
 Every labelled minute counts, those of the four movements too. The routine's networks are fitted
 anew for each fold. All rows, the clock's too, take their movement from the shipped everyday model.
+
+Accuracy is a mean over people, and F is pooled. "Named" is the share of minutes at rest whose
+`answer` is not `still`, and "right" is how often that answer is right.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,9 @@
 """Sound events: what they add to a classifier, what they name without labels, and what they cost.
 
 The network is the data folder's yamnet/yamnet.tflite.
+
+The form of the features was chosen on ESC-10's first three folds and two thirds of the kitchen's
+sources. The thresholds of the names were chosen on the clips whose names start with an even number.
 """
 
 import os

@@ -1,4 +1,9 @@
-"""The default preset on ExtraSensory: its scores, its confidence, and what each ingredient adds."""
+"""The default preset on ExtraSensory: its scores, its confidence, and what each ingredient adds.
+
+The data has no positions, so places play no part. Scores are means over people, with bootstrap
+intervals. The calibration error, over 10 bins, and the shares of minutes are pooled. The runs that
+leave out an ingredient have no smoothing, and the blend's weights are fixed.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -2,6 +2,9 @@
 
 The method was developed on the students with even numbers and on the commuters. The students with
 odd numbers confirm it. A minute without a row, or without a place, counts as not at home.
+
+The baseline calls a minute home if the nearest fix in time lies within 100 m of the commonest
+position at night. Scores are means over people.
 """
 
 from pathlib import Path

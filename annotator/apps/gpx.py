@@ -1,4 +1,7 @@
-"""GPX 1.0 and 1.1: the points of its tracks. Waypoints and routes are plans, not fixes."""
+"""GPX 1.0 and 1.1: the points of its tracks. Waypoints and routes are plans, not fixes.
+
+A time without a zone is UTC.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,7 @@
-"""phyphox: a table for each sensor, timed in seconds of an experiment that stops during pauses."""
+"""phyphox: a table for each sensor, timed in seconds of an experiment that stops during pauses.
+
+The file meta/time.csv gives the clock time and the pauses.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Plain readings: a table with `time`, some sensors, and optionally `user` and `activity`."""
+"""Plain readings: a table with `time`, some sensors, and optionally `user` and `activity`.
+
+A row's label lasts until the next row, unless the break is longer than both a minute and three
+usual steps. A file without gravity is not used if another has the acceleration for the same time.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

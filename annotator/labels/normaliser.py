@@ -1,4 +1,8 @@
-"""One spelling for each label, whether it comes from logs, a table or the service."""
+"""One spelling for each label, whether it comes from logs, a table or the service.
+
+The prefix `other_`, which the thesis's app puts before a typed answer, is removed. An alias of an
+alias is followed to its end.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache

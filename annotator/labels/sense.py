@@ -1,4 +1,8 @@
-"""The last check of every reader's labels: can they be what the person meant?"""
+"""The last check of every reader's labels: can they be what the person meant?
+
+A label is doubtful if it overlaps three or more others, lasts over a day, is far longer than its
+neighbours without being a night, or has no end and was stretched beyond three hours.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import TypeAlias

@@ -1,4 +1,8 @@
-"""Dates in the forms that people and spreadsheets write, and the order of day and month."""
+"""Dates in the forms that people and spreadsheets write, and the order of day and month.
+
+The order is worked out from a day above 12, from a date in the file's name, from dots, which mean
+day first, or from which order puts the rows on days close together.
+"""
 
 import re
 from dataclasses import dataclass

@@ -97,6 +97,7 @@ def _fit_own_activities(
     return OwnActivities(
         owns=owns,
         claims=claims,
+        # A fifth after one labelled day, and less with each further day.
         unnamed=1 / (3 * days + 2),
         prior_power=float(_PRIOR_POWER * _HALF_PRIOR_BOUTS / (_HALF_PRIOR_BOUTS + bouts)),
     )

@@ -1,4 +1,9 @@
-"""AWARE: SQLite files, or CSV dumps of their tables. Each device is a person."""
+"""AWARE: SQLite files, or CSV dumps of their tables. Each device is a person.
+
+If each device has its own folder, the folder names the person. Acceleration in g is taken as an
+iPhone's, and its signs are flipped. Without WiFi scans, the connected network is used. Visits and
+questions without a title are not read.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

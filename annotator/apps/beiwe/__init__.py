@@ -1,4 +1,7 @@
-"""Beiwe: `<participant>/<stream>/<UTC hour>.csv`, with surveys one folder deeper."""
+"""Beiwe: `<participant>/<stream>/<UTC hour>.csv`, with surveys one folder deeper.
+
+Acceleration in g is taken as an iPhone's, and its signs are flipped.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,8 @@
-"""A Beiwe survey's answers are timed by their file's name, and its timings say when it was open."""
+"""A Beiwe survey's answers are timed by their file's name, and its timings say when it was open.
+
+The answer to a radio button is taken from the timings. Without them, a number is taken as the
+button's index if it comes from Android before September 2023, or is not one of the choices.
+"""
 
 import re
 from bisect import bisect_left

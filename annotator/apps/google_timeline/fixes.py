@@ -2,6 +2,11 @@
 
 They describe the same hours, and disagree by some metres and seconds. Mixed as they are, they
 would look like movement, so each kind serves only where there is no better one.
+
+Measured positions, which only Android exports, are best. Then come the points of paths, and then
+the starts and ends of activities. Those are left out within two minutes of a better fix, or within
+200 m of the visit at that time. Last, a visit gives a fix at its start, every 30 minutes and in its
+last minute.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""The local time of an export."""
+"""The local time of an export.
+
+It comes from the offsets in the file, or from the given time zone if all its times are UTC.
+"""
 
 from datetime import tzinfo
 

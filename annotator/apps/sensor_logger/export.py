@@ -1,4 +1,11 @@
-"""Sensor Logger's tables, from CSV or JSON alike, become streams and labels."""
+"""Sensor Logger's tables, from CSV or JSON alike, become streams and labels.
+
+Acceleration is TotalAcceleration if that is there, or else Accelerometer plus Gravity, and as a
+last resort AccelerometerUncalibrated. An iPhone's signs are flipped, unless the app has
+standardised them. Rows from over a second before the recording started are stale, and are dropped,
+as are positions with a negative accuracy. Without WiFi scans, the joined network in Network.csv is
+used, without a signal strength.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""El-Hayek's app: five CSV files for each launch, in local time, and a sound clip a minute."""
+"""El-Hayek's app: five CSV files for each launch, in local time, and a sound clip a minute.
+
+Files are named like `2013-06-02_18-00-00_<stream>.csv`. The sensors' rows are `time, x, y, z`;
+`time, latitude, longitude`; `time, network, dBm`; and `time, clip`. Any number of empty columns may
+lie between those.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

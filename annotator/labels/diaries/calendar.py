@@ -1,4 +1,8 @@
-"""What a person's readings tell a diary: its year, the date of a weekday, and its time zone."""
+"""What a person's readings tell a diary: its year, the date of a weekday, and its time zone.
+
+A missing year is the one nearest to the readings. If the readings are never in the given time zone,
+the diary is taken to be in that zone all the same.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""What a table's rows are: ranges of time, starts, or answers to prompts."""
+"""What a table's rows are: ranges of time, starts, or answers to prompts.
+
+A table without ends is prompts if a column asks about the moment, or if an app stamped its times
+and it has a question or the empty rows of missed prompts. It is a diary if it has typed times under
+a name like `start`, rows that end an activity, or a row for every slot of time. It is refused if it
+has signs of both, or nothing but an app's stamps or often repeated activities. Otherwise it is a
+diary.
+"""
 
 import re
 from dataclasses import replace

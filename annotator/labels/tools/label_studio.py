@@ -1,4 +1,8 @@
-"""Label Studio's JSON, JSON-MIN and CSV of time series and audio, which its converter writes."""
+"""Label Studio's JSON, JSON-MIN and CSV of time series and audio, which its converter writes.
+
+It does not say whether whole numbers are seconds or row numbers, so they are taken as seconds, with
+a warning.
+"""
 
 import json
 import re

@@ -1,4 +1,10 @@
-"""Whose recording an annotation is of, and when that recording began."""
+"""Whose recording an annotation is of, and when that recording began.
+
+That is the recording which began within two minutes of the observation's date, or of a time in the
+name of the observation, file or task. Without such a match, it is the person's first, and an export
+with several for one person is refused. If no annotation names a person, a person's name within that
+of a tier, file, task or observation counts.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""GPS features. They come from positions, so that phones with and without a speed compare."""
+"""GPS features. They come from positions, so that phones with and without a speed compare.
+
+A window with a single fix uses the one before it, if that is at most 3 minutes old, or else the
+phone's own speed. A stated speed of 0 counts as missing if the fix's accuracy is worse than 15 m.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""For each row, the activities that the person answered nearby, and the evidence for each."""
+"""For each row, the activities that the person answered nearby, and the evidence for each.
+
+The evidence is the time since the answer, the model's probabilities at and between the two rows,
+and how much the sound, the phone's slope and its position have changed.
+"""
 
 from typing import NamedTuple
 

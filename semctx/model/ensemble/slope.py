@@ -2,6 +2,8 @@
 
 Micro activities are the same however the phone is turned, so they cannot tell sitting from
 standing. The slope can, but only if people carry their phones alike. Otherwise it misleads.
+
+So a model uses it only if it clearly helps on held-out people, days or bouts.
 """
 
 from typing import Self

@@ -1,4 +1,9 @@
-"""What the track around a row says of movement."""
+"""What the track around a row says of movement.
+
+A bike keeps its speed, town traffic stops and starts, and the drift of a phone at rest gets
+nowhere. So the networks read the speeds over one, three and seven minutes and how even they are,
+how far the track gets in a quarter of an hour, and how frequent and accurate the fixes are.
+"""
 
 import numpy as np
 import pandas as pd
