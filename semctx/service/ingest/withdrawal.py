@@ -7,7 +7,6 @@ import pandas as pd
 from annotator.labels.normaliser import normal_label
 from annotator.settings import ReadSettings
 from semctx.model.answers.carrying import MEMORY
-from semctx.service.live.labels import RECENT_MINUTES
 from semctx.service.store.contexts import mark_stale, mark_stale_if_naming, stale_minutes
 from semctx.service.store.database import Database
 from semctx.service.store.labels import label_texts
@@ -34,7 +33,7 @@ def withdraw(
     no other label says, which only the model can have given them.
     """
     note_withdrawal(database, user_id, received_ns)
-    reach = range(minutes.start - RECENT_MINUTES, minutes.stop + _MEMORY_MINUTES)
+    reach = range(minutes.start - _MEMORY_MINUTES, minutes.stop + _MEMORY_MINUTES)
     mark_stale(database, user_id, reach, received_ns)
     for label in _normal(texts, logs) - _normal(label_texts(database, user_id), logs):
         mark_stale_if_naming(database, user_id, label, received_ns)

@@ -62,7 +62,8 @@ def stored_recording(
         rows = _converted(database, user, sensor, raw)
         values = {name: rows[name].to_numpy() for name in rows if name != "time_ns"}
         builder.add(sensor.stream, rows["time_ns"].to_numpy(), **values)
-    _add_labels(builder, database, user, settings, start_ns, end_ns)
+    # Labels trim the earlier readings too, or a minute would depend on where its batch began.
+    _add_labels(builder, database, user, settings, start_ns - reach_minutes() * MINUTE, end_ns)
     recording = calibrated(builder.finish(user.name, settings), settings)
     if clips := clips_between(database, user.id, start_ns, end_ns):
         sounds = [{"time_ns": c.time_ns, "frames": c.frames, **c.features} for c in clips]
