@@ -152,6 +152,7 @@ def take_part_with_owntracks(cat, person, link, folder):
         assert_same(pd.DataFrame(api.get("context?history=10080").json()["history"]), expected)
         with zipfile.ZipFile(io.BytesIO(api.get("export").content)) as export:
             assert_same(pd.read_csv(export.open("cat/derived/context.csv")), expected)
+        api.post("snooze", json={"minutes": 60})  # an open prompt would hide the guess
         cat.page.reload()
         cat.sees("#how-sure", "silent for too long")
         cat.page.get_by_text("Name your places").tap()
