@@ -13,7 +13,7 @@ function described(place) {
   if (!place.last_seen) return `${time} so far.`;
   const options = { weekday: "long", day: "numeric", month: "short", timeZone: "UTC" };
   const day = new Date(place.last_seen.slice(0, 10)).toLocaleDateString("en-GB", options);
-  return `${time} so far. Before today, last on ${day} at ${clock(place.last_seen)}.`;
+  return `${time} so far, up to ${day} at ${clock(place.last_seen)}.`;
 }
 
 function placeForm(place) {
