@@ -10,8 +10,9 @@ def main(logs: str, timezone: str) -> None:
 
     print("Labelled minutes:")
     print(cleaning.minutes.groupby(["user", "activity"]).size().to_string())
-    for drop in cleaning.audit.query("outcome == 'dropped'").itertuples():
-        print(f"Dropped {drop.count} of {drop.user}'s {drop.stream}: {drop.reason}.")
+    print("Dropped readings:")
+    dropped = cleaning.audit.query("outcome == 'dropped'")
+    print(dropped.groupby(["user", "stream", "reason"])["count"].sum().to_string())
     for suspect in cleaning.suspects.itertuples():
         print(f"Check {suspect.activity} at {suspect.time}: {suspect.reason}.")
     print(f"{cleaning} is in the folder cleaned.")

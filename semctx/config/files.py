@@ -170,6 +170,6 @@ def _hint(kind: type[Settings], key: str) -> str:
     known = {name for section in sections for name in section["properties"]}
     if key in known:
         return "it belongs in another section"
-    page = "configuration" if kind is Config else "service"
+    page = "configuration" if kind is Config else "service-reference"
     close = get_close_matches(key, known, n=1)
     return f"did you mean {close[0]}?" if close else f"see docs/{page}.md"

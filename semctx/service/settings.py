@@ -65,7 +65,7 @@ class UserSettings(PromptSettings):
 
 
 class Study(Settings):
-    """docs/service.md describes each setting."""
+    """docs/service-reference.md describes each setting."""
 
     title: str = Field(default="semctx", min_length=1, max_length=100)
     url: str | None = Field(default=None, pattern=r"^https?://[^\s/?#]+[^\s?#]*$")
