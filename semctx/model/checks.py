@@ -164,9 +164,8 @@ def _about_users(model: FittedModel, table: pd.DataFrame, users: Sequence[str]) 
     settings = model.config.personalisation
     unseen = [user for user in users if user not in (*model.classifiers, *model.fallback_users)]
     if unseen and (settings.model == "personal" or settings.similar_people):
-        stand_in = (
-            "the one trained on everyone" if model.fallback else f"{listed(model.classifiers)}'s"
-        )
+        lone = f"that of {listed(model.classifiers)}"
+        stand_in = "the one trained on everyone" if model.fallback else lone
         yield f"The model has no classifier for {listed(unseen)}, and uses {stand_in}."
     without_traits = [user for user in users if user not in model.traits]
     if model.traits and without_traits:
