@@ -1,5 +1,6 @@
 """What lies between one sighting and the next: a stay, a journey, or something unknown."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -24,6 +25,9 @@ _STAYING_M_S = 1.0
 _SAME_SPOT_LIKENESS = 0.3
 _SAME_SPOT_LIKENESS_AT_ONCE = 0.6
 _AT_ONCE_S = 180
+# For so long, one sensor overrules the other. Scans also differ within one building.
+_FIXES_TRUSTED_S = 45 * 60
+_SCANS_TRUSTED_S = 10 * 60
 # Many apps fall silent at rest, and wake a few hundred metres after their owner has left.
 ASLEEP_NS = 45 * MINUTE
 _WAKES_WITHIN_M = 1000.0
@@ -135,21 +139,51 @@ class Legs:
         return np.where(slept, since_s < spare_s, not_left), np.where(slept, 0, arrived)
 
 
-def _stayed(seen: Sightings, *, online: bool) -> Mask:
-    """Each sighting is compared with the last one before it that had the same sensor."""
-    stayed = np.zeros(max(len(seen) - 1, 0), bool)
-    for rows, compare in (
-        (np.flatnonzero(seen.has_position), _near),
-        (np.flatnonzero(seen.has_networks), _alike),
-    ):
-        if len(rows) < 2:
-            continue
+class _Pairs(NamedTuple):
+    """Each of one sensor's `rows` with the next: their `seconds` apart, and whether they are of
+    the `same` spot."""
+
+    rows: Ints
+    seconds: Floats
+    same: Mask
+
+    @classmethod
+    def of(
+        cls, seen: Sightings, has: Mask, compare: Callable[[Sightings, Ints, Floats], Mask]
+    ) -> Self:
+        rows = np.flatnonzero(has)
         seconds = np.diff(seen.start_ns[rows]) / SECOND
-        same = compare(seen, rows, seconds) & (seconds * SECOND <= LONGEST_STAY_GAP_NS)
+        same = compare(seen, rows, seconds) if len(rows) > 1 else np.zeros(0, bool)
+        return cls(rows, seconds, same & (seconds * SECOND <= LONGEST_STAY_GAP_NS))
+
+    def show_a_move_between(self, rows: Ints) -> Mask:
+        """For each of these rows and the next."""
+        moves = np.append(0, np.cumsum(~self.same))
+        first = np.searchsorted(self.rows, rows[:-1]).clip(max=len(moves) - 1)
+        last = (np.searchsorted(self.rows, rows[1:], side="right") - 1).clip(min=0)
+        return moves[last] > moves[first]
+
+
+def _stayed(seen: Sightings, *, online: bool) -> Mask:
+    """Each sighting is compared with the last one before it that had the same sensor.
+
+    Two alike may still have an outing between them, which the other sensor shows.
+    """
+    fixes = _Pairs.of(seen, seen.has_position, _near)
+    scans = _Pairs.of(seen, seen.has_networks, _alike)
+    stayed = np.zeros(max(len(seen) - 1, 0), bool)
+    for own, other, trusted_s in (
+        (fixes, scans, _FIXES_TRUSTED_S),
+        (scans, fixes, _SCANS_TRUSTED_S),
+    ):
+        if not len(own.same):
+            continue
+        spans_others = (np.diff(own.rows) > 1) & (own.seconds > trusted_s)
+        same = own.same & ~(spans_others & other.show_a_move_between(own.rows))
         if online:
-            stayed[rows[1:] - 1] |= same
+            stayed[own.rows[1:] - 1] |= same
         else:
-            stayed[rows[0] : rows[-1]] |= np.repeat(same, np.diff(rows))
+            stayed[own.rows[0] : own.rows[-1]] |= np.repeat(same, np.diff(own.rows))
     return stayed
 
 

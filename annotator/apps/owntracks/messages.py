@@ -47,7 +47,8 @@ def read_message(decoded: object) -> Message:
         position = checked_position(latitude, longitude)
         fix = Fix(time_ns, *position, accuracy_m, speed_km_h / _KM_H_PER_M_S)
     network = None
-    if isinstance(bssid := decoded.get("BSSID"), str) and (joined := rules.joined_network(bssid)):
+    bssid = decoded.get("BSSID", decoded.get("bssid"))  # some iOS versions write it in lower case
+    if isinstance(bssid, str) and (joined := rules.joined_network(bssid)):
         # The network is that of the moment when the message was made. The fix can be far older.
         created = decoded.get("created_at")
         network = Sighting(_time_ns(created, "created_at") if created else time_ns, joined)

@@ -116,11 +116,11 @@ class MovementModel(Stored):
     def reads_track(self, table: pd.DataFrame) -> bool:
         return self.track is not None and TRACK_COLUMN in table
 
-    def shows_movement(self, table: pd.DataFrame) -> Mask:
+    def shows_movement(self, table: pd.DataFrame, *, online: bool = False) -> Mask:
         """Whether each row has acceleration or a speed, or is on a track."""
         has_motion = detail_of(motion_inputs(table)) != ""
         shows = has_motion | self._has_speed(table, speeds_of(table), has_motion)
-        return shows | on_track(table, online=False) if self.track else shows
+        return shows | on_track(table, online=online) if self.track else shows
 
     def _has_speed(self, table: pd.DataFrame, speeds: Speeds, has_motion: Mask) -> Mask:
         """Where there is a track to read, the speed that a lone fix states is not enough."""

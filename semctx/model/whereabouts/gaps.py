@@ -143,7 +143,7 @@ def _bridged(
     online: bool,
 ) -> tuple[Ints, Floats]:
     """Those minutes of short gaps that the everyday model can tell, and their movements."""
-    measured = movement.shows_movement(table)
+    measured = movement.shows_movement(table, online=online)
     if online:
         short = measured[near.before] & (near.since_ns <= _LONGEST_BRIDGE_ONLINE_NS)
     else:

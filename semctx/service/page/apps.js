@@ -27,7 +27,7 @@ function ownTracksLink(token) {
     monitoring: 1, // significant changes
     locatorDisplacement: 100,
     locatorInterval: 60,
-    extendedData: false, // neither the joined network nor the battery
+    extendedData: true, // for the speed and the joined network
     cmd: false,
   };
   return `owntracks:///config?inline=${encodeURIComponent(btoa(JSON.stringify(configuration)))}`;

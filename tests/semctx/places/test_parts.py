@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -32,3 +33,20 @@ def test_two_rooms_with_different_networks_are_one_place_and_an_office_is_not():
     scans = pd.DataFrame({"time": time, "bssid": network.to_numpy(), "rssi": -60})
     context = semctx.predict("everyday", scans[~hour.isin([8, 17])])
     assert [at(context, 3, hour)["place"] for hour in (3, 7.5, 12)] == ["home", "home", "work"]
+
+
+@pytest.mark.parametrize("online", [False, True])
+def test_a_network_at_home_alone_hides_no_day_at_work(online):
+    week = fixes(days=7)
+    at_home = (week["latitude"] - HOME[0]).abs() < 0.001
+    scans = week.loc[at_home, ["user", "time"]].assign(bssid="a4:2b:b0:01:02:03", rssi=-60)
+    context = semctx.predict("everyday", [week, scans], fill_gaps=True, online=online)
+    assert [at(context, 4, hour)["place"] for hour in (3, 12, 22)] == ["home", "work", "home"]
+
+
+def test_fixes_at_home_alone_hide_no_day_among_other_networks():
+    week = fixes(days=7)
+    at_home = (week["latitude"] - HOME[0]).abs() < 0.001
+    scans = week[["user", "time"]].assign(bssid=np.where(at_home, "flat", "office"), rssi=-60)
+    context = semctx.predict("everyday", [week[at_home], scans], fill_gaps=True)
+    assert [at(context, 4, hour)["place"] for hour in (3, 12, 22)] == ["home", "work", "home"]
