@@ -5,7 +5,7 @@ import { on, session } from "./session.js";
 
 const ABOUT = {
   "Sensor Logger": "Tells best how you move, but uses much of the battery.",
-  OwnTracks: "Sends your position, and is light on the battery.",
+  OwnTracks: "Sends your position and the id of your WiFi, and is light on the battery.",
 };
 
 let chosen;
