@@ -239,7 +239,7 @@ def measure(
         else:
             third = others.submit(export_study, data, start)
         sleep_until(start)
-        loaded = latencies_ms(link, tokens, load.seconds)
+        loaded = latencies_ms(HTTPConnection(HOST, port), tokens, load.seconds)
     if load.seconds >= 60:  # measuring the last minute must not count as the answers' cost
         sleep_until(60 * ((start + load.seconds) // 60 + 1) + 3)
     wait_for_worker(port, tokens)
