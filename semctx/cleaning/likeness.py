@@ -43,7 +43,10 @@ def _votes_of_other_bouts(bouts: pd.DataFrame) -> pd.DataFrame:
     from semctx.support.fitting import RandomForestClassifier
 
     forest = RandomForestClassifier(
-        _TREES, oob_score=True, max_samples=min(len(bouts), _MOST_BOUTS_IN_TREE), random_state=0
+        n_estimators=_TREES,
+        oob_score=True,
+        max_samples=min(len(bouts), _MOST_BOUTS_IN_TREE),
+        random_state=0,
     )
     seen = bouts[CHANCES + TRAITS].replace([np.inf, -np.inf], np.nan).dropna(axis=1, how="all")
     forest.fit(seen.to_numpy(float), bouts["activity"].to_numpy(str))

@@ -10,6 +10,7 @@ from annotator.arrays import Floats, Ints, Mask, expand
 from annotator.clock import MINUTE, SECOND, to_datetimes, to_ns
 from semctx.config import Taxonomy
 from semctx.model.abstention import hold_back, is_held_back
+from semctx.model.everyday.chain import STILL
 from semctx.model.everyday.movement import MOVEMENTS, MovementModel
 from semctx.model.predicted import UNNAMED, Prediction
 from semctx.model.whereabouts.people import Located
@@ -117,7 +118,7 @@ def predict_gaps(
     movements[where.told] = where.movements[where.told]
     known |= where.told
     if movement:
-        rows, bridged = _bridged(movement, table, gaps, near, online=online)
+        rows, bridged = _bridged(movement, table, gaps, near, where, online=online)
         movements[rows] = bridged
         known[rows] = True
 
@@ -139,6 +140,7 @@ def _bridged(
     table: pd.DataFrame,
     gaps: pd.DataFrame,
     near: RowsAround,
+    where: Located,
     *,
     online: bool,
 ) -> tuple[Ints, Floats]:
@@ -152,10 +154,18 @@ def _bridged(
     rows = np.flatnonzero(short)
     if not len(rows):
         return rows, np.empty((0, len(MOVEMENTS)))
-    both = pd.concat([table.assign(observed=True), gaps.iloc[rows].assign(observed=False)])
-    movements, told = movement.predict(both.reset_index(drop=True), online=online)
+    both = pd.concat(
+        [table.assign(observed=True), gaps.iloc[rows].assign(observed=False)], ignore_index=True
+    )
+    movements, told = movement.predict(both, online=online)
     inserted = slice(len(table), None)
-    return rows[told[inserted]], movements[inserted][told[inserted]]
+    # Rest on both sides of a gap says nothing against the distance that was covered within it.
+    overruled = where.told[rows] & (where.movements[rows].argmax(axis=1) != STILL)
+    overruled &= told[inserted] & (movements[inserted].argmax(axis=1) == STILL)
+    if overruled.any():
+        overruled &= ~movement.shows_movement(both, online=online)[inserted]
+    kept = told[inserted] & ~overruled
+    return rows[kept], movements[inserted][kept]
 
 
 def _shared_out(

@@ -30,7 +30,9 @@ def launch_at(folder, start_utc, minutes):
 
 @pytest.mark.parametrize("reader", ["plain", "table", "diary"])
 def test_local_times_with_no_zone_ask_for_one(tmp_path, reader):
-    plain_acc(tmp_path / "acc.csv", **({"start": "2023-06-02 12:00"} if reader == "plain" else {}))
+    # Readings in UTC say nothing of the zone that a diary was typed in.
+    start = "2023-06-02 12:00" if reader == "plain" else "2023-06-02T10:00Z"
+    plain_acc(tmp_path / "acc.csv", start=start)
     write(tmp_path / "diary.csv", "start,end,activity", "2023-06-02 12:00,2023-06-02 12:05,eating")
     table = write(tmp_path / "other" / "table.csv", "user,time,acc.a", "ann,2023-06-02 12:00,1")
     with pytest.raises(InputError, match="--timezone"):

@@ -95,6 +95,7 @@ def test_the_options_of_each_group_reach_the_call(cli, monkeypatch):
 
     monkeypatch.setattr(semctx, "write_features", write_features)
     reading = {"timezone": "UTC", "user": "ann", "format": "plain", "labels": "folder"}
+    reading["corrections"] = "mended.csv"
     flags = [f"--{name}={value}" for name, value in reading.items()]
     cli("features", "logs", "-o", "t.csv")
     cli("features", "logs", "-o", "t.csv", *flags, "--no-cache", "--jobs=3", "--scheduler=local")

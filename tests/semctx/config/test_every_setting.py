@@ -114,6 +114,10 @@ FOR_READERS = {
     "logs.plain.speed_unit": "km/h",
     "logs.apps": {"mine": {"columns": {"x": "a1"}}},
     "logs.diary.columns": {"start": "Since"},
+    "logs.diary.kind": "prompts",
+    "logs.diary.clock": "12-hour",
+    "logs.diary.length_unit": "hours",
+    "logs.diary.zone": "readings",
     "logs.calibration": {"offset": [0, 0, 1], "scale": [1, 1, 1]},
 }
 FOR_ANY_FILE = {
