@@ -17,6 +17,7 @@ from semctx.recommend.vectors import vectors_of
 from semctx.sources.labelled import labelled_rows, warn_if_unlabelled, warn_unless_live
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
+from semctx.sources.zones import warn_if_in_utc
 from semctx.support.resources import EVERYDAY
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table
@@ -99,6 +100,7 @@ def backfill(
     with running(jobs, scheduler):
         opened = open_source(source, config, options, window=window, cache=cache)
         rows = labelled_rows(opened, needs_labels=False)
+        warn_if_in_utc(opened, rows.whole)
         if use_labels:
             warn_if_unlabelled(rows.whole)
             warn_unless_live(rows.whole)

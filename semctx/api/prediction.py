@@ -19,6 +19,7 @@ from semctx.parallel import running
 from semctx.sources.labelled import reported_table
 from semctx.sources.opening import open_source
 from semctx.sources.options import Labels, LogOptions
+from semctx.sources.zones import warn_if_in_utc
 from semctx.tables.outputs import PathLike
 from semctx.tables.writing import check_table_target, write_table
 
@@ -110,6 +111,8 @@ def predict(
         table, fitted.config, fitted.places, online=online, use_labels=use_labels
     )
     warn_if_unnamed(people)
+    if people or fitted.routine:
+        warn_if_in_utc(opened, table)
     context = context_of(
         fitted,
         table,

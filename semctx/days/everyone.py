@@ -18,6 +18,7 @@ from semctx.model.whereabouts.gaps import gap_rows
 from semctx.model.whereabouts.people import located, remarks_on_unnamed, whereabouts_of, why_unnamed
 from semctx.sources.labelled import warn_of_misspellings
 from semctx.sources.source import Source
+from semctx.sources.zones import remarks_on_utc, users_in_utc
 from semctx.tables.contract import with_merged_activities
 
 _INFERRED = (
@@ -44,10 +45,12 @@ class Everyone:
         self._unnamed: dict[str, str] = {}
         self._unknown = UnknownRows()
         self._without_local_time: list[str] = []
+        self._in_utc: list[str] = []
 
     def contexts(self, source: Source) -> Generator[pd.DataFrame, None, None]:
         """Each person's, with the gaps filled."""
         for table in source.whole_tables_by_person():
+            self._in_utc += users_in_utc(source, table)
             yield self._context_of(table, is_given=source.is_table)
         warn_of_unheard(self._unheard)
         for remark in self.remarks():
@@ -55,6 +58,7 @@ class Everyone:
 
     def remarks(self) -> list[str]:
         return [
+            *remarks_on_utc(self._in_utc),
             *remarks_on_unnamed(self._unnamed),
             *self._unknown.remarks(self._model),
             *remarks_on_local_time(self._model, self._without_local_time),

@@ -1,5 +1,8 @@
 """`timeline` on simulated weeks, whose right values follow from the plan."""
 
+import warnings
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -151,3 +154,16 @@ def test_a_single_fix_gives_a_day_that_is_unknown(tmp_path):
     assert found.context["activity"].tolist() == ["unknown"]
     assert found.episodes.empty
     assert found.places.empty
+
+
+@pytest.mark.parametrize(
+    "call", [semctx.timeline, semctx.backfill, partial(semctx.predict, "routine")]
+)
+def test_times_in_utc_draw_a_warning_until_a_zone_is_named(call):
+    day = fixes(days=1)
+    day["time"] = day["time"].dt.tz_convert("UTC")
+    with pytest.warns(semctx.DataWarning, match="ann are written in UTC"):
+        call(day)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*written in UTC")
+        call(day, timezone="UTC")
